@@ -1,0 +1,2 @@
+from ._operations.check import check
+from ._operations.repair import repair

@@ -1,0 +1,188 @@
+"""Constrained triangulation of one polygon, by inserting points and flipping edges.
+
+Orientation is exact, which makes the result valid. The circle test only improves shapes, so it
+works on rounded points, and flips only when it is sure.
+"""
+
+from collections import deque
+from fractions import Fraction
+
+import numpy as np
+
+from .._arrays import IndexArray
+from .._exact.points import Points, turn_slack
+
+Edge = tuple[int, int]
+
+
+def constrained_delaunay(
+    points: Points, axis: int, outline: IndexArray, inner: IndexArray
+) -> IndexArray:
+    """Triangles on the left of the half-edges `outline` (k, 2), with the `inner` points too."""
+    ids, local = np.unique(np.concatenate([outline.reshape(-1), inner]), return_inverse=True)
+    mesh = _Triangulation(points, axis, ids)
+    for point in mesh.insertion_order():
+        mesh.insert(point)
+    half_edges = [(a, b) for a, b in local[: outline.size].reshape(-1, 2).tolist()]
+    for a, b in half_edges:
+        mesh.constrain(a, b)
+    return ids[np.array(mesh.left_of(half_edges))]
+
+
+class _Triangulation:
+    """Starts as one triangle around all the points; its corners come after them."""
+
+    def __init__(self, points: Points, axis: int, ids: IndexArray) -> None:
+        x, y = points.nearest[ids, (axis + 1) % 3], points.nearest[ids, (axis + 2) % 3]
+        largest = max(abs(x).max(), abs(y).max())
+        size = 8 * max(np.ptp(x), np.ptp(y), 1e-12 * largest, 1e-100)
+        frame = [(x[0] - size, y[0] - size), (x[0] + size, y[0] - size), (x[0], y[0] + size)]
+        self._x: list[float] = np.append(x, [p[0] for p in frame]).tolist()
+        self._y: list[float] = np.append(y, [p[1] for p in frame]).tolist()
+        self._slack = float(turn_slack(largest + size))
+        self._exact = points.seen_along(np.full(len(ids), axis), ids).T.tolist()
+        for corner in frame:
+            fx, fy = (Fraction(value) * points.scale for value in corner)
+            w = fx.denominator * fy.denominator
+            self._exact.append([int(fx * w), int(fy * w), w])
+        self._count = len(ids)
+        self._apex: dict[Edge, int] = {}  # the third corner of the triangle left of each edge
+        self._neighbour = [0] * (self._count + 3)  # the end of one edge from each point
+        self._fixed: set[Edge] = set()
+        self._last = self._count
+        self._add(self._count, self._count + 1, self._count + 2)
+
+    def insertion_order(self) -> list[int]:
+        """Random batches that double in size, so flips stay few; each in strips, so walks are short."""
+        x, y = np.array(self._x[:-3]), np.array(self._y[:-3])
+        shuffled = np.random.default_rng(0).permutation(self._count)
+        batch = np.frexp(shuffled)[1]
+        strip = np.argsort(np.argsort(x)) * np.sqrt(2.0**batch) // (2 * self._count)
+        return np.lexsort((np.where(strip % 2, y, -y), strip, batch)).tolist()
+
+    def insert(self, p: int) -> None:
+        a, b, c, on_edge = self._locate(p)
+        rim = [(b, c), (c, a)]
+        if on_edge:
+            d = self._apex.pop((b, a))
+            del self._apex[a, b]
+            rim += [(a, d), (d, b)]
+        else:
+            rim.append((a, b))
+        for a, b in rim:
+            self._add(a, b, p)
+        while rim:
+            a, b = rim.pop()
+            if self._should_flip(a, b):
+                d = self._flip(a, b)[1]
+                rim += [(a, d), (d, b)]
+        self._last = p
+
+    def constrain(self, a: int, b: int) -> None:
+        """Flip the edges that cross ab until it is an edge itself (Sloan's method)."""
+        self._fixed |= {(a, b), (b, a)}
+        if (a, b) in self._apex:
+            return
+        crossing, doubtful = deque(self._crossing(a, b)), []
+        while crossing:
+            p, q = crossing.popleft()
+            if not self._is_convex(p, q):
+                crossing.append((p, q))
+                continue
+            c, d = self._flip(p, q)
+            if self._turn(a, b, c) * self._turn(a, b, d) < 0:
+                crossing.append((c, d))
+            else:
+                doubtful.append((c, d))
+        while doubtful:
+            p, q = doubtful.pop()
+            if (p, q) not in self._fixed and (p, q) in self._apex and self._should_flip(p, q):
+                c, d = self._flip(p, q)
+                doubtful += [(p, d), (d, q), (q, c), (c, p)]
+
+    def left_of(self, half_edges: list[Edge]) -> list[tuple[int, int, int]]:
+        """The triangles that can be reached from the half-edges without crossing one. Ends the work."""
+        found, waiting = [], list(half_edges)
+        while waiting:
+            a, b = waiting.pop()
+            if (a, b) in self._apex:
+                c = self._apex.pop((a, b))
+                del self._apex[b, c], self._apex[c, a]
+                found.append((a, b, c))
+                waiting += [edge for edge in ((c, b), (a, c)) if edge not in self._fixed]
+        return found
+
+    def _add(self, a: int, b: int, c: int) -> None:
+        apex, neighbour = self._apex, self._neighbour
+        apex[a, b], apex[b, c], apex[c, a] = c, a, b
+        neighbour[a], neighbour[b], neighbour[c] = b, c, a
+
+    def _flip(self, a: int, b: int) -> Edge:
+        c, d = self._apex.pop((a, b)), self._apex.pop((b, a))
+        self._add(a, d, c)
+        self._add(b, c, d)
+        return c, d
+
+    def _locate(self, p: int) -> tuple[int, int, int, bool]:
+        """A triangle abc that holds p, and whether p is on ab."""
+        a, b = self._last, self._neighbour[self._last]
+        behind = self._turn(a, b, p)
+        if behind < 0:
+            a, b, behind = b, a, 1
+        coin = p
+        while True:
+            c = self._apex[a, b]
+            right, left = self._turn(b, c, p), self._turn(c, a, p)
+            if right < 0 and left < 0:  # a fixed choice could walk in circles
+                coin = (coin * 1103515245 + 12345) & 0x7FFFFFFF
+                right, left = (right, 1) if coin & 0x10000 else (1, left)
+            if right < 0:
+                a, behind = c, 1
+            elif left < 0:
+                b, behind = c, 1
+            elif right == 0:
+                return b, c, a, True
+            elif left == 0:
+                return c, a, b, True
+            else:
+                return a, b, c, behind == 0
+
+    def _crossing(self, a: int, b: int) -> list[Edge]:
+        """The edges that cross ab, each from its right end to its left."""
+        right = self._neighbour[a]
+        left = self._apex[a, right]
+        while not (self._turn(a, b, right) < 0 < self._turn(a, b, left)):
+            right, left = left, self._apex[a, left]
+        found = [(right, left)]
+        while (beyond := self._apex[left, right]) != b:
+            right, left = (right, beyond) if self._turn(a, b, beyond) > 0 else (beyond, left)
+            found.append((right, left))
+        return found
+
+    def _is_convex(self, a: int, b: int) -> bool:
+        c, d = self._apex[a, b], self._apex[b, a]
+        return self._turn(a, d, c) > 0 and self._turn(b, c, d) > 0
+
+    def _should_flip(self, a: int, b: int) -> bool:
+        """Each such flip lowers the rounded points' lifted surface, so flipping ends."""
+        d = self._apex.get((b, a))
+        if d is None:
+            return False
+        x, y, c = self._x, self._y, self._apex[a, b]
+        dx, dy = x[d], y[d]
+        ax, ay, bx, by, cx, cy = x[a] - dx, y[a] - dy, x[b] - dx, y[b] - dy, x[c] - dx, y[c] - dy
+        aa, bb, cc = ax * ax + ay * ay, bx * bx + by * by, cx * cx + cy * cy
+        inside = aa * (bx * cy - by * cx) + bb * (cx * ay - cy * ax) + cc * (ax * by - ay * bx)
+        if inside <= 0:
+            return False
+        size = aa * (bb * cc) ** 0.5 + bb * (cc * aa) ** 0.5 + cc * (aa * bb) ** 0.5
+        return inside > 1e-14 * size and self._is_convex(a, b)
+
+    def _turn(self, a: int, b: int, c: int) -> int:
+        x, y, slack = self._x, self._y, self._slack
+        ux, uy, vx, vy = x[b] - x[a], y[b] - y[a], x[c] - x[a], y[c] - y[a]
+        area = ux * vy - uy * vx
+        if abs(area) <= slack * (abs(ux) + abs(uy) + abs(vx) + abs(vy) + slack):
+            (ax, ay, aw), (bx, by, bw), (cx, cy, cw) = self._exact[a], self._exact[b], self._exact[c]
+            area = ax * (by * cw - bw * cy) + ay * (bw * cx - bx * cw) + aw * (bx * cy - by * cx)
+        return (area > 0) - (area < 0)

@@ -1,0 +1,93 @@
+"""Stage 2: each sheet's segments, split where they meet, as a planar graph."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import BigIntArray, FloatArray, IndexArray, group_rows, no_indices
+from .._exact.points import Points, meet
+from .._exact.predicates import plane_axes
+from .._mesh.boxes import overlaps_within
+from .._mesh.surface import Surface
+from .segments import Segments, Sheets
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Planar graphs, one to a sheet. A node is a point on a sheet; lines meet only in nodes."""
+
+    sheet: IndexArray  # of each node
+    point: IndexArray  # of each node
+    lines: IndexArray  # (k, 2) nodes, the lesser point first
+    piece_segment: IndexArray  # each piece of a segment: the segment
+    piece_line: IndexArray  # and the line that it lies on
+
+
+def draw(surface: Surface, sheets: Sheets, segments: Segments, points: Points) -> Drawing:
+    crossing, touched, toucher = _meetings(sheets, segments, points)
+    ends = np.concatenate([segments.start, segments.end])
+    crossed_at = no_indices()
+    if len(crossing):
+        new = _crossing_points(surface, sheets, segments, points, crossing)
+        crossed_at = points.add(new, np.unique(ends))
+    everyone = np.arange(len(segments.sheet))
+    segment = np.concatenate([everyone, everyone, touched, crossing[:, 0], crossing[:, 1]])
+    point = np.concatenate([ends, toucher, crossed_at, crossed_at])
+    stops = group_rows(segment, points.order[point])[0]
+    segment, point = segment[stops], point[stops]
+
+    sheet = segments.sheet[segment]
+    first, node = group_rows(sheet, point)
+    piece = np.flatnonzero(segment[1:] == segment[:-1])
+    pieces = np.stack([node[piece], node[piece + 1]], axis=1)
+    distinct, line = group_rows(*pieces.T)
+    return Drawing(sheet[first], point[first], pieces[distinct], segment[piece], line)
+
+
+def spread_out(sheets: Sheets, sheet: IndexArray, point: IndexArray, points: Points) -> FloatArray:
+    """Coordinates for a box search within sheets: the two of the view, and the sheet's own level."""
+    u, v = plane_axes(sheets.axis[sheet])
+    x, y = points.nearest[point, u], points.nearest[point, v]
+    reach = 8 * max(abs(x).max(), abs(y).max())
+    return np.stack([x, y, sheet * reach], axis=1)
+
+
+def _meetings(
+    sheets: Sheets, segments: Segments, points: Points
+) -> tuple[IndexArray, IndexArray, IndexArray]:
+    """Pairs of segments that cross; and segments with the end of another inside them."""
+    sheet, start, end, order = segments.sheet, segments.start, segments.end, points.order
+    places = spread_out(sheets, np.tile(sheet, 2), np.concatenate([start, end]), points)
+    crossing, touched, toucher = [no_indices(2)], [no_indices()], [no_indices()]
+    for s, t in overlaps_within(places, np.arange(len(places)).reshape(2, -1).T):
+        # Along a common line, or across, segments can only meet where their orders overlap.
+        able = sheet[s] == sheet[t]
+        able &= (order[start[s]] < order[end[t]]) & (order[start[t]] < order[end[s]])
+        s, t = s[able], t[able]
+        crosses = np.ones(len(s), bool)
+        for one, other in ((s, t), (t, s)):
+            a, b = np.tile(start[one], 2), np.tile(end[one], 2)
+            c = np.concatenate([start[other], end[other]])
+            turn = points.turn(np.tile(sheets.axis[sheet[one]], 2), a, b, c)
+            inside = (turn == 0) & (order[a] < order[c]) & (order[c] < order[b])
+            touched.append(np.tile(one, 2)[inside])
+            toucher.append(c[inside])
+            crosses &= turn[: len(one)] * turn[len(one) :] < 0
+        crossing.append(np.stack([s[crosses], t[crosses]], axis=1))
+    return np.concatenate(crossing), np.concatenate(touched), np.concatenate(toucher)
+
+
+def _crossing_points(
+    surface: Surface, sheets: Sheets, segments: Segments, points: Points, crossing: IndexArray
+) -> BigIntArray:
+    """Each segment is where its sheet meets a second plane, so a crossing is on three planes."""
+    involved, place = np.unique(crossing.reshape(-1), return_inverse=True)
+    second = np.empty((4, len(involved)), object)
+    own = segments.cutter[involved] < 0
+    edges = involved[own]
+    axis = sheets.axis[segments.sheet[edges]]
+    second[:, own] = points.walls(axis, segments.start[edges], segments.end[edges])
+    second[:, ~own] = points.planes(surface.faces[segments.cutter[involved[~own]]])
+    drawn_on, sheet = np.unique(segments.sheet[crossing[:, 0]], return_inverse=True)
+    base = points.planes(surface.faces[sheets.first[drawn_on]])
+    return meet(base[:, sheet], second[:, place[::2]], second[:, place[1::2]])

@@ -1,0 +1,61 @@
+"""Giving parts that touch along an edge or at a point their own vertices there."""
+
+import numpy as np
+
+from .._arrays import FloatArray, IndexArray, group_rows, least_in_groups, sort_rows
+from .._exact.points import Points
+from .._mesh.graphs import components
+from .._mesh.topology import Edges, fans, next_corner
+from .radial import order_around
+
+
+def split_pinches(
+    vertices: FloatArray, triangles: IndexArray, edges: Edges
+) -> tuple[IndexArray, IndexArray]:
+    """For a balanced surface with no contacts: each new vertex's old one, and the new triangles.
+
+    Around an edge, the two faces that bound one wedge of solid are glued.
+    """
+    pinched = ~edges.regular
+    triangle_of = np.arange(triangles.size) // 3
+    ordered = order_around(Points(vertices), edges, pinched, triangles, triangle_of)
+    backward = edges.tail[ordered] > edges.head[ordered]
+    falling, rising = ordered[backward], edges.around(ordered)[backward]
+
+    a, b = edges.pairs(edges.regular)
+    open_fan = fans(edges, a, b)
+    fan = _glue_apart(edges, open_fan, falling, rising)
+    corner = np.empty(int(fan.max()) + 1, np.int64)
+    corner[fan] = np.arange(len(fan))
+    order = sort_rows(edges.tail[corner])
+    place = np.empty(len(order), np.int64)
+    place[order] = np.arange(len(order))
+    return edges.tail[corner[order]], place[fan].reshape(-1, 3)
+
+
+def _glue_apart(
+    edges: Edges, open_fan: IndexArray, falling: IndexArray, rising: IndexArray
+) -> IndexArray:
+    """Each corner's fan, once no two glued pairs of half-edges have both their ends in common.
+
+    Such pairs would be two edges on one pair of vertices, which a mesh cannot hold. Swapping their
+    partners splits the fan at each end in two and joins none, so it never makes another such case.
+    """
+    count = int(open_fan.max()) + 1
+    while True:
+        fan = components(
+            count,
+            open_fan[np.concatenate([falling, next_corner(falling)])],
+            open_fan[np.concatenate([next_corner(rising), rising])],
+        )
+        high, low = fan[open_fan[falling]], fan[open_fan[rising]]
+        first, same = group_rows(high, low)
+        later = np.flatnonzero(first[same] != np.arange(len(same)))
+        if not len(later):
+            return fan[open_fan]
+        # One swap at a time for each fan, in an order that lets a long seam go in few passes.
+        later = np.random.default_rng(0).permutation(later)
+        ends = np.stack([high[later], low[later]], axis=1).reshape(-1)
+        leads = np.bincount(least_in_groups(ends) // 2, minlength=len(later)) == 2
+        one, other = later[leads], first[same[later[leads]]]
+        rising[one], rising[other] = rising[other], rising[one]

@@ -1,0 +1,97 @@
+"""Exact rays that place one connected set of cells among the others.
+
+A ray starts inside a cell, at P + e(Q - P) + e²(R - P) for a vanishing e, where PQ is a half-edge
+of the cell and R is on its left. A linear test of that point has the sign of the first of P, Q and
+R for which it is not zero. So a ray grazes no edge, and starts on no face outside its own plane.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import IndexArray, SignArray, extents, group_rows, look_up, no_indices, signs
+from .._exact.predicates import turn
+from .._mesh.boxes import box_elements, gather, overlaps_between
+from .._mesh.graphs import count_of
+from .cells import Cells
+
+
+@dataclass(frozen=True)
+class Hits:
+    """Faces that rays pass through; one adds `sign` times its weight to the ray's winding number."""
+
+    ray: IndexArray
+    face: IndexArray
+    sign: SignArray
+
+
+def shoot(cells: Cells, half_edges: IndexArray, part: IndexArray) -> Hits:
+    """Rays from beside the half-edges, along the positive axes of their faces.
+
+    `part` divides the faces into closed surfaces. One whose box does not hold a ray's start adds
+    nothing to its winding number, and is passed over.
+    """
+    surface, points = cells.surface, cells.points
+    starts = _starts(cells, half_edges)
+    axis = surface.axis[cells.face[cells.of_half_edge[half_edges]]]
+    origin = points.nearest[starts[0]]
+    each = np.arange(len(origin))
+
+    count = count_of(part)
+    a, b, c = surface.vertices.take(surface.faces.T, axis=0)
+    low = extents(part, count, np.minimum(np.minimum(a, b), c))[0]
+    high = extents(part, count, np.maximum(np.maximum(a, b), c))[1]
+    held, holder = gather(overlaps_between(origin, each[:, None], *box_elements(low, high)))
+    holds = np.sort(held * count + holder)
+    reach = origin.copy()
+    reach[each, axis] = extents(held, len(origin), high[holder, axis[held]])[1]
+
+    found = [(no_indices(), no_indices(), no_indices())]
+    for ray, face in overlaps_between(*box_elements(origin, reach), surface.vertices, surface.faces):
+        relevant = look_up(holds, ray * count + part[face]) >= 0
+        ray, face = ray[relevant], face[relevant]
+        hit, sign = _pass_through(cells, starts[:, ray], axis[ray], surface.faces[face])
+        found.append((ray[hit], face[hit], sign))
+    return Hits(*(np.concatenate(column) for column in zip(*found, strict=True)))
+
+
+def _starts(cells: Cells, half_edges: IndexArray) -> IndexArray:
+    """(3, k) the points P, Q and R of each ray."""
+    surface = cells.surface
+    face = cells.face[cells.of_half_edge[half_edges]]
+    p, q, corners = cells.edges.tail[half_edges], cells.edges.head[half_edges], surface.faces[face]
+    left = np.stack([cells.points.turn(surface.axis[face], p, q, r) for r in corners.T])
+    return np.stack([p, q, corners[np.arange(len(p)), (left * surface.facing[face]).argmax(axis=0)]])
+
+
+def _pass_through(
+    cells: Cells, starts: IndexArray, axis: IndexArray, triangles: IndexArray
+) -> tuple[IndexArray, SignArray]:
+    """The rows whose ray passes through its triangle, and +1 where it leaves by the front."""
+    points = cells.points
+    facing = turn(cells.surface.vertices, axis, *triangles.T)
+    rows = np.flatnonzero(facing)
+    for a, b in zip(triangles.T, triangles.T[[1, 2, 0]], strict=True):
+
+        def beside(at: IndexArray, ids: IndexArray, a: IndexArray = a, b: IndexArray = b) -> SignArray:
+            return points.turn(axis[at], a[at], b[at], ids)
+
+        rows = rows[_first_sign(beside, starts, rows) == facing[rows]]
+    first, which = group_rows(*triangles[rows].T)
+    planes = np.empty((4, len(triangles)), object)
+    planes[:, rows] = points.planes(triangles[rows[first]])[:, which]
+    height = _first_sign(lambda at, ids: signs(points.heights(planes[:, at], ids)), starts, rows)
+    rows = rows[height == -facing[rows]]
+    return rows, facing[rows]
+
+
+def _first_sign(
+    test: Callable[[IndexArray, IndexArray], SignArray], starts: IndexArray, rows: IndexArray
+) -> SignArray:
+    sign = np.zeros(len(rows), np.int8)
+    for ids in starts:
+        undecided = np.flatnonzero(sign == 0)
+        if len(undecided):
+            sign[undecided] = test(rows[undecided], ids[rows[undecided]])
+    return sign

@@ -1,0 +1,107 @@
+"""The spaces between cells, and their winding numbers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._arrays import FloatArray, IndexArray, Mask, SignArray, dot, group_rows, least_in_groups, mask_of, sum_rows
+from .._mesh.graphs import components, count_of, potentials
+from .cells import Cells
+from .radial import order_around
+from .rays import Hits, shoot
+
+
+@dataclass(frozen=True)
+class Spaces:
+    """Cells joined into patches across regular edges, and the space on each side of each patch.
+
+    A part is a set of patches that are joined by edges. Spaces are traced within a part, so the one
+    around a part has another number than the one in a second part that holds it.
+    """
+
+    cells: Cells
+    patch: IndexArray  # of each cell
+    first_cell: IndexArray  # of each patch
+    front: IndexArray  # of each patch, the space in front
+    back: IndexArray
+    part: IndexArray  # of each space
+    part_of_face: IndexArray
+    ray_space: IndexArray  # of each part, the space in which its ray starts
+    hits: Hits
+
+    def __len__(self) -> int:
+        return len(self.part)
+
+    def winding(self, weight: IndexArray) -> IndexArray:
+        """Each space's winding number, for weights of the faces that leave no edge unbalanced."""
+        step = self.cells.weights(weight)[self.first_cell]
+        relative = potentials(len(self), self.front, self.back, step)
+        crossed = self.hits.sign * weight[self.hits.face]
+        at_ray = np.bincount(self.hits.ray, crossed, len(self.ray_space)).astype(np.int64)
+        return relative + (at_ray - relative[self.ray_space])[self.part]
+
+    def sides(self) -> tuple[IndexArray, IndexArray]:
+        """The space in front of each cell, and the space behind it."""
+        return self.front[self.patch], self.back[self.patch]
+
+    def totals(self, of_cell: FloatArray) -> FloatArray:
+        """For each space, the sum over the cells that bound it."""
+        of_patch = np.bincount(self.patch, of_cell, len(self.front))
+        return sum(np.bincount(side, of_patch, len(self)) for side in (self.front, self.back))
+
+    @cached_property
+    def volumes(self) -> FloatArray:
+        """Of each space, ignoring other parts within it. Negative for the space around a part."""
+        cells = self.cells
+        corner = cells.surface.vertices.take(cells.surface.faces[cells.face, 0], axis=0)
+        # Cones are taken about a nearby point, so that a tiny space is not lost to cancellation.
+        apex = corner[self.first_cell]
+        cones = dot(corner - apex.take(self.patch, axis=0), cells.normals)
+        cone = np.bincount(self.patch, cones, len(apex))
+        normal = sum_rows(self.patch, len(apex), cells.normals)
+        centre = np.zeros((len(self), 3))
+        centre[self.front], centre[self.back] = apex, apex
+        behind, ahead = (
+            np.bincount(side, cone + dot(apex - centre[side], normal), len(self))
+            for side in (self.back, self.front)
+        )
+        return (behind - ahead) / 6
+
+    @cached_property
+    def enclosed(self) -> Mask:
+        """All spaces but the one around each part."""
+        return ~mask_of(len(self), least_in_groups(self.part, self.volumes))
+
+    def directions(self, solid: Mask) -> SignArray:
+        """+1 for a cell with solid behind it only, -1 for one with solid in front only, else 0."""
+        return np.subtract(solid[self.back], solid[self.front], dtype=np.int8)[self.patch]
+
+
+def find_spaces(cells: Cells) -> Spaces:
+    edges, cell_of = cells.edges, cells.of_half_edge
+    a, b = edges.pairs(edges.regular)
+    patch = components(len(cells), cell_of[a], cell_of[b])
+    first_cell = group_rows(patch)[0]
+
+    # Patch p has sides 2p (front) and 2p + 1. Two sides that face each other bound one space.
+    faces = cells.surface.faces
+    this = order_around(cells.points, edges, ~edges.regular, faces, cells.face[cell_of])
+    following = edges.around(this)
+    onward = 2 * patch[cell_of[this]] + (edges.tail[this] > edges.head[this])
+    backward = 2 * patch[cell_of[following]] + (edges.tail[following] < edges.head[following])
+    space = components(2 * len(first_cell), onward, backward)
+    front, back = space[::2], space[1::2]
+    part = components(count_of(space), front, back)
+
+    part_of_cell = part[front][patch]
+    part_of_face = np.empty(len(faces), np.int64)
+    part_of_face[cells.cover_face] = part_of_cell[cells.cover_cell]
+    ray_patch = group_rows(part[front])[0]
+    ray_cell = first_cell[ray_patch]
+    half_edge_of = np.empty(len(cells), np.int64)
+    half_edge_of[cell_of] = np.arange(len(cell_of))
+    leaves_front = cells.surface.facing[cells.face[ray_cell]] > 0
+    ray_space = np.where(leaves_front, front[ray_patch], back[ray_patch])
+    hits = shoot(cells, half_edge_of[ray_cell], part_of_face)
+    return Spaces(cells, patch, first_cell, front, back, part, part_of_face, ray_space, hits)

@@ -1,0 +1,140 @@
+"""Array types, and the grouping and joining that stand in for Python loops."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.floating[Any]]
+IndexArray = NDArray[np.signedinteger[Any]]
+SignArray = NDArray[np.signedinteger[Any]]
+Mask = NDArray[np.bool_]
+BigIntArray = NDArray[Any]  # dtype object, holding Python integers
+
+CHUNK = 16_384  # rows at a time, so that a formula's temporaries stay in the cache
+
+
+def chunks(count: int, size: int = CHUNK) -> Iterator[slice]:
+    for start in range(0, count, size):
+        yield slice(start, min(start + size, count))
+
+
+def no_indices(*shape: int) -> IndexArray:
+    return np.empty((0, *shape), np.int64)
+
+
+def mask_of(count: int, indices: IndexArray) -> Mask:
+    mask = np.zeros(count, bool)
+    mask[indices] = True
+    return mask
+
+
+def signs(values: NDArray[Any]) -> SignArray:
+    """-1, 0 or 1 for each float or Python integer."""
+    return np.subtract(values > 0, values < 0, dtype=np.int8)
+
+
+def ranges(starts: IndexArray, counts: IndexArray) -> IndexArray:
+    """`arange(start, start + count)` for each row, concatenated."""
+    offsets = np.cumsum(counts) - counts
+    return np.repeat(starts - offsets, counts) + np.arange(counts.sum())
+
+
+def run_heads(*columns: NDArray[Any]) -> Mask:
+    """Which rows differ from the row before."""
+    heads = np.zeros(len(columns[0]), bool)
+    heads[:1] = True
+    for column in columns:
+        heads[1:] |= column[1:] != column[:-1]
+    return heads
+
+
+def next_in_run(heads: Mask) -> IndexArray:
+    """Each row's successor, where the last row of a run is followed by its first."""
+    following = np.arange(1, len(heads) + 1)
+    following[np.roll(heads, -1)] = np.flatnonzero(heads)
+    return following
+
+
+def sort_rows(*columns: NDArray[Any]) -> IndexArray:
+    """The stable order of rows, by the first column, then the second, and so on."""
+    if len(columns[0]) > 256 and all(column.dtype.kind in "ib" for column in columns):
+        # Several times quicker than lexsort, when the columns fit in one word.
+        key, bits = np.zeros(len(columns[0]), np.int64), 0
+        for column in columns:
+            least = int(column.min())
+            width = (int(column.max()) - least).bit_length()
+            bits += width
+            if bits > 63:
+                break
+            key <<= width
+            key |= column.astype(np.int64, copy=False) - least
+        else:
+            return np.argsort(key, kind="stable")
+    return np.lexsort(columns[::-1])
+
+
+def group_rows(*columns: NDArray[Any]) -> tuple[IndexArray, IndexArray]:
+    """The first row of each set of equal rows, in sorted order, and each row's set."""
+    order = sort_rows(*columns)
+    heads = run_heads(*(column[order] for column in columns))
+    group = np.empty(len(order), np.int64)
+    group[order] = np.cumsum(heads) - 1
+    return order[heads], group
+
+
+def least_in_groups(group: IndexArray, *keys: NDArray[Any]) -> IndexArray:
+    """For each group that occurs, in order, its first row with the least keys."""
+    order = sort_rows(group, *keys)
+    return order[run_heads(group[order])]
+
+
+def extents(group: IndexArray, count: int, values: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Each group's least and greatest row of `values`; infinite for an empty group."""
+    low = np.full((count, *values.shape[1:]), np.inf)
+    high = -low
+    if len(group):
+        order = np.argsort(group, kind="stable")
+        starts = np.flatnonzero(run_heads(group[order]))
+        present, ordered = group[order[starts]], values[order]
+        low[present] = np.minimum.reduceat(ordered, starts)
+        high[present] = np.maximum.reduceat(ordered, starts)
+    return low, high
+
+
+def sum_rows(group: IndexArray, count: int, values: FloatArray) -> FloatArray:
+    """Each group's sum of the rows of `values` (k, d)."""
+    return np.stack([np.bincount(group, column, count) for column in values.T], axis=1)
+
+
+def join(left: IndexArray, right: IndexArray) -> tuple[IndexArray, IndexArray]:
+    """All (i, j) with `left[i] == right[j]`."""
+    order = np.argsort(right, kind="stable")
+    ordered = right[order]
+    starts = np.searchsorted(ordered, left)
+    counts = np.searchsorted(ordered, left, "right") - starts
+    return np.repeat(np.arange(len(left)), counts), order[ranges(starts, counts)]
+
+
+def look_up(keys: IndexArray, wanted: IndexArray) -> IndexArray:
+    """Where each wanted value stands in the sorted `keys`, or -1."""
+    if not len(keys):
+        return np.full(len(wanted), -1)
+    place = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    return np.where(keys[place] == wanted, place, -1)
+
+
+def dot(a: FloatArray, b: FloatArray) -> FloatArray:
+    """Row by row, along the last axis."""
+    return np.einsum("...i,...i->...", a, b)
+
+
+def lengths(vectors: FloatArray) -> FloatArray:
+    return np.sqrt(dot(vectors, vectors))
+
+
+def unit(vectors: FloatArray) -> FloatArray:
+    """Scaled to length 1; zero vectors stay zero."""
+    length = lengths(vectors)[..., None]
+    return vectors / np.where(length > 0, length, 1)

@@ -1,0 +1,1 @@
+"""Exact numbers and predicates. No epsilon decides anything here."""

@@ -1,0 +1,1 @@
+"""Mesh topology and search, on the vertices as they are given."""

@@ -1,0 +1,44 @@
+"""Connected components and potentials of graphs that are given as arrays of links."""
+
+import numpy as np
+
+from .._arrays import IndexArray, least_in_groups
+
+
+def components(count: int, a: IndexArray, b: IndexArray) -> IndexArray:
+    """Each node's component. Components are numbered from 0, in the order of their first nodes."""
+    apart = a != b
+    a, b = a[apart], b[apart]
+    parent = np.arange(count)
+    if not len(a):
+        return parent
+    np.minimum.at(parent, np.maximum(a, b), np.minimum(a, b))
+    roots = parent == np.arange(count)
+    while not roots[parent].all():
+        parent = parent[parent]
+    tree = (np.cumsum(roots) - 1)[parent]
+    return components(int(roots.sum()), tree[a], tree[b])[tree]
+
+
+def potentials(count: int, a: IndexArray, b: IndexArray, rise: IndexArray) -> IndexArray:
+    """Values with `value[b] - value[a] == rise` on a spanning forest, and 0 at each first node."""
+    apart = a != b
+    a, b, rise = a[apart], b[apart], rise[apart]
+    value = np.zeros(count, np.int64)
+    if not len(a):
+        return value
+    low, high = np.minimum(a, b), np.maximum(a, b)
+    hook = least_in_groups(high, low)
+    parent = np.arange(count)
+    parent[high[hook]] = low[hook]
+    value[high[hook]] = np.where(a < b, rise, -rise)[hook]
+    roots = parent == np.arange(count)
+    while not roots[parent].all():
+        value, parent = value + value[parent], parent[parent]
+    tree = (np.cumsum(roots) - 1)[parent]
+    return value + potentials(int(roots.sum()), tree[a], tree[b], rise + value[a] - value[b])[tree]
+
+
+def count_of(labels: IndexArray) -> int:
+    """How many labels there are, if they are numbered from 0."""
+    return int(labels.max(initial=-1)) + 1

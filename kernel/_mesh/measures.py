@@ -1,0 +1,82 @@
+"""Sizes in floating point. They steer choices and fill reports, and never decide validity."""
+
+import numpy as np
+
+from .._arrays import FloatArray, IndexArray, chunks, dot, lengths, sum_rows, unit
+from .graphs import count_of
+
+
+def normals(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
+    """Each triangle's normal, as long as twice its area."""
+    result = np.empty((len(triangles), 3))
+    for part in chunks(len(triangles)):
+        a, b, c = vertices.take(triangles[part].T, axis=0)
+        result[part] = np.cross(b - a, c - a)
+    return result
+
+
+def areas(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
+    return lengths(normals(vertices, triangles)) / 2
+
+
+def sides(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
+    """(m, 3, 3) the vector from each corner to the next."""
+    corners = vertices.take(triangles, axis=0)
+    return corners[:, [1, 2, 0]] - corners
+
+
+def longest_sides(vertices: FloatArray, triangles: IndexArray) -> IndexArray:
+    return lengths(sides(vertices, triangles)).argmax(axis=1)
+
+
+def heights(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
+    """Each triangle's width across its longest side."""
+    longest = lengths(sides(vertices, triangles)).max(axis=1)
+    return lengths(normals(vertices, triangles)) / np.where(longest > 0, longest, 1)
+
+
+def corner_angles(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
+    along = unit(sides(vertices, triangles))
+    return np.arccos(np.clip(-dot(along, along[:, [2, 0, 1]]), -1, 1))
+
+
+def corner_normals(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
+    """At each vertex, the sum of its faces' unit normals, each times its angle there."""
+    shares = corner_angles(vertices, triangles)[..., None] * unit(normals(vertices, triangles))[:, None]
+    return sum_rows(triangles.reshape(-1), len(vertices), shares.reshape(-1, 3))
+
+
+def cones(vertices: FloatArray, triangles: IndexArray, shell: IndexArray) -> FloatArray:
+    """Each triangle's signed volume about a vertex of its own shell, which avoids cancellation."""
+    apex = np.zeros(count_of(shell), np.int64)
+    apex[shell] = triangles[:, 0]
+    reach = vertices.take(triangles[:, 0], axis=0) - vertices.take(apex[shell], axis=0)
+    return dot(reach, normals(vertices, triangles)) / 6
+
+
+def volumes(
+    vertices: FloatArray, triangles: IndexArray, shell: IndexArray, weight: IndexArray | int = 1
+) -> FloatArray:
+    """Each shell's signed volume."""
+    return np.bincount(shell, cones(vertices, triangles, shell) * weight)
+
+
+def volume(vertices: FloatArray, triangles: IndexArray) -> float:
+    return float(volumes(vertices, triangles, np.zeros(len(triangles), np.int64)).sum())
+
+
+def diagonal(points: FloatArray) -> float:
+    """The length of the bounding box's diagonal."""
+    return float(lengths(np.ptp(points, axis=0))) if len(points) else 0.0
+
+
+def spacing(points: FloatArray) -> FloatArray:
+    """The float32 step of each point's largest coordinate."""
+    exponent = np.frexp(np.maximum(np.abs(points).max(axis=-1), np.finfo(np.float32).tiny))[1]
+    return np.ldexp(1.0, exponent - 24)
+
+
+def rounded(points: FloatArray) -> FloatArray:
+    """The nearest float32 values, held as float64, with no negative zero."""
+    largest = float(np.finfo(np.float32).max)
+    return np.clip(points, -largest, largest).astype(np.float32).astype(np.float64) + 0.0

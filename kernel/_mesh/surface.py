@@ -1,0 +1,75 @@
+"""A mesh reduced to its geometry: equal points welded, and each distinct face once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._arrays import FloatArray, IndexArray, Mask, SignArray, group_rows, least_in_groups, mask_of
+from .._exact.predicates import views
+from .topology import Edges
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Distinct triangles with area ("faces"), over vertices of which no two in use are equal.
+
+    Zero-area triangles are left out. That opens no gap in space: their neighbours then touch along
+    a line, and the arrangement splits them there.
+    """
+
+    vertices: FloatArray
+    faces: IndexArray  # (f, 3), each facing the way that most of its copies do
+    weight: IndexArray  # copies that face this way, less those that face the other
+    triangle: IndexArray  # for each face, the first triangle that is a copy facing this way
+    axis: IndexArray  # an axis along which the face shows area
+    facing: SignArray  # its turn, seen from that axis
+    face_of: IndexArray  # for each triangle its face, or -1 if it has no area
+
+    @classmethod
+    def of(cls, vertices: FloatArray, welded: IndexArray) -> "Surface":
+        """From triangles whose vertices are welded already."""
+        axis, facing = views(vertices, welded)
+        real = np.flatnonzero(facing)
+        a, b, c = welded[real].T
+        low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+        first, group = group_rows(low, a + b + c - low - high, high)
+        rising = np.where((a < b) ^ (b < c) ^ (c < a), -1, 1)
+        net = np.bincount(group, rising, len(first)).astype(np.int64)
+        if len(first) < len(real):
+            first = least_in_groups(group, rising * net[group] < 0)
+        order = np.argsort(first, kind="stable")
+        place = np.empty(len(order), np.int64)
+        place[order] = np.arange(len(order))
+        face_of = np.full(len(welded), -1)
+        face_of[real] = place[group]
+        chosen = real[first[order]]
+        return cls(
+            vertices, welded[chosen], abs(net[order]), chosen, axis[chosen], facing[chosen], face_of
+        )
+
+    def __len__(self) -> int:
+        return len(self.faces)
+
+    @cached_property
+    def edges(self) -> Edges:
+        return Edges.of_triangles(self.faces)
+
+    @cached_property
+    def copies(self) -> IndexArray:
+        """How many triangles each face stands for."""
+        return np.bincount(self.face_of + 1, minlength=len(self) + 1)[1:]
+
+    def faces_of(self, triangles: Mask) -> Mask:
+        """The faces of which a chosen triangle is a copy."""
+        return mask_of(len(self) + 1, self.face_of[triangles])[:-1]
+
+    def triangles_in(self, faces: Mask) -> Mask:
+        """The triangles that are copies of the chosen faces."""
+        return np.append(faces, False)[self.face_of]
+
+
+def weld(vertices: FloatArray) -> IndexArray:
+    """For each vertex, the first one at the same position."""
+    first, group = group_rows(*vertices.T)
+    return first[group]

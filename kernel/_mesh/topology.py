@@ -1,0 +1,143 @@
+"""Edges, fans and shells, from indices alone.
+
+Half-edge `3 * t + k` of a triangle mesh leaves corner k of triangle t for the next corner, so one
+number names both a corner and a half-edge.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._arrays import IndexArray, Mask, next_in_run, run_heads, sort_rows
+from .graphs import components
+
+
+@dataclass(frozen=True)
+class Edges:
+    """Half-edges, grouped by the pair of vertices that they join."""
+
+    tail: IndexArray
+    head: IndexArray
+    by_edge: IndexArray  # half-edges, those of one edge together
+    starts: IndexArray  # where each edge's half-edges begin in `by_edge`
+    uses: IndexArray  # how many it has
+
+    @classmethod
+    def of(cls, tail: IndexArray, head: IndexArray) -> "Edges":
+        low, high = np.minimum(tail, head), np.maximum(tail, head)
+        key = low * (int(high.max(initial=0)) + 1) + high
+        order = sort_rows(key)
+        starts = np.flatnonzero(run_heads(key[order]))
+        return cls(tail, head, order, starts, np.diff(starts, append=len(order)))
+
+    @classmethod
+    def of_triangles(cls, triangles: IndexArray) -> "Edges":
+        return cls.of(triangles.reshape(-1), triangles[:, [1, 2, 0]].reshape(-1))
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @cached_property
+    def of_half_edge(self) -> IndexArray:
+        edge = np.empty(len(self.tail), np.int64)
+        edge[self.by_edge] = np.repeat(np.arange(len(self)), self.uses)
+        return edge
+
+    @cached_property
+    def first(self) -> IndexArray:
+        """One half-edge of each edge."""
+        return self.by_edge[self.starts]
+
+    @cached_property
+    def direction(self) -> IndexArray:
+        """+1 for a half-edge that runs to the higher vertex, else -1."""
+        return np.where(self.tail < self.head, 1, -1)
+
+    @cached_property
+    def regular(self) -> Mask:
+        """Edges with two half-edges that run against each other."""
+        second = self.by_edge[np.minimum(self.starts + 1, len(self.tail) - 1)]
+        return (self.uses == 2) & (self.tail[self.first] != self.tail[second])
+
+    @cached_property
+    def twin(self) -> IndexArray:
+        """The other half-edge of a regular edge, else -1."""
+        twin = np.full(len(self.tail), -1)
+        a, b = self.pairs(self.regular)
+        twin[a], twin[b] = b, a
+        return twin
+
+    def pairs(self, edges: Mask) -> tuple[IndexArray, IndexArray]:
+        """The first two half-edges of the chosen edges."""
+        starts = self.starts[edges]
+        return self.by_edge[starts], self.by_edge[starts + 1]
+
+    def half_edges(self, edges: Mask) -> IndexArray:
+        """All half-edges of the chosen edges, those of one edge together."""
+        return self.by_edge[np.repeat(edges, self.uses)]
+
+    def links(self) -> tuple[IndexArray, IndexArray]:
+        """Pairs of half-edges that chain together all those of each edge."""
+        later = np.ones(len(self.tail), bool)
+        later[self.starts] = False
+        place = np.flatnonzero(later)
+        return self.by_edge[place - 1], self.by_edge[place]
+
+    def balance(self, weight: IndexArray | int = 1) -> IndexArray:
+        """Each edge's uses one way minus those the other way. The surface leaks where it is not 0."""
+        if not len(self):
+            return self.uses
+        return np.add.reduceat((self.direction * weight)[self.by_edge], self.starts)
+
+    def around(self, ordered: IndexArray) -> IndexArray:
+        """For half-edges sorted by edge, the one that follows each in its edge's cycle."""
+        return ordered[next_in_run(run_heads(self.of_half_edge[ordered]))]
+
+
+def next_corner(corner: IndexArray) -> IndexArray:
+    return np.where(corner % 3 == 2, corner - 2, corner + 1)
+
+
+def shells(edges: Edges) -> IndexArray:
+    """Each triangle's set of triangles that are joined by edges."""
+    a, b = edges.links()
+    return components(len(edges.tail) // 3, a // 3, b // 3)
+
+
+def fans(edges: Edges, a: IndexArray, b: IndexArray) -> IndexArray:
+    """Each corner's fan, if half-edges `a` are glued to half-edges `b` of the same edges."""
+    against = edges.tail[a] != edges.tail[b]
+    after_a, after_b = next_corner(a), next_corner(b)
+    at_tail, at_head = np.where(against, after_b, b), np.where(against, b, after_b)
+    return components(
+        len(edges.tail), np.concatenate([a, after_a]), np.concatenate([at_tail, at_head])
+    )
+
+
+def agree(count: int, a: IndexArray, b: IndexArray, clash: Mask) -> tuple[IndexArray, Mask, Mask]:
+    """Orient nodes so that linked ones agree; a link that clashes needs one of its two turned.
+
+    Returns each node's component, whether to turn it, and whether its component is one-sided like
+    a Möbius strip, so that no choice works.
+    """
+    both = components(
+        2 * count,
+        np.concatenate([2 * a, 2 * a + 1]),
+        np.concatenate([2 * b + clash, 2 * b + ~clash]),
+    )
+    kept, turned = both[::2], both[1::2]
+    label = np.unique(np.minimum(kept, turned), return_inverse=True)[1]
+    return label, turned < kept, turned == kept
+
+
+def has_repeats(triangles: IndexArray) -> Mask:
+    a, b, c = triangles.T
+    return (a == b) | (b == c) | (c == a)
+
+
+def compact(count: int, triangles: IndexArray) -> tuple[IndexArray, IndexArray]:
+    """The vertices in use, in order, and the triangles numbered by those alone."""
+    used = np.zeros(count, bool)
+    used[triangles] = True
+    return np.flatnonzero(used), (np.cumsum(used) - 1)[triangles]

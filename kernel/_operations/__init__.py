@@ -1,0 +1,1 @@
+"""The operations, each a short sequence of stages from the layers below."""

@@ -1,0 +1,43 @@
+"""`check`: is this mesh a valid solid, and if not, where?"""
+
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from .._arrays import IndexArray
+from .arguments import read_mesh
+from .survey import survey
+
+
+@dataclass(frozen=True, eq=False)
+class CheckReport:
+    """What `check` found.
+
+    Attributes:
+        defects: for each of `DEFECT_KINDS`, the sorted indices of the triangles that have it.
+    """
+
+    defects: dict[str, IndexArray]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """For each kind of defect, how many triangles have it."""
+        return {kind: len(found) for kind, found in self.defects.items()}
+
+    @property
+    def valid(self) -> bool:
+        """Whether the mesh is a valid solid."""
+        return not any(self.counts.values())
+
+
+def check(vertices: ArrayLike, triangles: ArrayLike) -> CheckReport:
+    """Find every defect of a mesh, exactly, on its coordinates as float32.
+
+    Args:
+        vertices: (n, 3) coordinates.
+        triangles: (m, 3) indices into them, anticlockwise seen from outside.
+
+    Raises:
+        MeshError: if the arrays are not a mesh.
+    """
+    return CheckReport(survey(*read_mesh(vertices, triangles)).defects)

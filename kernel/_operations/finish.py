@@ -1,0 +1,56 @@
+"""From a rounded draft to a verified solid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrangement.pinches import split_pinches
+from .._arrays import FloatArray, IndexArray
+from .._errors import RepairError
+from .._settling.draft import Draft
+from .._settling.settle import is_settled, normalize, nudge
+from .survey import Survey, survey
+
+MOST_ROUNDS = 40
+
+
+@dataclass(frozen=True)
+class Finished:
+    vertices: FloatArray
+    triangles: IndexArray  # those of `draft`, with their own vertices where parts touch
+    draft: Draft
+    rounds: int
+    survey: Survey
+
+
+def finish(draft: Draft) -> Finished:
+    """Settle, give touching parts their own vertices, and verify.
+
+    Raises:
+        RepairError: if nothing is left, or defects are left after `MOST_ROUNDS`.
+    """
+    for rounds in range(1, MOST_ROUNDS + 1):
+        draft = nudge(draft)
+        if not len(draft.triangles):
+            raise RepairError("Nothing solid is left: the faces enclose no volume")
+        if is_settled(draft):
+            old, triangles = split_pinches(draft.vertices, draft.triangles, draft.surface.edges)
+            vertices = draft.vertices[old]
+            found = survey(vertices, triangles, changed=draft.offending)
+            if found.valid:
+                return Finished(vertices, triangles, draft.searched(), rounds, found)
+        last, draft = draft, normalize(draft)
+    raise failure(last, f"The mesh did not settle in {MOST_ROUNDS} rounds")
+
+
+def failure(draft: Draft, reason: str) -> RepairError:
+    """An error that says what is left, and where."""
+    found = survey(draft.vertices, draft.triangles, draft.changed)
+    left = {kind: count for kind, count in found.counts.items() if count}
+    if not left:
+        return RepairError(reason)
+    corners = draft.vertices[draft.triangles[found.defects[next(iter(left))][0]]]
+    place = tuple(np.mean(corners, axis=0).tolist())
+    what = ", ".join(f"{count} {kind}" for kind, count in left.items())
+    where = ", ".join(f"{value:.6g}" for value in place)
+    return RepairError(f"{reason}. Triangles left: {what}; the first is at ({where})", left, place)

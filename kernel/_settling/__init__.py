@@ -1,0 +1,1 @@
+"""Rounding an exact solid to floats, and clearing the defects that this makes."""

@@ -1,0 +1,140 @@
+"""Small changes that clear what rounding spoils. None moves the surface by more than its reach.
+
+Each keeps every edge balanced, so whatever contacts it leaves or makes, winding numbers still say
+what is solid.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._arrays import IndexArray, dot, group_rows, join, least_in_groups, lengths, mask_of, unit
+from .._mesh.boxes import close_pairs
+from .._mesh.measures import corner_normals, heights, longest_sides
+from .._mesh.topology import Edges, next_corner
+from .draft import Draft
+
+_PASSES = 6  # neighbours cannot change in the same pass, so a row of slivers takes several
+_SWELLING = 1.5  # reaches: past the distance at which vertices would be merged again
+_WEAK_NORMAL = 0.3  # below this length, the faces at a vertex disagree on which way is out
+
+
+def merge_close(draft: Draft, at: IndexArray) -> Draft:
+    """Merge the vertices `at` with others within reach.
+
+    The older vertex stays, so input vertices go before constructed ones, and none moves twice.
+    """
+    a, b = close_pairs(draft.vertices, at, draft.reach[at], np.unique(draft.triangles))
+    older, newer = np.minimum(a, b), np.maximum(a, b)
+    order = np.lexsort((newer, older))
+    target: dict[int, int] = {}
+    for stays, goes in zip(older[order].tolist(), newer[order].tolist(), strict=True):
+        if stays not in target:
+            target.setdefault(goes, stays)
+    if not target:
+        return draft
+    positions = draft.vertices.copy()
+    positions[list(target)] = positions[list(target.values())]
+    return draft.moved_to(positions)
+
+
+def dissolve_slivers(draft: Draft) -> Draft:
+    """Remove slivers' middle vertices, by sliding each along its sliver to an end.
+
+    Where many faces pass through one line, their crossings are strung out along it, too far apart
+    to merge. The surface is straight there, so a long slide changes it very little.
+    """
+    for _ in range(_PASSES):
+        vertices, reach = draft.vertices, draft.reach
+        near = np.flatnonzero((reach > 0)[draft.triangles].any(axis=1))
+        corners = draft.triangles[near].reshape(-1)
+        side = _sliver_sides(draft, near)
+        middle = np.tile(corners[next_corner(next_corner(side))], 2)
+        end = corners[np.concatenate([side, next_corner(side)])]
+        slides = group_rows(middle, end)[0]
+        slides = slides[reach[middle[slides]] > 0]
+        middle, end = middle[slides], end[slides]
+
+        # Each triangle at the middle vertex sweeps a tetrahedron, which must be flat.
+        slide, corner = join(middle, corners)
+        a, b = corners[next_corner(corner)], corners[next_corner(next_corner(corner))]
+        step, to_a, to_b = (vertices[x] - vertices[middle[slide]] for x in (end[slide], a, b))
+        before, after = np.cross(to_a, to_b), np.cross(to_a - step, to_b - step)
+        sides = [before, after, np.cross(to_a, step), np.cross(to_b, step)]
+        thickness = abs(dot(before, step)) / np.maximum(lengths(np.stack(sides)).max(axis=0), 1e-300)
+        allowed = reach[middle[slide]]
+        wide = heights(vertices, np.stack([end[slide], a, b], axis=1)) > allowed
+        spoils = (thickness > allowed) | (wide & (dot(before, after) < 0))
+        # Nor may the border between two source triangles move, or their UVs would.
+        first, share = group_rows(slide, draft.source[near[corner // 3]])
+        gained = np.bincount(share, lengths(after) - lengths(before))
+        margin = np.bincount(share, allowed * (lengths(to_a) + lengths(to_b) + lengths(step)))
+        spoils[first] |= abs(gained) > margin
+        able = np.bincount(slide, spoils, len(middle)) == 0
+        if not able.any():
+            break
+
+        # Shorter slides go first, and no two in one triangle.
+        rank = np.argsort(np.argsort(lengths(vertices[middle] - vertices[end])))
+        best = np.full(len(vertices), len(rank))
+        np.minimum.at(best, middle[able], rank[able])
+        outranked = np.minimum(best[a], best[b]) < rank[slide]
+        chosen = (rank == best[middle]) & (np.bincount(slide, outranked, len(middle)) == 0)
+        target = np.arange(len(vertices))
+        target[middle[chosen]] = end[chosen]
+        error = (thickness + draft.drift[middle[slide]])[chosen[slide]].max()
+        draft = draft.rewired(target[draft.triangles], float(error))
+    return draft
+
+
+def flip_slivers(draft: Draft) -> Draft:
+    """Swap a sliver's long side for the other diagonal, if that leaves wider triangles.
+
+    In effect the neighbour is split at the sliver's middle vertex, so both halves get its source.
+    """
+    for _ in range(_PASSES):
+        vertices = draft.vertices
+        near = np.flatnonzero((draft.reach > 0)[draft.triangles].any(axis=1))
+        triangles = draft.triangles[near]
+        edges = Edges.of_triangles(triangles)
+        side = _sliver_sides(draft, near)
+        side = side[edges.twin[side] >= 0]
+        twin = edges.twin[side]
+        a, b = edges.tail[side], edges.head[side]
+        c, d = edges.head[next_corner(side)], edges.head[next_corner(twin)]
+        one, other = np.stack([a, d, c], axis=1), np.stack([d, b, c], axis=1)
+        width, twin_width = (heights(vertices, triangles[x // 3]) for x in (side, twin))
+        narrowest = np.minimum(heights(vertices, one), heights(vertices, other))
+        better = np.flatnonzero((narrowest > np.minimum(width, twin_width)) & (c != d))
+        if not len(better):
+            break
+        claims = np.stack([side[better], twin[better]], axis=1).reshape(-1) // 3
+        chosen = better[np.bincount(least_in_groups(claims) // 2, minlength=len(better)) == 2]
+        sliver, neighbour = near[side[chosen] // 3], near[twin[chosen] // 3]
+        flipped, source = draft.triangles.copy(), draft.source.copy()
+        flipped[sliver], flipped[neighbour] = one[chosen], other[chosen]
+        source[sliver] = source[neighbour]
+        error = (width + draft.drift[c])[chosen].max()
+        draft = replace(draft, source=source).rewired(flipped, float(error))
+    return draft
+
+
+def swell(draft: Draft, at: IndexArray) -> Draft:
+    """Move the vertices `at` outward.
+
+    Two faces that are closer than a float step cross again after every rounding. If solid is
+    between them, this parts them. If it is a gap, they now overlap clearly, and the gap goes.
+    """
+    near = draft.triangles[mask_of(len(draft.vertices), at)[draft.triangles].any(axis=1)]
+    outward = corner_normals(draft.vertices, near)[at]
+    strength = np.minimum(lengths(outward) / _WEAK_NORMAL, 1)
+    positions = draft.vertices.copy()
+    positions[at] += unit(outward) * (_SWELLING * strength * draft.reach[at])[:, None]
+    return draft.moved_to(positions)
+
+
+def _sliver_sides(draft: Draft, near: IndexArray) -> IndexArray:
+    """The long sides of those of the triangles `near` that are no wider than their reach."""
+    triangles = draft.triangles[near]
+    thin = np.flatnonzero(heights(draft.vertices, triangles) <= draft.reach[triangles].max(axis=1))
+    return 3 * thin + longest_sides(draft.vertices, triangles[thin])

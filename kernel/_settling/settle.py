@@ -1,0 +1,76 @@
+"""The paper's loop: round, look for new defects, normalize, and again until there are none."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._arrangement.boundary import extract
+from .._arrangement.cells import cut_into_cells
+from .._arrangement.spaces import Spaces, find_spaces
+from .._arrays import IndexArray, Mask
+from .._mesh.measures import diagonal, spacing
+from .draft import Draft
+from .moves import dissolve_slivers, flip_slivers, merge_close, swell
+
+_FIRST_REACH = 2.0  # float steps; rounding moves each of two points by less than one
+_GROWTH = 1.5  # of the reach, for each round that a vertex stays at a defect
+_LARGEST_REACH = 2.0**-11  # of the diagonal: beyond this, failing is better than going on
+_TIDY_PASSES = 2
+
+
+def is_settled(draft: Draft) -> bool:
+    """Whether no two triangles meet improperly, and all have area."""
+    return not draft.offending.any() and bool((draft.surface.copies == 1).all())
+
+
+def nudge(draft: Draft) -> Draft:
+    """Make the small moves at what is still wrong. They often clear it with no new cut."""
+    if not draft.offending.any():
+        return draft
+    at = _offenders(draft)
+    draft = _widen(draft)
+    for _ in range(_TIDY_PASSES):
+        draft = flip_slivers(dissolve_slivers(merge_close(draft, at)))
+        draft = _without_twins(draft)
+        at = _offenders(draft)
+        if not len(at):
+            return draft
+        draft = draft.searched()
+    return swell(draft, at)
+
+
+def normalize(draft: Draft) -> Draft:
+    """Cut along all contacts, trust the normals, and round."""
+    spaces = find_spaces(cut_into_cells(draft.surface, draft.contacts))
+    return keep_solid(draft, spaces, spaces.winding(draft.surface.weight) > 0)
+
+
+def keep_solid(draft: Draft, spaces: Spaces, solid: Mask) -> Draft:
+    """The rounded boundary of the solid spaces. Enclosed gaps too thin for floats are filled."""
+    cells = spaces.cells
+    step = spacing(abs(cells.surface.vertices[cells.surface.faces[cells.face]]).max(axis=1))
+    thin = 2 * spaces.volumes < spaces.totals(cells.areas * step)
+    solid = solid | (thin & spaces.enclosed)
+    return draft.replaced_by(extract(cells, spaces.directions(solid)), cells.surface)
+
+
+def _offenders(draft: Draft) -> IndexArray:
+    return np.unique(draft.triangles[draft.offending])
+
+
+def _widen(draft: Draft) -> Draft:
+    """With more reach at each defect, starting from the coarsest float step that is involved."""
+    surface = draft.surface
+    flat = draft.triangles[surface.face_of < 0]
+    corners = np.concatenate([surface.faces[draft.contacts.pairs].reshape(-1, 6), np.tile(flat, 2)])
+    first = _FIRST_REACH * spacing(draft.vertices[corners]).max(axis=1, keepdims=True)
+    largest = np.maximum(_LARGEST_REACH * diagonal(draft.vertices), first)
+    reach = draft.reach.copy()
+    np.maximum.at(reach, corners, np.clip(_GROWTH * reach[corners], first, largest))
+    return replace(draft.searched(), reach=reach)
+
+
+def _without_twins(draft: Draft) -> Draft:
+    """Without the faces that have come to lie back to back."""
+    cancelled = draft.surface.triangles_in(draft.surface.weight == 0)
+    return draft.only(~cancelled) if cancelled.any() else draft
