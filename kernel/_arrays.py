@@ -30,6 +30,13 @@ def mask_of(count: int, indices: IndexArray) -> Mask:
     return mask
 
 
+def inverse_of(order: IndexArray) -> IndexArray:
+    """Each row's place in a permutation."""
+    place = np.empty(len(order), np.int64)
+    place[order] = np.arange(len(order))
+    return place
+
+
 def signs(values: NDArray[Any]) -> SignArray:
     """-1, 0 or 1 for each float or Python integer."""
     return np.subtract(values > 0, values < 0, dtype=np.int8)

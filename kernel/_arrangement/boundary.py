@@ -46,11 +46,12 @@ def extract(cells: Cells, direction: SignArray) -> Boundary:
 def _owners(cells: Cells, direction: SignArray) -> tuple[IndexArray, SignArray]:
     """For each cut cell the face that it stays part of, and +1 if it faces the same way.
 
-    That is the first face that covers it, preferring those that already face the right way.
+    That is the first face that covers it, preferring those that already face the right way, and
+    then a sheet, which is a decal on the others.
     """
     cell, face = cells.cover_cell[cells.whole :], cells.cover_face[cells.whole :]
     way = cells.cover_sign[cells.whole :] * direction[cell]
-    best = least_in_groups(cell, cells.surface.weight[face] == 0, way < 0, face)
+    best = least_in_groups(cell, way < 0, cells.surface.weight[face] != 0, face)
     return face[best], way[best]
 
 

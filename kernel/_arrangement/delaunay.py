@@ -26,7 +26,8 @@ def constrained_delaunay(
     half_edges = [(a, b) for a, b in local[: outline.size].reshape(-1, 2).tolist()]
     for a, b in half_edges:
         mesh.constrain(a, b)
-    return ids[np.array(mesh.left_of(half_edges))]
+    found = np.array(mesh.left_of(half_edges))
+    return ids[found[(found < len(ids)).all(axis=1)]]
 
 
 class _Triangulation:

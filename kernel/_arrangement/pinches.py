@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, group_rows, least_in_groups, sort_rows
+from .._arrays import FloatArray, IndexArray, group_rows, inverse_of, least_in_groups, sort_rows
 from .._exact.points import Points
 from .._mesh.graphs import components
 from .._mesh.topology import Edges, fans, next_corner
@@ -28,9 +28,7 @@ def split_pinches(
     corner = np.empty(int(fan.max()) + 1, np.int64)
     corner[fan] = np.arange(len(fan))
     order = sort_rows(edges.tail[corner])
-    place = np.empty(len(order), np.int64)
-    place[order] = np.arange(len(order))
-    return edges.tail[corner[order]], place[fan].reshape(-1, 3)
+    return edges.tail[corner[order]], inverse_of(order)[fan].reshape(-1, 3)
 
 
 def _glue_apart(

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import CHUNK, FloatArray, IndexArray, Mask, chunks, lengths, no_indices
+from .._arrays import CHUNK, FloatArray, IndexArray, Mask, chunks, extents, lengths, no_indices
+from .graphs import count_of
 
 Pairs = tuple[IndexArray, IndexArray]
 
@@ -130,6 +131,20 @@ def close_pairs(
     a, b = these[this], others[other]
     close = (a != b) & (lengths(points[a] - points[b]) <= radius[this])
     return a[close], b[close]
+
+
+def boxed_in(
+    points: FloatArray, elements: IndexArray, group: IndexArray, these: IndexArray
+) -> Pairs:
+    """Pairs of one of `these` groups of elements and another whose box holds its box."""
+    corners = np.repeat(group, elements.shape[1])
+    low, high = extents(corners, count_of(group), points[elements.reshape(-1)])
+    inner, outer = gather(
+        overlaps_between(*box_elements(low[these], high[these]), *box_elements(low, high))
+    )
+    inner = these[inner]
+    held = (inner != outer) & ((low[outer] <= low[inner]) & (high[inner] <= high[outer])).all(axis=1)
+    return inner[held], outer[held]
 
 
 def gather(batches: Iterable[Pairs]) -> Pairs:

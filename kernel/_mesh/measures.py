@@ -46,6 +46,12 @@ def corner_normals(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
     return sum_rows(triangles.reshape(-1), len(vertices), shares.reshape(-1, 3))
 
 
+def in_plane(vectors: FloatArray, normal: FloatArray) -> FloatArray:
+    """(k, 2) each vector in a right-handed frame of the plane with its row's unit normal."""
+    across = unit(np.cross(normal, np.eye(3)[abs(normal).argmin(axis=1)]))
+    return np.stack([dot(vectors, across), dot(vectors, np.cross(normal, across))], axis=1)
+
+
 def cones(vertices: FloatArray, triangles: IndexArray, shell: IndexArray) -> FloatArray:
     """Each triangle's signed volume about a vertex of its own shell, which avoids cancellation."""
     apex = np.zeros(count_of(shell), np.int64)

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, SignArray, group_rows, least_in_groups, mask_of
+from .._arrays import FloatArray, IndexArray, Mask, SignArray, group_rows, mask_of
 from .._exact.predicates import views
-from .topology import Edges
+from .topology import Edges, group_copies, parities
 
 
 @dataclass(frozen=True)
@@ -31,22 +31,11 @@ class Surface:
         """From triangles whose vertices are welded already."""
         axis, facing = views(vertices, welded)
         real = np.flatnonzero(facing)
-        a, b, c = welded[real].T
-        low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
-        first, group = group_rows(low, a + b + c - low - high, high)
-        rising = np.where((a < b) ^ (b < c) ^ (c < a), -1, 1)
-        net = np.bincount(group, rising, len(first)).astype(np.int64)
-        if len(first) < len(real):
-            first = least_in_groups(group, rising * net[group] < 0)
-        order = np.argsort(first, kind="stable")
-        place = np.empty(len(order), np.int64)
-        place[order] = np.arange(len(order))
+        first, weight, group = group_copies(welded[real])
         face_of = np.full(len(welded), -1)
-        face_of[real] = place[group]
-        chosen = real[first[order]]
-        return cls(
-            vertices, welded[chosen], abs(net[order]), chosen, axis[chosen], facing[chosen], face_of
-        )
+        face_of[real] = group
+        chosen = real[first]
+        return cls(vertices, welded[chosen], weight, chosen, axis[chosen], facing[chosen], face_of)
 
     def __len__(self) -> int:
         return len(self.faces)
@@ -59,6 +48,13 @@ class Surface:
     def copies(self) -> IndexArray:
         """How many triangles each face stands for."""
         return np.bincount(self.face_of + 1, minlength=len(self) + 1)[1:]
+
+    def weights_of(self, triangles: IndexArray, chosen: Mask) -> IndexArray:
+        """The part of each face's weight that is due to the chosen triangles."""
+        rows = np.flatnonzero(chosen & (self.face_of >= 0))
+        face = self.face_of[rows]
+        same = parities(triangles[rows]) * parities(self.faces[face])
+        return np.bincount(face, same, len(self)).astype(np.int64)
 
     def faces_of(self, triangles: Mask) -> Mask:
         """The faces of which a chosen triangle is a copy."""

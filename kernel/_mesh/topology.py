@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import IndexArray, Mask, next_in_run, run_heads, sort_rows
-from .graphs import components
+from .._arrays import IndexArray, Mask, group_rows, inverse_of, least_in_groups, mask_of, next_in_run, run_heads, sort_rows
+from .graphs import components, count_of
 
 
 @dataclass(frozen=True)
@@ -105,6 +105,11 @@ def shells(edges: Edges) -> IndexArray:
     return components(len(edges.tail) // 3, a // 3, b // 3)
 
 
+def leaky_shells(edges: Edges, shell: IndexArray, weight: IndexArray | int = 1) -> Mask:
+    """The shells that have an unbalanced edge, for these weights of the half-edges."""
+    return mask_of(count_of(shell), shell[edges.first[edges.balance(weight) != 0] // 3])
+
+
 def fans(edges: Edges, a: IndexArray, b: IndexArray) -> IndexArray:
     """Each corner's fan, if half-edges `a` are glued to half-edges `b` of the same edges."""
     against = edges.tail[a] != edges.tail[b]
@@ -115,20 +120,28 @@ def fans(edges: Edges, a: IndexArray, b: IndexArray) -> IndexArray:
     )
 
 
-def agree(count: int, a: IndexArray, b: IndexArray, clash: Mask) -> tuple[IndexArray, Mask, Mask]:
-    """Orient nodes so that linked ones agree; a link that clashes needs one of its two turned.
+def group_copies(triangles: IndexArray) -> tuple[IndexArray, IndexArray, IndexArray]:
+    """Triangles with the same corners, grouped in their order.
 
-    Returns each node's component, whether to turn it, and whether its component is one-sided like
-    a Möbius strip, so that no choice works.
+    Returns for each group its first triangle that faces the way most of them do, and how many more
+    face that way than the other; and for each triangle its group.
     """
-    both = components(
-        2 * count,
-        np.concatenate([2 * a, 2 * a + 1]),
-        np.concatenate([2 * b + clash, 2 * b + ~clash]),
-    )
-    kept, turned = both[::2], both[1::2]
-    label = np.unique(np.minimum(kept, turned), return_inverse=True)[1]
-    return label, turned < kept, turned == kept
+    a, b, c = triangles.T
+    low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+    first, group = group_rows(low, a + b + c - low - high, high)
+    if len(first) == len(triangles):
+        return np.arange(len(first)), np.ones(len(first), np.int64), np.arange(len(first))
+    rising = parities(triangles)
+    net = np.bincount(group, rising).astype(np.int64)
+    first = least_in_groups(group, rising * net[group] < 0)
+    order = np.argsort(first)
+    return first[order], abs(net[order]), inverse_of(order)[group]
+
+
+def parities(triangles: IndexArray) -> IndexArray:
+    """+1 or -1: the same for triangles with the same corners exactly if they face the same way."""
+    a, b, c = triangles.T
+    return np.where((a < b) ^ (b < c) ^ (c < a), -1, 1)
 
 
 def has_repeats(triangles: IndexArray) -> Mask:

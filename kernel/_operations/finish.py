@@ -7,6 +7,7 @@ import numpy as np
 from .._arrangement.pinches import split_pinches
 from .._arrays import FloatArray, IndexArray
 from .._errors import RepairError
+from .._progress import Progress
 from .._settling.draft import Draft
 from .._settling.settle import is_settled, normalize, nudge
 from .survey import Survey, survey
@@ -23,28 +24,33 @@ class Finished:
     survey: Survey
 
 
-def finish(draft: Draft) -> Finished:
+def finish(draft: Draft, progress: Progress, after: int = 0) -> Finished:
     """Settle, give touching parts their own vertices, and verify.
+
+    `after` is the number of rounds that went before.
 
     Raises:
         RepairError: if nothing is left, or defects are left after `MOST_ROUNDS`.
     """
-    for rounds in range(1, MOST_ROUNDS + 1):
-        draft = nudge(draft)
+    for rounds in range(after + 1, after + MOST_ROUNDS + 1):
+        progress("settling")
+        draft = nudge(draft, solid=True)
         if not len(draft.triangles):
             raise RepairError("Nothing solid is left: the faces enclose no volume")
         if is_settled(draft):
+            progress("verifying")
             old, triangles = split_pinches(draft.vertices, draft.triangles, draft.surface.edges)
             vertices = draft.vertices[old]
             found = survey(vertices, triangles, changed=draft.offending)
             if found.valid:
                 return Finished(vertices, triangles, draft.searched(), rounds, found)
         last, draft = draft, normalize(draft)
-    raise failure(last, f"The mesh did not settle in {MOST_ROUNDS} rounds")
+    raise unsettled(last)
 
 
-def failure(draft: Draft, reason: str) -> RepairError:
+def unsettled(draft: Draft) -> RepairError:
     """An error that says what is left, and where."""
+    reason = f"The mesh did not settle in {MOST_ROUNDS} rounds"
     found = survey(draft.vertices, draft.triangles, draft.changed)
     left = {kind: count for kind, count in found.counts.items() if count}
     if not left:

@@ -14,22 +14,25 @@ from .._mesh.measures import volumes
 CRUMB_SHARE = 0.002  # of a shell's area: too little to change how the shell looks
 
 
-def meant_solid(spaces: Spaces, shell: IndexArray) -> Mask:
-    """`shell` divides the faces into closed surfaces, each of which can be turned as a whole."""
+def meant_solid(spaces: Spaces, shell: IndexArray, doubted: Mask) -> Mask:
+    """`shell` divides the faces into closed surfaces, each of which can be turned as a whole.
+
+    Whether a `doubted` shell is a cavity is decided by how many others are around it.
+    """
     surface = spaces.cells.surface
     weight = surface.weight
     inverted = volumes(surface.vertices, surface.faces, shell, weight) < 0
     winding = spaces.winding(weight)
-    if not inverted.any() and (winding >= 0).all():
+    if not (inverted | doubted).any() and (winding >= 0).all():
         return winding > 0
-    turn = _shells_to_turn(spaces, shell, inverted)
+    turn = _shells_to_turn(spaces, shell, inverted, doubted)
     weight = np.where(turn[shell], -weight, weight)
     cavity = inverted != turn
     folded = spaces.winding(np.where(cavity[shell], 0, weight)) < 0
     return (spaces.winding(weight) > 0) | (folded & ~_crumbs(spaces, folded))
 
 
-def _shells_to_turn(spaces: Spaces, shell: IndexArray, inverted: Mask) -> Mask:
+def _shells_to_turn(spaces: Spaces, shell: IndexArray, inverted: Mask, doubted: Mask) -> Mask:
     cells = spaces.cells
     weight, of_cover = cells.surface.weight, shell[cells.cover_face]
     front, back = (side[cells.cover_cell] for side in spaces.sides())
@@ -45,12 +48,15 @@ def _shells_to_turn(spaces: Spaces, shell: IndexArray, inverted: Mask) -> Mask:
         """How many of the chosen shells are around each space, whichever way they face."""
         return spaces.winding(weight * (np.where(inverted, -1, 1) * chosen)[shell])
 
-    everything = np.ones(len(inverted), bool)
-    exposed = ~nearly_all(depth(everything)[inner] > weight[cells.cover_face])
+    nesting = depth(np.ones(len(inverted), bool))
+    exposed = ~nearly_all(nesting[inner] > weight[cells.cover_face])
     turn = exposed & inverted
     if turn.any():  # the cavities and islands of an inside-out part turn with it
         in_turned = nearly_all(depth(turn)[inner] > 0)
         turn |= ~exposed & in_turned & ~nearly_all(depth(exposed & ~inverted)[inner] > 0)
+    if doubted.any():
+        cavity = ~exposed & nearly_all(nesting[outer] % 2 == 1)
+        turn = np.where(doubted | nearly_all(depth(doubted)[outer] > 0), inverted != cavity, turn)
     winding = spaces.winding(np.where(turn[shell], -weight, weight))
     in_empty_space = nearly_all((winding[outer] <= 0) & (winding[inner] < 0))
     return turn ^ ((inverted != turn) & in_empty_space)

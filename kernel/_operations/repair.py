@@ -1,58 +1,108 @@
-"""`repair`: a valid solid that looks like the input."""
-
-from dataclasses import dataclass
+"""`repair`: a valid solid that looks like the input, or an error."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._arrangement.cells import cut_into_cells, uncut_cells
-from .._arrangement.spaces import find_spaces
-from .._arrays import FloatArray, IndexArray
-from .._errors import MeshError
+from .._errors import RepairError
 from .._mesh.measures import volume
-from .._mesh.topology import Edges, has_repeats, shells
+from .._mesh.topology import compact
+from .._progress import Progress, ProgressCallback
 from .._settling.draft import Draft
-from .._settling.settle import keep_solid
 from .arguments import read_mesh
-from .finish import finish
-from .interior import meant_solid
+from .finish import Finished
+from .mend import Mended
+from .open_surface import make_surface
+from .options import Options
+from .parting import part
+from .results import RepairReport, Result
+from .solid import Repaired, fill_cavities, make_solid
 from .survey import survey
 
 
-@dataclass(frozen=True)
-class RepairReport:
-    """What a repair found and did."""
+def repair(
+    vertices: ArrayLike,
+    triangles: ArrayLike,
+    *,
+    goal: str = "solid",
+    remove_cavities: bool = False,
+    trust_normals: bool = False,
+    stitch_tolerance: float | None = None,
+    thickness: float | None = None,
+    max_hole_size: float = 0.0,
+    stl_safe: bool = False,
+    progress: ProgressCallback | None = None,
+) -> Result:
+    """Make a mesh valid on float32 coordinates. The arguments are not changed.
 
-    before: dict[str, int]
-    after: dict[str, int]
-    rounds: int
-    movement: float
-    volume: float
+    A mesh that is valid already comes back as it is, less any vertices that no triangle uses.
 
+    Args:
+        vertices: (n, 3) coordinates. They are rounded to float32 first.
+        triangles: (m, 3) indices into them.
+        goal: "solid" closes the mesh and keeps what bounds it. "surface" only cleans it, and keeps
+            its borders and inner faces.
+        remove_cavities: fill a solid's enclosed hollows.
+        trust_normals: take a shell's normals as meant, so that an inside-out one is empty space.
+        stitch_tolerance: the widest crack to stitch. By default it follows the mesh's size and edge
+            lengths; 0 joins only equal positions.
+        thickness: what a solid's sheets get. By default a thousandth of the mesh's diagonal.
+        max_hole_size: a surface's holes up to this width are filled.
+        stl_safe: part a solid's touching vertices, so that no two share a position.
+        progress: called with a stage's name and the fraction done. An exception that it raises
+            stops the repair and is passed on.
 
-@dataclass(frozen=True, eq=False)
-class Result:
-    vertices: NDArray[np.float32]
-    triangles: IndexArray
-    source: IndexArray
-    report: RepairReport
-
-
-def repair(vertices: ArrayLike, triangles: ArrayLike) -> Result:
+    Raises:
+        MeshError: if the arrays are not a mesh, or an option is out of range.
+        RepairError: if no valid result was reached.
+    """
+    options = Options(
+        goal, remove_cavities, trust_normals, stitch_tolerance, thickness, max_hole_size, stl_safe
+    )
     points, corners = read_mesh(vertices, triangles)
+    tell = Progress(progress)
+    tell("checking")
     before = survey(points, corners)
-    source = np.arange(len(corners))
+    if not len(before.surface):
+        raise RepairError("Nothing is left: no triangle has any area", before.counts)
+    draft = Draft.surveyed(points, before.welded, before.surface, before.contacts)
+
+    used, numbered = compact(len(points), corners)
+    as_given = Finished(points[used], numbered, draft, 0, before)
     if before.valid:
-        report = RepairReport(before.counts, before.counts, 0, 0.0, volume(points, corners))
-        return Result(points.astype(np.float32), corners, source, report)
-    proper = ~has_repeats(before.welded)
-    edges = Edges.of_triangles(before.welded[proper])
-    if edges.balance().any():
-        raise MeshError("open")
-    shell = np.zeros(len(corners), np.int64)
-    shell[proper] = shells(edges)
-    spaces = find_spaces(cut_into_cells(before.surface, before.contacts))
-    solid = meant_solid(spaces, shell[before.surface.triangle])
-    done = finish(keep_solid(Draft.of(points, before.welded, source), spaces, solid))
-    report = RepairReport(before.counts, done.survey.counts, done.rounds, done.draft.movement, volume(done.vertices, done.triangles))
-    return Result(done.vertices.astype(np.float32), done.triangles, done.draft.source, report)
+        repaired = Repaired(Mended.untouched(draft), as_given)
+    elif goal == "solid":
+        repaired = make_solid(draft, options, tell)
+    else:
+        repaired = make_surface(draft, as_given, options, tell)
+    finished, parted = repaired.finished, 0
+    if goal == "solid" and remove_cavities:
+        finished = fill_cavities(finished, tell)
+    if goal == "solid" and stl_safe:
+        finished, parted = part(finished, tell)
+
+    report = RepairReport(
+        before=before.counts,
+        after=finished.survey.counts,
+        rounds=finished.rounds,
+        movement=finished.draft.movement,
+        volume=volume(finished.vertices, finished.triangles),
+        stitches=repaired.mended.stitches,
+        stitch_tolerance=repaired.mended.stitch_tolerance,
+        caps=repaired.mended.caps,
+        cap_area=repaired.mended.cap_area,
+        sheets=repaired.sheets,
+        thickness=repaired.thickness,
+        loose_vertices=len(points) - len(used),
+        parted=parted,
+    )
+    source = finished.draft.source
+    donor = np.maximum(source, ~source)
+    order = np.lexsort((donor, source < 0))
+    tell("done")
+    return Result(
+        vertices=finished.vertices.astype(np.float32),
+        triangles=finished.triangles[order],
+        source=np.maximum(source, -1)[order],
+        donor=donor[order],
+        report=report,
+    )

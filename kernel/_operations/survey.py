@@ -6,13 +6,14 @@ import numpy as np
 
 from .._arrangement.cells import uncut_cells
 from .._arrangement.spaces import find_spaces
-from .._arrays import FloatArray, IndexArray, Mask, extents, mask_of
-from .._mesh.boxes import box_elements, gather, overlaps_between
+from .._arrays import FloatArray, IndexArray, Mask, mask_of
+from .._mesh.boxes import boxed_in
 from .._mesh.contacts import Contacts, find_contacts
 from .._mesh.graphs import count_of
 from .._mesh.measures import areas, volumes
+from .._mesh.orientation import orient
 from .._mesh.surface import Surface, weld
-from .._mesh.topology import Edges, agree, fans, has_repeats
+from .._mesh.topology import Edges, fans, has_repeats, leaky_shells
 
 DEFECT_KINDS = (
     "degenerate",
@@ -81,17 +82,13 @@ def _pinched_corners(edges: Edges) -> IndexArray:
 
 
 def _flipped(vertices: FloatArray, edges: Edges) -> Mask:
-    """Triangles that run against most of their patch; on a one-sided patch, those at its seam."""
+    """Triangles that run against most of their patch, and those at a one-sided patch's seam."""
     triangles = edges.tail.reshape(-1, 3)
     if edges.regular[edges.uses == 2].all():
         return np.zeros(len(triangles), bool)
-    a, b = edges.pairs(edges.uses == 2)
-    clash = edges.tail[a] == edges.tail[b]
-    patch, turn, one_sided = agree(len(triangles), a // 3, b // 3, clash)
-    size = areas(vertices, triangles) + np.finfo(np.float64).tiny
-    turn ^= (np.bincount(patch, np.where(turn, size, -size)) > 0)[patch]
-    at_seam = mask_of(len(triangles), np.concatenate([a[clash], b[clash]]) // 3)
-    return np.where(one_sided, at_seam, turn)
+    say = areas(vertices, triangles) + np.finfo(np.float64).tiny
+    orientation = orient(edges, edges.pairs(edges.uses == 2), say)
+    return orientation.turn | mask_of(len(triangles), orientation.seams // 3)
 
 
 def _wrong_shells(surface: Surface, tangled: Mask) -> Mask:
@@ -104,8 +101,7 @@ def _wrong_shells(surface: Surface, tangled: Mask) -> Mask:
         return tangled
     spaces = find_spaces(uncut_cells(surface))
     part, count, edges = spaces.part_of_face, len(spaces.ray_space), surface.edges
-    unbalanced = edges.balance(np.repeat(surface.weight, 3)) != 0
-    leaky = mask_of(count, part[edges.first[unbalanced] // 3])
+    leaky = leaky_shells(edges, part, np.repeat(surface.weight, 3))
     knotted = mask_of(count, part[tangled])
     winding = spaces.winding(np.where(leaky[part], 0, surface.weight))
     front, back = (winding[side] for side in spaces.sides())
@@ -115,12 +111,7 @@ def _wrong_shells(surface: Surface, tangled: Mask) -> Mask:
 
     inverted = volumes(surface.vertices, surface.faces, part, surface.weight) < 0
     asking = np.flatnonzero(inverted & ~leaky)
-    low, high = extents(np.repeat(part, 3), count, surface.vertices[surface.faces.reshape(-1)])
-    inner, outer = gather(
-        overlaps_between(*box_elements(low[asking], high[asking]), *box_elements(low, high))
-    )
-    inner = asking[inner]
-    held = (inner != outer) & ((low[outer] <= low[inner]) & (high[inner] <= high[outer])).all(axis=1)
-    maybe_cavity = mask_of(count, inner[held & leaky[outer]])
-    exposed = mask_of(count, asking) & ~mask_of(count, inner[held])
+    inner, outer = boxed_in(surface.vertices, surface.faces, part, asking)
+    maybe_cavity = mask_of(count, inner[leaky[outer]])
+    exposed = mask_of(count, asking) & ~mask_of(count, inner)
     return (wrong & ~maybe_cavity[part]) | (knotted & exposed)[part]

@@ -10,7 +10,12 @@ from .._arrays import FloatArray, IndexArray, Mask, extents, lengths, mask_of
 from .._mesh.contacts import Contacts, find_contacts
 from .._mesh.measures import rounded
 from .._mesh.surface import Surface, weld
-from .._mesh.topology import compact, has_repeats
+from .._mesh.topology import Edges, compact, has_repeats
+
+
+def added_beside(source: IndexArray) -> IndexArray:
+    """The source of a triangle that is added for one with this source: ~t, for input triangle t."""
+    return np.minimum(source, ~source)
 
 
 @dataclass(frozen=True)
@@ -19,7 +24,7 @@ class Draft:
 
     vertices: FloatArray
     triangles: IndexArray
-    source: IndexArray  # of each triangle, the input triangle that it is part of, or -1
+    source: IndexArray  # of each triangle, the input triangle that it is part of; see `added_beside`
     changed: Mask  # triangles that are not marked have no contacts with each other
     drift: FloatArray  # of each vertex, a bound on how far it has been moved
     reach: FloatArray  # of each vertex, how far settling may move it in one step
@@ -30,9 +35,30 @@ class Draft:
         still = np.zeros(len(vertices))
         return cls(vertices, welded, source, np.ones(len(welded), bool), still, still, 0.0)
 
+    @classmethod
+    def surveyed(cls, vertices: FloatArray, welded: IndexArray, surface: Surface, contacts: Contacts) -> "Draft":
+        """The input as a draft, which does not look again for the contacts that are known."""
+        proper = np.flatnonzero(~has_repeats(welded))
+        offending = surface.triangles_in(mask_of(len(surface), contacts.pairs))
+        draft = replace(cls.of(vertices, welded[proper], proper), changed=offending[proper])
+        if len(proper) < len(welded):
+            triangle = np.searchsorted(proper, surface.triangle)
+            surface = replace(surface, triangle=triangle, face_of=surface.face_of[proper])
+        vars(draft).update(surface=surface, contacts=contacts)  # where cached_property keeps them
+        return draft
+
+    def __len__(self) -> int:
+        return len(self.triangles)
+
     @cached_property
     def surface(self) -> Surface:
         return Surface.of(self.vertices, self.triangles)
+
+    @cached_property
+    def edges(self) -> Edges:
+        """Of the triangles, copies and flat ones too."""
+        same = len(self.surface) == len(self)
+        return self.surface.edges if same else Edges.of_triangles(self.triangles)
 
     @cached_property
     def contacts(self) -> Contacts:
@@ -51,6 +77,29 @@ class Draft:
     def only(self, kept: Mask | IndexArray) -> "Draft":
         triangles, source, changed = self.triangles[kept], self.source[kept], self.changed[kept]
         return replace(self, triangles=triangles, source=source, changed=changed)
+
+    def plus(self, *others: "Draft") -> "Draft":
+        """With the triangles of drafts that have the same vertices."""
+        drafts = (self, *others)
+        return replace(
+            self,
+            triangles=np.concatenate([draft.triangles for draft in drafts]),
+            source=np.concatenate([draft.source for draft in drafts]),
+            changed=np.concatenate([draft.changed for draft in drafts]),
+            movement=max(draft.movement for draft in drafts),
+        )
+
+    def beside(self, other: "Draft") -> "Draft":
+        """With the vertices and triangles of another draft, which may meet these anywhere."""
+        both = replace(
+            self,
+            vertices=np.concatenate([self.vertices, other.vertices]),
+            drift=np.concatenate([self.drift, other.drift]),
+            reach=np.concatenate([self.reach, other.reach]),
+        )
+        shifted = other.triangles + len(self.vertices)
+        both = both.plus(replace(other, triangles=shifted, changed=np.ones(len(other), bool)))
+        return both.moved_to(both.vertices)
 
     def rewired(self, triangles: IndexArray, error: float) -> "Draft":
         """With other corners for some triangles, which moves the surface by up to `error`."""

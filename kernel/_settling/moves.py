@@ -133,6 +133,14 @@ def swell(draft: Draft, at: IndexArray) -> Draft:
     return draft.moved_to(positions)
 
 
+def shake(draft: Draft, at: IndexArray) -> Draft:
+    """Move the vertices `at` in scattered directions: an open surface has no outside to swell to."""
+    scatter = np.random.default_rng(len(draft)).uniform(-1, 1, (len(at), 3))
+    positions = draft.vertices.copy()
+    positions[at] += scatter * draft.reach[at, None]
+    return draft.moved_to(positions)
+
+
 def _sliver_sides(draft: Draft, near: IndexArray) -> IndexArray:
     """The long sides of those of the triangles `near` that are no wider than their reach."""
     triangles = draft.triangles[near]

@@ -10,7 +10,7 @@ from .._arrangement.spaces import Spaces, find_spaces
 from .._arrays import IndexArray, Mask
 from .._mesh.measures import diagonal, spacing
 from .draft import Draft
-from .moves import dissolve_slivers, flip_slivers, merge_close, swell
+from .moves import dissolve_slivers, flip_slivers, merge_close, shake, swell
 
 _FIRST_REACH = 2.0  # float steps; rounding moves each of two points by less than one
 _GROWTH = 1.5  # of the reach, for each round that a vertex stays at a defect
@@ -23,7 +23,7 @@ def is_settled(draft: Draft) -> bool:
     return not draft.offending.any() and bool((draft.surface.copies == 1).all())
 
 
-def nudge(draft: Draft) -> Draft:
+def nudge(draft: Draft, *, solid: bool) -> Draft:
     """Make the small moves at what is still wrong. They often clear it with no new cut."""
     if not draft.offending.any():
         return draft
@@ -31,12 +31,13 @@ def nudge(draft: Draft) -> Draft:
     draft = _widen(draft)
     for _ in range(_TIDY_PASSES):
         draft = flip_slivers(dissolve_slivers(merge_close(draft, at)))
-        draft = _without_twins(draft)
+        if solid:
+            draft = _without_twins(draft)
         at = _offenders(draft)
         if not len(at):
             return draft
         draft = draft.searched()
-    return swell(draft, at)
+    return swell(draft, at) if solid else shake(draft, at)
 
 
 def normalize(draft: Draft) -> Draft:

@@ -1,0 +1,201 @@
+"""Stitching cracks, unwelded soups and T-junctions.
+
+Only borders are stitched, edge to edge, and the narrowest gaps first. So the two sides of a thin
+wall have each found their own partners before the tolerance spans the wall.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import (
+    FloatArray,
+    IndexArray,
+    Mask,
+    dot,
+    join,
+    least_in_groups,
+    lengths,
+    mask_of,
+    no_indices,
+    unit,
+)
+from .._mesh.boxes import box_elements, close_pairs, gather, overlaps_between
+from .._mesh.graphs import components
+from .._mesh.measures import diagonal, sides, spacing
+from .._mesh.splits import split_edges
+from .._mesh.topology import Edges, group_copies, next_corner
+
+_SHARE_OF_DIAGONAL = 1e-3
+_SHARE_OF_EDGE = 0.25  # a gap wider than this share of an edge is a hole, not a crack
+_FOLDED = np.cos(np.radians(10))  # faces that leave their borders this alike are a wall's two sides
+_ALONGSIDE = np.cos(np.radians(25))
+_RUNG = 8.0  # from one gap width to the next
+_PASSES = 4
+
+
+@dataclass(frozen=True)
+class Stitched:
+    triangles: IndexArray
+    parent: IndexArray  # the given triangle that each is, or is a piece of
+    stitches: int  # vertices merged, and vertices put into edges
+    movement: float
+
+
+@dataclass(frozen=True)
+class _Border:
+    a: IndexArray
+    b: IndexArray
+    apex: IndexArray  # the third corner of the edge's triangle
+    inward: FloatArray  # square to the edge, as far as the apex
+    length: FloatArray
+
+
+def usual_tolerance(vertices: FloatArray, triangles: IndexArray) -> float:
+    """A small share of the mesh's size or of its edges, but more than rounding can open."""
+    points = vertices[mask_of(len(vertices), triangles)]
+    edge = float(np.median(lengths(sides(vertices, triangles[:: len(triangles) // 50_000 + 1]))))
+    by_size = min(_SHARE_OF_DIAGONAL * diagonal(points), _SHARE_OF_EDGE * edge)
+    return max(by_size, 4 * float(spacing(points).max()))
+
+
+def stitch(vertices: FloatArray, triangles: IndexArray, tolerance: float) -> Stitched:
+    """No vertex gets a new position: stitches only change which vertices the triangles use."""
+    border = _find_border(vertices, triangles, np.ones(len(vertices), bool))
+    on_border = mask_of(len(vertices), np.concatenate([border.a, border.b]))
+    near = on_border[triangles].any(axis=1)
+    parent = np.flatnonzero(near)
+    pieces = triangles[parent]
+    stitches, movement = 0, 0.0
+    drift = np.zeros(len(vertices))
+    for gap in _ladder(4 * float(spacing(vertices[on_border]).max(initial=0)), tolerance):
+        for _ in range(_PASSES):
+            before = stitches
+            target = _merge(vertices, pieces, _matching_ends(vertices, border, gap), drift, tolerance)
+            merged = np.flatnonzero(target != np.arange(len(target)))
+            if len(merged):
+                way = drift[merged] + lengths(vertices[merged] - vertices[target[merged]])
+                np.maximum.at(drift, target[merged], way)
+                pieces, stitches = target[pieces], stitches + len(merged)
+                border = _find_border(vertices, pieces, on_border)
+            edge, point, distance = _junctions(vertices, border, gap)
+            if len(edge):
+                ends = np.stack([border.a[edge], border.b[edge]], axis=1)
+                pieces, piece_of = split_edges(vertices, pieces, ends, point)
+                parent, stitches = parent[piece_of], stitches + len(edge)
+                movement = max(movement, float(distance.max()))
+                border = _find_border(vertices, pieces, on_border)
+            if stitches == before:
+                break
+    parent = np.concatenate([np.flatnonzero(~near), parent])
+    order = np.argsort(parent, kind="stable")
+    stitched = np.concatenate([triangles[~near], pieces])[order]
+    return Stitched(stitched, parent[order], stitches, max(movement, float(drift.max())))
+
+
+def _ladder(finest: float, widest: float) -> list[float]:
+    if widest == 0 or finest == 0:
+        return []
+    rungs = max(int(np.ceil(np.log(widest / finest) / np.log(_RUNG))), 0)
+    return [widest / _RUNG**step for step in range(rungs, -1, -1)]
+
+
+def _find_border(vertices: FloatArray, triangles: IndexArray, on_border: Mask) -> _Border:
+    edges = Edges.of_triangles(triangles[group_copies(triangles)[0]])
+    free = edges.first[edges.uses == 1]
+    free = free[on_border[edges.tail[free]] & on_border[edges.head[free]]]
+    a, b, apex = edges.tail[free], edges.head[free], edges.head[next_corner(free)]
+    along, across = vertices[b] - vertices[a], vertices[apex] - vertices[a]
+    inward = across - dot(across, unit(along))[:, None] * unit(along)
+    return _Border(a, b, apex, inward, lengths(along))
+
+
+def _unfolded(border: _Border, one: IndexArray, other: IndexArray) -> Mask:
+    return dot(unit(border.inward[one]), unit(border.inward[other])) < _FOLDED
+
+
+def _matching_ends(vertices: FloatArray, border: _Border, gap: float) -> IndexArray:
+    """(k, 2) the ends of border edges that are each other's nearest, the closest first."""
+    a, b, each = border.a, border.b, np.arange(len(border.a))
+    reach = np.minimum(gap, _SHARE_OF_EDGE * border.length)
+    one, other = close_pairs((vertices[a] + vertices[b]) / 2, each, reach, each)
+    against = dot(vertices[b[one]] - vertices[a[one]], vertices[b[other]] - vertices[a[other]]) < 0
+    at_a, at_b = np.where(against, b[other], a[other]), np.where(against, a[other], b[other])
+    gaps = lengths(vertices[np.stack([a[one], b[one]])] - vertices[np.stack([at_a, at_b])])
+    able = (gaps.max(axis=0) <= np.minimum(reach[one], reach[other])) & _unfolded(border, one, other)
+    able = np.flatnonzero(able & (at_a != border.apex[one]) & (at_b != border.apex[one]))
+    best = able[least_in_groups(one[able], gaps.sum(axis=0)[able], other[able])]
+    partner = np.full(len(each), -1)
+    partner[one[best]] = other[best]
+    best = best[(partner[other[best]] == one[best]) & (one[best] < other[best])]
+    best = best[np.argsort(gaps.sum(axis=0)[best], kind="stable")]
+    return np.stack([a[one], at_a, b[one], at_b], axis=1)[best].reshape(-1, 2)
+
+
+def _merge(
+    vertices: FloatArray, triangles: IndexArray, pairs: IndexArray, drift: FloatArray, limit: float
+) -> IndexArray:
+    """The vertex that each becomes. No triangle collapses, and no vertex drifts past the limit."""
+    cluster = components(len(vertices), *pairs.T)
+    target = least_in_groups(cluster)[cluster]
+    corners = cluster[triangles]
+    collapsed = corners[corners == corners[:, [1, 2, 0]]]
+    strayed = cluster[drift + lengths(vertices - vertices[target]) > limit]
+    spoilt = mask_of(len(vertices), np.concatenate([collapsed, strayed]))[cluster]
+    if not spoilt.any():
+        return target
+
+    # In these few clusters, take the pairs one at a time and pass over those that do harm.
+    target[spoilt] = np.flatnonzero(spoilt)
+    members = {vertex: [vertex] for vertex in target[spoilt].tolist()}
+    faces: dict[int, set[int]] = {vertex: set() for vertex in members}
+    for face, corner in np.argwhere(spoilt[triangles]).tolist():
+        faces[triangles[face, corner]].add(face)
+    for pair in pairs[spoilt[pairs[:, 0]]]:
+        stays, goes = sorted(target[pair].tolist())
+        moving = members[goes]
+        if stays == goes or faces[stays] & faces[goes]:
+            continue
+        if (drift[moving] + lengths(vertices[moving] - vertices[stays])).max() <= limit:
+            target[moving] = stays
+            members[stays] += moving
+            faces[stays] |= faces[goes]
+    return target
+
+
+def _junctions(
+    vertices: FloatArray, border: _Border, gap: float
+) -> tuple[IndexArray, IndexArray, FloatArray]:
+    """Border edges, the vertices of other borders that lie beside them, and their distances."""
+    start, along = vertices[border.a], unit(vertices[border.b] - vertices[border.a])
+    reach = np.minimum(gap, _SHARE_OF_EDGE / 2 * border.length)
+
+    def offsets(edge: IndexArray, point: IndexArray) -> tuple[FloatArray, FloatArray]:
+        to_point = vertices[point] - start[edge]
+        way = dot(to_point, along[edge])
+        return way, to_point - way[:, None] * along[edge]
+
+    def beside(edge: IndexArray, index: IndexArray) -> tuple[IndexArray, IndexArray]:
+        point = candidates[index]
+        way, aside = offsets(edge, point)
+        distance, inward = lengths(aside), border.inward[edge]
+        able = (distance <= reach[edge]) & (np.minimum(way, border.length[edge] - way) > 2 * distance)
+        able &= (point != border.a[edge]) & (point != border.b[edge]) & (point != border.apex[edge])
+        able &= dot(aside, inward) <= dot(inward, inward) / 2  # or the triangle would fold over
+        return edge[able], point[able]
+
+    ends = np.concatenate([border.a, border.b])
+    candidates = np.unique(ends)
+    if not len(candidates):
+        return no_indices(), no_indices(), np.zeros(0)
+    low, high = np.minimum(start, vertices[border.b]), np.maximum(start, vertices[border.b])
+    boxes = box_elements(low - reach[:, None], high + reach[:, None])
+    edge, point = gather(beside(*p) for p in overlaps_between(*boxes, vertices, candidates[:, None]))
+    row, own = join(point, ends)
+    own %= len(border.a)
+    fits = (abs(dot(along[edge[row]], along[own])) > _ALONGSIDE) & _unfolded(border, edge[row], own)
+    row = np.unique(row[fits])
+    edge, point = edge[row], point[row]
+    distance = lengths(offsets(edge, point)[1])
+    nearest = least_in_groups(point, distance)
+    return edge[nearest], point[nearest], distance[nearest]

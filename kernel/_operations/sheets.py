@@ -1,0 +1,55 @@
+"""Faces that bound no solid: what they shut in becomes solid, and the rest get a thickness."""
+
+import numpy as np
+
+from .._arrangement.cells import cut_into_cells
+from .._arrangement.spaces import Spaces, find_spaces
+from .._arrays import IndexArray, Mask, mask_of
+from .._closing.slabs import Slabs
+from .._mesh.graphs import components, count_of
+from .._mesh.measures import rounded
+from .._settling.draft import Draft, added_beside
+from .._settling.settle import keep_solid
+
+_WRINKLE_SHARE = 0.05  # of a closed shell's area; back-to-back faces beyond this are a visible part
+
+
+def place_sheets(
+    spaces: Spaces, solid: Mask, broken: Mask, shell: IndexArray, *, keep_folds: bool
+) -> tuple[Mask, IndexArray]:
+    """The solid spaces, with those that only sheets part from the outside; and the faces to thicken.
+
+    In a closed shell, a few faces that lie back to back are the paper's wrinkles, and go.
+    """
+    cells = spaces.cells
+    front, back = spaces.sides()
+    weightless = cells.weights(cells.surface.weight) == 0
+    bare = weightless & ~solid[front] & ~solid[back]
+    if not bare.any():
+        return solid, cells.face[bare]
+    of_cell, count = shell[cells.face], count_of(shell)
+    bounding = np.bincount(of_cell, cells.areas * (solid[front] != solid[back]), count)
+    visible = np.bincount(of_cell, cells.areas * bare, count) > _WRINKLE_SHARE * bounding
+    mended = broken[cells.face]
+    bare &= mended | (visible[of_cell] & keep_folds)
+
+    # Air between a sheet and a sound solid is real, like that under a cape.
+    joined = components(len(spaces), front[bare], back[bare])
+    sound = ~weightless & ~mended
+    shut_in = mask_of(len(spaces), joined[~spaces.enclosed])[joined] & spaces.enclosed
+    solid = solid | (shut_in & ~mask_of(len(spaces), np.concatenate([front[sound], back[sound]])))
+    return solid, np.unique(cells.face[bare & ~solid[front] & ~solid[back]])
+
+
+def add_slabs(draft: Draft, sheets: Draft, slabs: Slabs) -> Draft:
+    """The union of a solid with the slabs that were made for the triangles of `sheets`."""
+    source = sheets.source[slabs.face]
+    source[len(sheets.source) :] = added_beside(source[len(sheets.source) :])
+    vertices = rounded(np.concatenate([sheets.vertices, slabs.behind]))
+    added = Draft.of(vertices, slabs.triangles, source).moved_to(vertices)
+    both = draft.beside(added)
+    of_slabs = both.surface.weights_of(both.triangles, np.arange(len(both)) >= len(draft))
+    spaces = find_spaces(cut_into_cells(both.surface, both.contacts))
+    # In a tight fold a slab turns inside out. It is solid there too.
+    solid = (spaces.winding(both.surface.weight - of_slabs) > 0) | (spaces.winding(of_slabs) != 0)
+    return keep_solid(both, spaces, solid)

@@ -1,0 +1,75 @@
+"""The repair whose goal is a solid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrangement.cells import cut_into_cells, uncut_cells
+from .._arrangement.spaces import find_spaces
+from .._arrays import mask_of
+from .._closing.slabs import thicken, usual_thickness
+from .._mesh.graphs import count_of
+from .._mesh.topology import shells
+from .._progress import Progress
+from .._settling.draft import Draft
+from .._settling.settle import keep_solid
+from .finish import Finished, finish
+from .interior import meant_solid
+from .mend import Mended, broken_shells, mend
+from .options import Options
+from .sheets import add_slabs, place_sheets
+
+
+@dataclass(frozen=True)
+class Repaired:
+    mended: Mended
+    finished: Finished
+    sheets: int = 0
+    thickness: float = 0.0
+
+
+def make_solid(draft: Draft, options: Options, progress: Progress) -> Repaired:
+    progress("closing")
+    thickness = options.thickness or usual_thickness(draft.vertices)
+    shell = shells(draft.edges)
+    broken = broken_shells(draft.surface, draft.edges, shell)
+    mended = mend(draft, broken, options.stitch_tolerance, thickness, np.inf)
+    if broken.any():
+        draft = mended.draft
+        shell = shells(draft.edges)
+
+    progress("cutting")
+    surface = draft.surface
+    cells = cut_into_cells(surface, draft.contacts)
+
+    progress("classifying")
+    spaces = find_spaces(cells)
+    of_face = shell[surface.triangle]
+    if options.trust_normals:
+        solid = spaces.winding(surface.weight) > 0
+    else:
+        doubted = mask_of(count_of(of_face), of_face[surface.faces_of(mended.doubted)])
+        solid = meant_solid(spaces, of_face, doubted)
+    solid, bare = place_sheets(
+        spaces, solid, surface.faces_of(mended.broken), of_face, keep_folds=not options.trust_normals
+    )
+    result = keep_solid(draft, spaces, solid)
+
+    if not len(bare):
+        return Repaired(mended, finish(result, progress))
+    progress("thickening")
+    sheets = draft.only(surface.triangle[bare])
+    slabs = thicken(sheets.vertices, sheets.triangles, thickness, exactly=bool(options.thickness))
+    result = add_slabs(result, sheets, slabs)
+    return Repaired(mended, finish(result, progress), slabs.count, float(thickness))
+
+
+def fill_cavities(finished: Finished, progress: Progress) -> Finished:
+    """Without the walls of enclosed spaces, and whatever stood in them."""
+    draft = finished.draft
+    spaces = find_spaces(uncut_cells(draft.surface))
+    walls = spaces.enclosed[spaces.sides()[0]]
+    if not walls.any():
+        return finished
+    solid = spaces.winding(np.where(walls, 0, 1)) > 0
+    return finish(keep_solid(draft, spaces, solid), progress, after=finished.rounds)
