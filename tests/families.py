@@ -124,3 +124,26 @@ FAMILIES = [
     lattice_boxes,
     tilted_lattice_boxes,
 ]
+
+
+def damaged(mesh, rng, share=0.02, jitter=0.0):
+    """Faces deleted, flipped and duplicated, and some unwelded, by `jitter` times the size."""
+    points, triangles = np.asarray(mesh[0], float), np.array(mesh[1])
+
+    def some():
+        return rng.random(len(triangles)) < share
+
+    triangles = triangles[~some()]
+    triangles = np.where(some()[:, None], triangles[:, ::-1], triangles)
+    triangles = np.concatenate([triangles, triangles[some()]])
+    loose = some()
+    corners = points[triangles[loose]].reshape(-1, 3)
+    corners += rng.normal(0, jitter * np.linalg.norm(np.ptp(points, axis=0)), corners.shape)
+    triangles[loose] = len(points) + np.arange(len(corners)).reshape(-1, 3)
+    return np.concatenate([points, corners]), triangles
+
+
+def reposed(mesh, rng):
+    """Turned, scaled, and with its faces in another order."""
+    points, triangles = tumbled((np.asarray(mesh[0], float), mesh[1]), rng)
+    return points * 10 ** rng.uniform(-3, 3), rng.permutation(triangles)

@@ -24,7 +24,7 @@ class Closed:
     weight: IndexArray  # 0 for a sheet
     doubted: Mask  # faces of bodies for which only their place can say whether they are cavities
     caps: IndexArray
-    cap_face: IndexArray  # for each triangle of a cap, a face at its rim
+    cap_face: IndexArray  # for each triangle of a cap, the face at the longest side of its rim
     holes: int
     cap_area: float
 
@@ -50,7 +50,7 @@ def close(vertices: FloatArray, skin: Skin, thickness: float, widest: float = np
     rings = find_rings(rims, of_rim, doubted)
     faces, rims = turned(faces, rings.turn[piece]), rims.reversed(rings.turn[of_rim])
     rows = span(rims, rings.outer, unit(normals(vertices, faces[rims.face])))
-    caps, cap_face = rims.point[rows], rims.face[rows[:, 0]]
+    caps, cap_face = rims.point[rows], rims.longest_face[rings.outer[rims.loop[rows[:, 0]]]]
 
     body = rings.body[piece]
     cap_area = areas(vertices, caps)

@@ -91,6 +91,12 @@ class Rims:
     def flat(self) -> Mask:
         return (self.warp <= self.slack) & self.normal.any(axis=1)
 
+    @cached_property
+    def longest_face(self) -> IndexArray:
+        """The face past each loop's longest side."""
+        length = lengths(self.offset[self.following] - self.offset)
+        return self.face[least_in_groups(self.loop, -length)]
+
     def rows(self, loops: IndexArray) -> IndexArray:
         return ranges(self.starts[loops], self.sizes[loops])
 

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, group_rows, lengths
+from .._arrays import FloatArray, IndexArray, Mask, group_rows, lengths, sum_rows
 from .._mesh.graphs import components, count_of
-from .._mesh.measures import areas
+from .._mesh.measures import areas, normals
 from .._mesh.orientation import orient, turned
 from .._mesh.topology import Edges, group_copies, shells
 
 _SINGLE_SIDED_SHARE = 0.05  # of a shell's area; with less, its twinned faces are its skin
+_FLAT_SHARE = 0.5  # of a patch's area that it shows in one direction
 _SWEEPS = 8
 
 
@@ -53,7 +54,7 @@ def find_skin(vertices: FloatArray, triangles: IndexArray) -> Skin:
     weight = np.ones(count, np.int64)
     weight[patch[wall]] = 0
     way = edges.direction * np.repeat(np.where(orientation.turn, -1, 1), 3)
-    _balance_junctions(vertices, edges, patch, way, np.bincount(patch, area), doubled, weight)
+    _balance_junctions(vertices, edges, patch, way, doubled, weight)
     turn = orientation.turn ^ (weight < 0)[patch]
     return Skin(turned(faces, turn), first, abs(weight)[patch], area, turn | (net == 0))
 
@@ -63,21 +64,28 @@ def _balance_junctions(
     edges: Edges,
     patch: IndexArray,
     way: IndexArray,
-    area: FloatArray,
     doubled: Mask,
     weight: IndexArray,
 ) -> None:
     """Change the patches' weights so that little is left to cap where three or more faces meet.
 
     Each patch in turn, the smallest first, takes the weight that leaves the least unbalanced length.
-    A fin or an inner wall does best with none.
+    A fin or an inner wall does best with none. So would a whole solid with a hole at a junction,
+    which is why only a flat patch may have none, or one for which that settles most of its border.
     """
     half_edge = edges.half_edges(edges.uses > 2)
+    if not len(half_edge):
+        return
+    normal = normals(vertices, edges.tail.reshape(-1, 3)) * (way * edges.direction)[::3, None]
+    area = np.bincount(patch, lengths(normal))
+    flat = lengths(sum_rows(patch, len(weight), normal)) > _FLAT_SHARE * area
+    length = lengths(vertices[edges.head] - vertices[edges.tail])
+    border = np.bincount(np.repeat(patch, 3), length * (edges.uses != 2)[edges.of_half_edge])
     first, use = group_rows(patch[half_edge // 3], edges.of_half_edge[half_edge])
     net = np.bincount(use, way[half_edge]).astype(np.int64)
     half_edge, net = half_edge[first][net != 0], net[net != 0]
     owner, edge = patch[half_edge // 3], edges.of_half_edge[half_edge]
-    length = lengths(vertices[edges.head[half_edge]] - vertices[edges.tail[half_edge]])
+    length = length[half_edge]
     balance = np.bincount(edge, net * weight[owner], len(edges)).astype(np.int64)
     starts = np.searchsorted(owner, np.arange(len(weight) + 1))
     for _ in range(_SWEEPS):
@@ -87,7 +95,10 @@ def _balance_junctions(
             own = slice(starts[index], starts[index + 1])
             choices = np.array([weight[index], 1, -1, 0, 2, -2][: 6 if doubled[index] else 4])
             after = balance[edge[own]] + (choices - weight[index])[:, None] * net[own]
-            best = (abs(after) @ length[own]).argmin()
+            left = abs(after) @ length[own]
+            if not flat[index] and left[0] - left[3] <= border[index] / 2:
+                left[3] = np.inf
+            best = left.argmin()
             weight[index], balance[edge[own]] = choices[best], after[best]
         if np.array_equal(before, weight):
             return

@@ -78,7 +78,7 @@ def stitch(vertices: FloatArray, triangles: IndexArray, tolerance: float) -> Sti
                 np.maximum.at(drift, target[merged], way)
                 pieces, stitches = target[pieces], stitches + len(merged)
                 border = _find_border(vertices, pieces, on_border)
-            edge, point, distance = _junctions(vertices, border, gap)
+            edge, point, distance = _junctions(vertices, border, gap, tolerance)
             if len(edge):
                 ends = np.stack([border.a[edge], border.b[edge]], axis=1)
                 pieces, piece_of = split_edges(vertices, pieces, ends, point)
@@ -164,7 +164,7 @@ def _merge(
 
 
 def _junctions(
-    vertices: FloatArray, border: _Border, gap: float
+    vertices: FloatArray, border: _Border, gap: float, tolerance: float
 ) -> tuple[IndexArray, IndexArray, FloatArray]:
     """Border edges, the vertices of other borders that lie beside them, and their distances."""
     start, along = vertices[border.a], unit(vertices[border.b] - vertices[border.a])
@@ -194,7 +194,10 @@ def _junctions(
     row, own = join(point, ends)
     own %= len(border.a)
     fits = (abs(dot(along[edge[row]], along[own])) > _ALONGSIDE) & _unfolded(border, edge[row], own)
-    row = np.unique(row[fits])
+    # A vertex this near to the edge's end will be merged with it instead, at this gap or a wider.
+    way, length = offsets(edge, point)[0][row], border.length[edge[row]]
+    mergeable = np.minimum(tolerance, _SHARE_OF_EDGE * np.minimum(length, border.length[own]))
+    row = np.unique(row[fits & (np.minimum(way, length - way) > mergeable)])
     edge, point = edge[row], point[row]
     distance = lengths(offsets(edge, point)[1])
     nearest = least_in_groups(point, distance)

@@ -5,14 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrangement.pinches import split_pinches
-from .._arrays import FloatArray, IndexArray
+from .._arrays import FloatArray, IndexArray, Mask
 from .._errors import RepairError
+from .._mesh.measures import areas, spacing, volumes
+from .._mesh.topology import Edges, compact, shells
 from .._progress import Progress
 from .._settling.draft import Draft
 from .._settling.settle import is_settled, normalize, nudge
+from .interior import CRUMB_SHARE
 from .survey import Survey, survey
 
 MOST_ROUNDS = 40
+_DUST_STEPS = 0.25
 
 
 @dataclass(frozen=True)
@@ -41,11 +45,23 @@ def finish(draft: Draft, progress: Progress, after: int = 0) -> Finished:
             progress("verifying")
             old, triangles = split_pinches(draft.vertices, draft.triangles, draft.surface.edges)
             vertices = draft.vertices[old]
-            found = survey(vertices, triangles, changed=draft.offending)
+            draft, dust = draft.searched(), _dust(vertices, triangles)
+            if dust.any():
+                used, triangles = compact(len(vertices), triangles[~dust])
+                vertices, draft = vertices[used], draft.only(~dust)
+            found = survey(vertices, triangles, draft.changed)
             if found.valid:
-                return Finished(vertices, triangles, draft.searched(), rounds, found)
+                return Finished(vertices, triangles, draft, rounds, found)
         last, draft = draft, normalize(draft)
     raise unsettled(last)
+
+
+def _dust(vertices: FloatArray, triangles: IndexArray) -> Mask:
+    """Shells that are far thinner than a float step and too small to see: what rounding left over."""
+    shell, area = shells(Edges.of_triangles(triangles)), areas(vertices, triangles)
+    step = spacing(vertices)[triangles].max(axis=1)
+    thin = 2 * abs(volumes(vertices, triangles, shell)) < _DUST_STEPS * np.bincount(shell, area * step)
+    return (thin & (np.bincount(shell, area) < CRUMB_SHARE * area.sum() / max(thin.sum(), 1)))[shell]
 
 
 def unsettled(draft: Draft) -> RepairError:
