@@ -102,6 +102,12 @@ def _straighten(
     ends = np.stack([edges.tail[edges.first], edges.head[edges.first]], axis=1).reshape(-1)
     passing = np.flatnonzero(((np.bincount(ends, minlength=len(points)) == 2) & ~pinned)[ends])
     one, other = passing[np.argsort(ends[passing], kind="stable")].reshape(-1, 2).T
+    # Where a surface is open, the two edges may belong to different polygons.
+    at, of = np.concatenate([edges.tail, edges.head]), np.tile(polygon, 2)
+    at_point = np.bincount(at[group_rows(at, of)[0]])[ends[one]]
+    at_edge = np.bincount(edges.of_half_edge[group_rows(edges.of_half_edge, polygon)[0]])
+    alike = (at_edge[one // 2] == at_point) & (at_edge[other // 2] == at_point)
+    one, other = one[alike], other[alike]
     seen_along = axis[polygon[edges.first[one // 2]]]
     straight = points.turn(seen_along, ends[one ^ 1], ends[one], ends[other ^ 1]) == 0
     chain = components(len(edges), one[straight] // 2, other[straight] // 2)

@@ -4,7 +4,6 @@ Orientation is exact, which makes the result valid. The circle test only improve
 works on rounded points, and flips only when it is sure.
 """
 
-from collections import deque
 from fractions import Fraction
 
 import numpy as np
@@ -80,21 +79,12 @@ class _Triangulation:
         self._last = p
 
     def constrain(self, a: int, b: int) -> None:
-        """Flip the edges that cross ab until it is an edge itself (Sloan's method)."""
+        """Remove the edges that cross ab, and fill the gap on each side of it."""
         self._fixed |= {(a, b), (b, a)}
         if (a, b) in self._apex:
             return
-        crossing, doubtful = deque(self._crossing(a, b)), []
-        while crossing:
-            p, q = crossing.popleft()
-            if not self._is_convex(p, q):
-                crossing.append((p, q))
-                continue
-            c, d = self._flip(p, q)
-            if self._turn(a, b, c) * self._turn(a, b, d) < 0:
-                crossing.append((c, d))
-            else:
-                doubtful.append((c, d))
+        right, left = self._clear(a, b)
+        doubtful = self._fill([a, *right, b]) + self._fill([b, *reversed(left), a])
         while doubtful:
             p, q = doubtful.pop()
             if (p, q) not in self._fixed and (p, q) in self._apex and self._should_flip(p, q):
@@ -148,17 +138,30 @@ class _Triangulation:
             else:
                 return a, b, c, behind == 0
 
-    def _crossing(self, a: int, b: int) -> list[Edge]:
-        """The edges that cross ab, each from its right end to its left."""
-        right = self._neighbour[a]
-        left = self._apex[a, right]
-        while not (self._turn(a, b, right) < 0 < self._turn(a, b, left)):
-            right, left = left, self._apex[a, left]
-        found = [(right, left)]
-        while (beyond := self._apex[left, right]) != b:
-            right, left = (right, beyond) if self._turn(a, b, beyond) > 0 else (beyond, left)
-            found.append((right, left))
-        return found
+    def _clear(self, a: int, b: int) -> tuple[list[int], list[int]]:
+        """Remove the edges that cross ab, and return their ends on its right and on its left."""
+        right, left = [self._neighbour[a]], [self._apex[a, self._neighbour[a]]]
+        while not (self._turn(a, b, right[0]) < 0 < self._turn(a, b, left[0])):
+            right, left = left, [self._apex[a, left[0]]]
+        while True:
+            del self._apex[right[-1], left[-1]]
+            beyond = self._apex.pop((left[-1], right[-1]))
+            if beyond == b:
+                return right, left
+            (left if self._turn(a, b, beyond) > 0 else right).append(beyond)
+
+    def _fill(self, chain: list[int]) -> list[Edge]:
+        """Span an anticlockwise chain, and return the new edges.
+
+        All of it can be seen from the edge that closes it, so each convex corner can be cut off.
+        """
+        stack, made = chain[:2], []
+        for point in chain[2:]:
+            while len(stack) > 1 and self._turn(stack[-2], stack[-1], point) > 0:
+                self._add(stack[-2], stack.pop(), point)
+                made.append((stack[-1], point))
+            stack.append(point)
+        return made
 
     def _is_convex(self, a: int, b: int) -> bool:
         c, d = self._apex[a, b], self._apex[b, a]

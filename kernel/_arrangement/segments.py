@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import IndexArray, SignArray, extents, group_rows, signs
+from .._arrays import FloatArray, IndexArray, SignArray, extents, group_rows, signs
 from .._exact.points import Points
 from .._mesh.contacts import Contacts, corner_sides, piercings
 from .._mesh.graphs import components
@@ -62,6 +62,13 @@ def find_segments(surface: Surface, contacts: Contacts, sheets: Sheets, points: 
     first, group = group_rows(sheet, start, end)
     of_edge = group[: corners.size].reshape(-1, 3)
     return Segments(sheet[first], start[first], end[first], cutter[first], of_edge)
+
+
+def contact_lines(surface: Surface, contacts: Contacts) -> FloatArray:
+    """(k, 2, 3) the ends of the segments in which faces cross or touch, coplanar ones aside."""
+    pairs, points = contacts.pairs[~contacts.coplanar], Points(surface.vertices)
+    ends = _common_segments(surface, pairs, points, np.unique(surface.faces[pairs]))
+    return points.nearest[np.stack(ends, axis=1)]
 
 
 def _common_segments(

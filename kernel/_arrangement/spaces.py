@@ -7,6 +7,7 @@ import numpy as np
 
 from .._arrays import FloatArray, IndexArray, Mask, SignArray, dot, group_rows, least_in_groups, mask_of, sum_rows
 from .._mesh.graphs import components, count_of, potentials
+from .._mesh.measures import spacing
 from .cells import Cells
 from .radial import order_around
 from .rays import Hits, shoot
@@ -72,6 +73,12 @@ class Spaces:
     def enclosed(self) -> Mask:
         """All spaces but the one around each part."""
         return ~mask_of(len(self), least_in_groups(self.part, self.volumes))
+
+    def thinner_than(self, steps: float) -> Mask:
+        """Enclosed spaces whose mean thickness is less than so many float steps."""
+        surface = self.cells.surface
+        step = spacing(surface.vertices)[surface.faces[self.cells.face]].max(axis=1)
+        return self.enclosed & (2 * self.volumes < steps * self.totals(self.cells.areas * step))
 
     def directions(self, solid: Mask) -> SignArray:
         """+1 for a cell with solid behind it only, -1 for one with solid in front only, else 0."""

@@ -22,7 +22,7 @@ from .._arrays import (
 )
 from .._mesh.boxes import box_elements, close_pairs, gather, overlaps_between
 from .._mesh.graphs import components
-from .._mesh.measures import diagonal, sides, spacing
+from .._mesh.measures import diagonal, heights, sides, spacing
 from .._mesh.splits import split_edges
 from .._mesh.topology import Edges, group_copies, next_corner
 
@@ -30,6 +30,7 @@ _SHARE_OF_DIAGONAL = 1e-3
 _SHARE_OF_EDGE = 0.25  # a gap wider than this share of an edge is a hole, not a crack
 _FOLDED = np.cos(np.radians(10))  # faces that leave their borders this alike are a wall's two sides
 _ALONGSIDE = np.cos(np.radians(25))
+_NOISE = 1 / 64  # of the tolerance: less than anyone lifts a decal by
 _RUNG = 8.0  # from one gap width to the next
 _PASSES = 4
 
@@ -57,6 +58,20 @@ def usual_tolerance(vertices: FloatArray, triangles: IndexArray) -> float:
     edge = float(np.median(lengths(sides(vertices, triangles[:: len(triangles) // 50_000 + 1]))))
     by_size = min(_SHARE_OF_DIAGONAL * diagonal(points), _SHARE_OF_EDGE * edge)
     return max(by_size, 4 * float(spacing(points).max()))
+
+
+def stray_copies(vertices: FloatArray, triangles: IndexArray, edges: Edges, tolerance: float) -> Mask:
+    """Triangles that join nothing, and repeat another but for noise in their coordinates."""
+    lone = (edges.uses[edges.of_half_edge] == 1).reshape(-1, 3).all(axis=1)
+    if not lone.any():
+        return lone
+    noise, corners = _NOISE * tolerance, vertices[triangles]
+    these = np.flatnonzero(lone)
+    one, other = close_pairs(corners.mean(axis=1), these, np.full(len(these), noise), np.arange(len(lone)))
+    gaps = lengths(corners[one, :, None] - corners[other, None])
+    alike = np.maximum(gaps.min(axis=1), gaps.min(axis=2)).max(axis=1) <= noise
+    alike &= heights(vertices, triangles[one]) > 2 * noise
+    return mask_of(len(lone), one[alike & (~lone[other] | (other < one))])
 
 
 def stitch(vertices: FloatArray, triangles: IndexArray, tolerance: float) -> Stitched:

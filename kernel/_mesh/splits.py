@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._arrays import FloatArray, IndexArray, dot, group_rows, ranges
+from .topology import edge_keys
 
 
 def split_edges(
@@ -21,7 +22,7 @@ def split_edges(
     original = np.ones(triangles.shape, bool)  # sides that are not made here, nor done yet
     for _ in range(3):
         a, b, c = triangles.T
-        side = np.minimum(a, b) * count + np.maximum(a, b)
+        side = edge_keys(a, b, count)
         start = np.searchsorted(key, side)
         extra = (np.searchsorted(key, side, "right") - start) * original[:, 0]
         row, step = np.repeat(np.arange(len(a)), extra + 1), ranges(0 * extra, extra + 1)

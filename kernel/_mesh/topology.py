@@ -25,8 +25,7 @@ class Edges:
 
     @classmethod
     def of(cls, tail: IndexArray, head: IndexArray) -> "Edges":
-        low, high = np.minimum(tail, head), np.maximum(tail, head)
-        key = low * (int(high.max(initial=0)) + 1) + high
+        key = edge_keys(tail, head, max(count_of(tail), count_of(head)))
         order = sort_rows(key)
         starts = np.flatnonzero(run_heads(key[order]))
         return cls(tail, head, order, starts, np.diff(starts, append=len(order)))
@@ -93,6 +92,11 @@ class Edges:
     def around(self, ordered: IndexArray) -> IndexArray:
         """For half-edges sorted by edge, the one that follows each in its edge's cycle."""
         return ordered[next_in_run(run_heads(self.of_half_edge[ordered]))]
+
+
+def edge_keys(a: IndexArray, b: IndexArray, count: int) -> IndexArray:
+    """One number for each pair of `count` vertices, whichever comes first."""
+    return np.minimum(a, b) * count + np.maximum(a, b)
 
 
 def next_corner(corner: IndexArray) -> IndexArray:

@@ -1,10 +1,13 @@
 """`check`: is this mesh a valid solid, and if not, where?"""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 from numpy.typing import ArrayLike
 
-from .._arrays import IndexArray
+from .._arrangement.segments import contact_lines
+from .._arrays import FloatArray, IndexArray
 from .arguments import read_mesh
 from .survey import survey
 
@@ -18,6 +21,12 @@ class CheckReport:
     """
 
     defects: dict[str, IndexArray]
+    _find_lines: Callable[[], FloatArray] = field(repr=False)
+
+    @cached_property
+    def intersection_lines(self) -> FloatArray:
+        """(k, 2, 3) the ends of the segments along which faces cross; worked out on first use."""
+        return self._find_lines()
 
     @property
     def counts(self) -> dict[str, int]:
@@ -40,4 +49,5 @@ def check(vertices: ArrayLike, triangles: ArrayLike) -> CheckReport:
     Raises:
         MeshError: if the arrays are not a mesh.
     """
-    return CheckReport(survey(*read_mesh(vertices, triangles)).defects)
+    found = survey(*read_mesh(vertices, triangles))
+    return CheckReport(found.defects, partial(contact_lines, found.surface, found.contacts))

@@ -7,7 +7,7 @@ import numpy as np
 from .._arrays import IndexArray, Mask, mask_of
 from .._closing.close import close
 from .._closing.skin import find_skin
-from .._closing.stitch import stitch, usual_tolerance
+from .._closing.stitch import stitch, stray_copies, usual_tolerance
 from .._mesh.graphs import count_of
 from .._mesh.surface import Surface
 from .._mesh.topology import Edges, leaky_shells
@@ -42,9 +42,10 @@ def mend(
     """Sheets come back as pairs of opposite triangles, which leave their edges balanced."""
     if not broken.any():
         return Mended.untouched(draft)
-    vertices, part = draft.vertices, draft.only(broken)
+    vertices = draft.vertices
     if tolerance is None:
         tolerance = usual_tolerance(vertices, draft.triangles)
+    part = draft.only(broken & ~stray_copies(vertices, draft.triangles, draft.edges, tolerance))
     stitched = stitch(vertices, part.triangles, tolerance)
     part = part.only(stitched.parent).rewired(stitched.triangles, stitched.movement)
 

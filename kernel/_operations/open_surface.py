@@ -1,5 +1,7 @@
 """The repair whose goal is a clean surface, which may stay open."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .._arrangement.boundary import extract
@@ -13,6 +15,7 @@ from .._mesh.orientation import orient, turned
 from .._mesh.topology import Edges, compact, group_copies, leaky_shells, shells
 from .._progress import Progress
 from .._settling.draft import Draft
+from .._settling.layers import Layers
 from .._settling.settle import is_settled, nudge
 from .finish import MOST_ROUNDS, Finished, unsettled
 from .mend import mend
@@ -21,6 +24,7 @@ from .solid import Repaired
 from .survey import survey
 
 FORBIDDEN = ("degenerate", "overlap", "intersection")
+_FEW = 20  # offending triangles, which small moves can clear even if they make no headway at first
 
 
 def make_surface(draft: Draft, as_given: Finished, options: Options, progress: Progress) -> Repaired:
@@ -31,11 +35,14 @@ def make_surface(draft: Draft, as_given: Finished, options: Options, progress: P
     mended = mend(draft, everything, options.stitch_tolerance, thickness, options.max_hole_size)
     if not (mended.stitches or mended.caps) and _is_clean(as_given, options.trust_normals):
         return Repaired(mended, as_given)
-    draft = _distinct(mended.draft)
+    uncut = _distinct(mended.draft)
+    draft = replace(uncut, source=np.arange(len(uncut)))
+    layers, least = Layers(draft), np.inf
     for rounds in range(1, MOST_ROUNDS + 1):
         progress("cutting" if rounds == 1 else "settling")
         cells = cut_into_cells(draft.surface, draft.contacts)
         draft = draft.replaced_by(extract(cells, np.ones(len(cells), np.int8)), draft.surface)
+        least = min(least, draft.offending.sum())
         draft = _distinct(nudge(draft, solid=False))
         if not len(draft):
             raise RepairError("No surface is left: no triangle has any area")
@@ -46,7 +53,14 @@ def make_surface(draft: Draft, as_given: Finished, options: Options, progress: P
             triangles = _oriented(vertices, triangles, options.trust_normals)
             found = survey(vertices, triangles, changed=draft.offending)
             if not any(found.counts[kind] for kind in FORBIDDEN):
+                draft = replace(draft, source=uncut.source[draft.source])
                 return Repaired(mended, Finished(vertices, triangles, draft, rounds, found))
+        left = draft.source[draft.offending]
+        stalled = len(left) > least / 2 + _FEW
+        if stalled and (lifted := layers.lifted_at(left)) is not None:
+            draft, least = lifted, np.inf
+        else:
+            least = min(least, len(left))
     raise unsettled(draft)
 
 

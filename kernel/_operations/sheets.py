@@ -12,6 +12,7 @@ from .._settling.draft import Draft, added_beside
 from .._settling.settle import keep_solid
 
 _WRINKLE_SHARE = 0.05  # of a closed shell's area; back-to-back faces beyond this are a visible part
+_FIRM_STEPS = 16  # float steps: a solid that is thicker comes through settling
 
 
 def place_sheets(
@@ -24,21 +25,27 @@ def place_sheets(
     cells = spaces.cells
     front, back = spaces.sides()
     weightless = cells.weights(cells.surface.weight) == 0
+    mended = broken[cells.face]
     bare = weightless & ~solid[front] & ~solid[back]
+    if mended.any():  # a cap may all but lie on the faces beside it, and settling would lose both
+        firm = solid & ~spaces.thinner_than(_FIRM_STEPS)
+        bare |= mended & (solid[front] != solid[back]) & ~firm[front] & ~firm[back]
+    else:
+        firm = solid
     if not bare.any():
         return solid, cells.face[bare]
     of_cell, count = shell[cells.face], count_of(shell)
     bounding = np.bincount(of_cell, cells.areas * (solid[front] != solid[back]), count)
     visible = np.bincount(of_cell, cells.areas * bare, count) > _WRINKLE_SHARE * bounding
-    mended = broken[cells.face]
     bare &= mended | (visible[of_cell] & keep_folds)
 
     # Air between a sheet and a sound solid is real, like that under a cape.
     joined = components(len(spaces), front[bare], back[bare])
     sound = ~weightless & ~mended
     shut_in = mask_of(len(spaces), joined[~spaces.enclosed])[joined] & spaces.enclosed
-    solid = solid | (shut_in & ~mask_of(len(spaces), np.concatenate([front[sound], back[sound]])))
-    return solid, np.unique(cells.face[bare & ~solid[front] & ~solid[back]])
+    shut_in &= ~mask_of(len(spaces), np.concatenate([front[sound], back[sound]]))
+    firm = firm | (shut_in & ~spaces.thinner_than(_FIRM_STEPS))
+    return solid | shut_in, np.unique(cells.face[bare & ~firm[front] & ~firm[back]])
 
 
 def add_slabs(draft: Draft, sheets: Draft, slabs: Slabs) -> Draft:

@@ -7,7 +7,7 @@ import numpy as np
 from .._arrangement.boundary import extract
 from .._arrangement.cells import cut_into_cells
 from .._arrangement.spaces import Spaces, find_spaces
-from .._arrays import IndexArray, Mask
+from .._arrays import FloatArray, IndexArray, Mask
 from .._mesh.measures import diagonal, spacing
 from .draft import Draft
 from .moves import dissolve_slivers, flip_slivers, merge_close, shake, swell
@@ -48,11 +48,12 @@ def normalize(draft: Draft) -> Draft:
 
 def keep_solid(draft: Draft, spaces: Spaces, solid: Mask) -> Draft:
     """The rounded boundary of the solid spaces. Enclosed gaps too thin for floats are filled."""
-    cells = spaces.cells
-    step = spacing(abs(cells.surface.vertices[cells.surface.faces[cells.face]]).max(axis=1))
-    thin = 2 * spaces.volumes < spaces.totals(cells.areas * step)
-    solid = solid | (thin & spaces.enclosed)
+    cells, solid = spaces.cells, solid | spaces.thinner_than(1)
     return draft.replaced_by(extract(cells, spaces.directions(solid)), cells.surface)
+
+
+def largest_reach(vertices: FloatArray) -> float:
+    return _LARGEST_REACH * diagonal(vertices)
 
 
 def _offenders(draft: Draft) -> IndexArray:
@@ -65,7 +66,7 @@ def _widen(draft: Draft) -> Draft:
     flat = draft.triangles[surface.face_of < 0]
     corners = np.concatenate([surface.faces[draft.contacts.pairs].reshape(-1, 6), np.tile(flat, 2)])
     first = _FIRST_REACH * spacing(draft.vertices[corners]).max(axis=1, keepdims=True)
-    largest = np.maximum(_LARGEST_REACH * diagonal(draft.vertices), first)
+    largest = np.maximum(largest_reach(draft.vertices), first)
     reach = draft.reach.copy()
     np.maximum.at(reach, corners, np.clip(_GROWTH * reach[corners], first, largest))
     return replace(draft.searched(), reach=reach)

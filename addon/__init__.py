@@ -1,0 +1,1 @@
+"""The add-on and the command. Their operators and flags are public; their modules are not."""

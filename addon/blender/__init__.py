@@ -1,0 +1,1 @@
+"""Everything that needs bpy: meshes in and out, operators, panel and overlay."""

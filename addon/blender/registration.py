@@ -1,0 +1,52 @@
+"""Everything that enabling the add-on adds to Blender, and disabling it takes away."""
+
+import bpy
+from bpy.props import PointerProperty
+
+from . import freshness, overlay
+from .check import EXACT_REPAIR_OT_check
+from .findings import ExactRepairFindings
+from .jobs import Job
+from .navigate import EXACT_REPAIR_OT_select, EXACT_REPAIR_OT_step
+from .panel import EXACT_REPAIR_PT_main, EXACT_REPAIR_PT_options
+from .repair import EXACT_REPAIR_OT_repair
+from .settings import ExactRepairSettings
+
+_CLASSES = (
+    ExactRepairSettings,
+    ExactRepairFindings,
+    EXACT_REPAIR_OT_check,
+    EXACT_REPAIR_OT_repair,
+    EXACT_REPAIR_OT_select,
+    EXACT_REPAIR_OT_step,
+    EXACT_REPAIR_PT_main,
+    EXACT_REPAIR_PT_options,
+)
+_commands: list[object] = []
+
+
+def _command(arguments: list[str]) -> int:
+    from ..command.main import main
+
+    return main(arguments, program="blender --command exact_repair")
+
+
+def register() -> None:
+    for cls in _CLASSES:
+        bpy.utils.register_class(cls)
+    bpy.types.Scene.exact_repair = PointerProperty(type=ExactRepairSettings)
+    bpy.types.Mesh.exact_repair = PointerProperty(type=ExactRepairFindings)
+    freshness.register()
+    overlay.register()
+    _commands.append(bpy.utils.register_cli_command("exact_repair", _command))
+
+
+def unregister() -> None:
+    if Job.running is not None:
+        Job.running.close()
+    bpy.utils.unregister_cli_command(_commands.pop())
+    overlay.unregister()
+    freshness.unregister()
+    del bpy.types.Mesh.exact_repair, bpy.types.Scene.exact_repair
+    for cls in reversed(_CLASSES):
+        bpy.utils.unregister_class(cls)

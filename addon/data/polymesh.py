@@ -1,0 +1,82 @@
+"""A mesh as an artist has it: polygons, with layers of data."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...kernel._arrays import FloatArray, IndexArray, Mask, mask_of, next_in_run, no_indices, run_heads
+
+Domain = Literal["POINT", "EDGE", "FACE", "CORNER"]
+Blend = Literal[
+    "nearest",  # integers, flags and text
+    "linear",
+    "position",  # a shape key: its offset from the mesh is what is linear
+    "normal",
+    "rotation",  # quaternions
+]
+
+
+@dataclass(frozen=True)
+class Layer:
+    name: str
+    domain: Domain
+    values: NDArray[Any]  # a row for each element of the domain
+    blend: Blend = "nearest"
+    kind: str = ""  # what its owner needs in order to write it back
+
+
+@dataclass(frozen=True)
+class Weights:
+    """Vertex groups: a row for each vertex that is in a group."""
+
+    vertex: IndexArray = field(default_factory=no_indices)
+    group: IndexArray = field(default_factory=no_indices)
+    weight: FloatArray = field(default_factory=lambda: np.zeros(0, np.float32))
+
+
+@dataclass(frozen=True)
+class PolyMesh:
+    positions: FloatArray  # (n, 3) float32
+    sizes: IndexArray  # each polygon's number of corners
+    corner_vertex: IndexArray
+    triangle_corners: IndexArray  # (m, 3), size - 2 for each polygon in turn
+    edges: IndexArray = field(default_factory=lambda: no_indices(2))  # a file's mesh has none
+    corner_edge: IndexArray = field(default_factory=no_indices)  # the edge that leaves each corner
+    layers: tuple[Layer, ...] = ()
+    weights: Weights = field(default_factory=Weights)
+
+    @cached_property
+    def starts(self) -> IndexArray:
+        return np.cumsum(self.sizes) - self.sizes
+
+    @cached_property
+    def triangles(self) -> IndexArray:
+        return self.corner_vertex[self.triangle_corners]
+
+    @cached_property
+    def triangle_polygon(self) -> IndexArray:
+        return np.repeat(np.arange(len(self.sizes)), self.sizes - 2)
+
+    @cached_property
+    def corner_polygon(self) -> IndexArray:
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    @cached_property
+    def next_corner(self) -> IndexArray:
+        return next_in_run(run_heads(self.corner_polygon))
+
+    def vertices_of(self, polygons: Mask) -> IndexArray:
+        corners = self.corner_vertex[np.repeat(polygons, self.sizes)]
+        return np.flatnonzero(mask_of(len(self.positions), corners))
+
+    def layer(self, name: str) -> Layer | None:
+        return next((layer for layer in self.layers if layer.name == name), None)
+
+    def with_layer(self, new: Layer) -> "PolyMesh":
+        """In place of the one with its name, if there is one."""
+        if self.layer(new.name) is None:
+            return replace(self, layers=(*self.layers, new))
+        return replace(self, layers=tuple(new if x.name == new.name else x for x in self.layers))

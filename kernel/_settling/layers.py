@@ -1,0 +1,41 @@
+"""Parting the layers of an open surface that lie within rounding of each other.
+
+A solid loses all but its outer layer. A surface keeps them all, and cutting one along another only
+makes more slivers for the next rounding to spoil. So the uncut layers are moved apart instead.
+"""
+
+import numpy as np
+
+from .._arrays import IndexArray, unit
+from .._mesh.graphs import components, count_of
+from .._mesh.measures import corner_normals, spacing
+from .draft import Draft
+from .settle import largest_reach
+
+_FIRST_LIFT = 32  # float steps
+_GROWTH = 4
+_SCATTER = 0.2  # of the lift, in any direction; more would make layers cross at shallow angles
+
+
+class Layers:
+    def __init__(self, uncut: Draft) -> None:
+        self._uncut = uncut
+        self._lift = np.zeros(len(uncut.vertices))
+        self._random = np.random.default_rng(0)
+
+    def lifted_at(self, triangles: IndexArray) -> Draft | None:
+        """The uncut surface with more lift at these triangles; None if they can have no more."""
+        uncut, lift = self._uncut, self._lift
+        vertices, at = uncut.vertices, np.unique(uncut.triangles[triangles])
+        first = _FIRST_LIFT * spacing(vertices).max()
+        wanted = np.minimum(np.maximum(_GROWTH * lift[at], first), largest_reach(vertices))
+        if 2 * (wanted > lift[at]).sum() < len(at):
+            return None
+        lift[at] = wanted
+        a, b = uncut.edges.pairs(uncut.edges.uses == 2)
+        patch = components(len(uncut), a // 3, b // 3)
+        level = np.zeros((len(vertices), 1))
+        level[uncut.triangles, 0] = self._random.uniform(-1, 1, count_of(patch))[patch, None]
+        way = level * unit(corner_normals(vertices, uncut.triangles))
+        way += self._random.uniform(-_SCATTER, _SCATTER, vertices.shape)
+        return uncut.moved_to(vertices + way * lift[:, None])
