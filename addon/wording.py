@@ -1,7 +1,8 @@
 """The words that panel, operators and command share."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
 
 from ..kernel import RepairReport
 
@@ -19,9 +20,7 @@ KINDS = {
     "intersection": Kind("Intersection", "Faces that cross or touch others", (0.95, 0.12, 0.12)),
     "shell": Kind("Shell", "Parts that are buried or inside out", (0.6, 0.35, 1.0)),
     "open": Kind("Open", "Faces at the rim of a hole or crack", (0.1, 0.8, 0.95)),
-    "non_manifold": Kind(
-        "Non-Manifold", "Faces at a pinched edge or vertex", (1.0, 0.35, 0.8)
-    ),
+    "non_manifold": Kind("Non-Manifold", "Faces at a pinched edge or vertex", (1.0, 0.35, 0.8)),
     "flipped": Kind("Flipped", "Faces that face against their neighbours", (0.2, 0.35, 1.0)),
 }
 
@@ -62,6 +61,20 @@ def defects(counts: Mapping[str, int]) -> str:
     return ", ".join(f"{n:,} {KINDS[kind].label.lower()}" for kind, n in counts.items() if n)
 
 
+def summed(reports: Sequence[RepairReport]) -> RepairReport:
+    """One report for several objects."""
+    values: dict[str, Any] = {}
+    for name in (field.name for field in fields(RepairReport)):
+        each = [getattr(report, name) for report in reports]
+        if name in ("before", "after"):
+            values[name] = {kind: sum(counts[kind] for counts in each) for kind in KINDS}
+        else:
+            values[name] = (max if name in ("movement", "thickness", "stitch_tolerance") else sum)(
+                each
+            )
+    return RepairReport(**values)
+
+
 def changes(report: RepairReport, length: Callable[[float], str]) -> list[str]:
     """What a repair did, a short line for each thing. `length` writes a length in the mesh's units."""
     before, after = report.before, report.after
@@ -70,7 +83,8 @@ def changes(report: RepairReport, length: Callable[[float], str]) -> list[str]:
         "Merged overlapping faces": before["overlap"],
         "Cut along intersections": before["intersection"],
         "Mended buried or inside-out parts": before["shell"] > after["shell"],
-        "Welded open edges": before["open"] > after["open"] and not (report.stitches or report.caps or report.sheets),
+        "Welded open edges": before["open"] > after["open"]
+        and not (report.stitches or report.caps or report.sheets),
         "Undid non-manifold joints": before["non_manifold"] > after["non_manifold"],
         "Turned flipped faces": before["flipped"] > after["flipped"],
         f"Made {counted(report.stitches, 'stitch', 'stitches')}": report.stitches,

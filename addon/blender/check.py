@@ -37,7 +37,9 @@ class EXACT_REPAIR_OT_check(LongOperator):
         with plain_mesh(obj) as mesh:
             return mesh_task("check", mesh)
 
-    def write(self, context: bpy.types.Context, obj: bpy.types.Object, ticket: Ticket, outcome: Parcel) -> str:
+    def write(
+        self, context: bpy.types.Context, obj: bpy.types.Object, ticket: Ticket, outcome: Parcel
+    ) -> str:
         require_unchanged(obj, ticket)
         geometry = read_geometry(obj.data)
         defects = {kind: geometry.triangle_polygon[x] for kind, x in outcome.defects().items()}

@@ -12,7 +12,7 @@ import numpy as np
 from bpy.props import IntProperty, IntVectorProperty, StringProperty
 
 from ...kernel import DEFECT_KINDS
-from ...kernel._arrays import FloatArray, IndexArray, Mask
+from ...kernel._arrays import FloatArray, IndexArray, Mask, no_indices
 from ..data.polymesh import Layer, PolyMesh
 from .groups import set_group
 from .layers import read_attribute, write_attribute
@@ -60,6 +60,12 @@ def store(
     if len(lines):
         found[_LINES] = lines[:: len(lines) // _MOST_LINES + 1].astype(np.float32).reshape(-1)
     mesh.update_tag()
+
+
+def forget(obj: bpy.types.Object) -> None:
+    """Remove the groups of an earlier Check. Its counts say by themselves that they are stale."""
+    for kind in DEFECT_KINDS:
+        set_group(obj, f"defect_{kind}", no_indices())
 
 
 def has_findings(obj: bpy.types.Object | None) -> bool:

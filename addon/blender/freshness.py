@@ -52,7 +52,11 @@ def redraw() -> None:
 def _on_update(scene: bpy.types.Scene, graph: bpy.types.Depsgraph) -> None:
     for update in graph.updates:
         mesh = update.id.original
-        if isinstance(mesh, bpy.types.Mesh) and update.is_updated_geometry and mesh.exact_repair.format:
+        if (
+            isinstance(mesh, bpy.types.Mesh)
+            and update.is_updated_geometry
+            and mesh.exact_repair.format
+        ):
             _touched.add(mesh.session_uid)
             _last_update[:] = [time.monotonic()]
             if mesh.is_editmode and not bpy.app.timers.is_registered(_look_again):
@@ -68,7 +72,11 @@ def _on_load(*_: Any) -> None:
 def _look_again() -> float | None:
     if time.monotonic() - _last_update[0] < _PAUSE_SECONDS:
         return _PAUSE_SECONDS / 2
-    edited = [o for o in bpy.context.view_layer.objects if o.mode == "EDIT" and o.data.session_uid in _touched]
+    edited = [
+        o
+        for o in bpy.context.view_layer.objects
+        if o.mode == "EDIT" and o.data.session_uid in _touched
+    ]
     for obj in edited:
         is_current(obj)
     bpy.context.view_layer.update()  # syncing counts as an update too

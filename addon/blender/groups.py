@@ -18,18 +18,28 @@ def read_weights(obj: bpy.types.Object) -> Weights:
     ]
     vertex, group, weight = np.array(rows, np.float64).reshape(-1, 3).T
     known = group < len(obj.vertex_groups)
-    return Weights(*(x[known].astype(t) for x, t in ((vertex, int), (group, int), (weight, np.float32))))
+    return Weights(
+        *(x[known].astype(t) for x, t in ((vertex, int), (group, int), (weight, np.float32)))
+    )
 
 
 def write_weights(obj: bpy.types.Object, weights: Weights) -> None:
     """One call for each distinct weight of each group."""
     order = np.lexsort((weights.weight, weights.group))
-    group, weight, vertices = weights.group[order], weights.weight[order], weights.vertex[order].tolist()
+    group, weight, vertices = (
+        weights.group[order],
+        weights.weight[order],
+        weights.vertex[order].tolist(),
+    )
     starts = np.flatnonzero(run_heads(group, weight))
     stops = np.append(starts[1:], len(order))[: len(starts)]
     adders = [group.add for group in obj.vertex_groups]
     for index, value, start, stop in zip(
-        group[starts].tolist(), weight[starts].tolist(), starts.tolist(), stops.tolist(), strict=True
+        group[starts].tolist(),
+        weight[starts].tolist(),
+        starts.tolist(),
+        stops.tolist(),
+        strict=True,
     ):
         adders[index](vertices[start:stop], value, "REPLACE")
 

@@ -23,7 +23,10 @@ class Job:
             for index, task in enumerate(tasks):
                 task.save(task_path(self._folder, index))
             command = [sys.executable, "-B", "-m", f"{_ROOT.name}.addon.tasks", str(self._folder)]
-            with (self._folder / "stages").open("w") as out, (self._folder / "errors").open("w") as err:
+            with (
+                (self._folder / "stages").open("w") as out,
+                (self._folder / "errors").open("w") as err,
+            ):
                 self._process = subprocess.Popen(
                     command,
                     cwd=_ROOT.parent,

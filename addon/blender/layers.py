@@ -26,7 +26,7 @@ _TYPES: dict[str, tuple[str, type, int]] = {
 }
 _GEOMETRY = {"position", ".edge_verts", ".corner_vert", ".corner_edge"}
 CUSTOM_NORMAL = "custom_normal"
-_PACKED_NORMAL, _FREESTYLE = "packed normal", "freestyle mark"
+PACKED_NORMAL, _FREESTYLE = "packed normal", "freestyle mark"
 
 
 def unknown_types(mesh: bpy.types.Mesh) -> list[str]:
@@ -67,7 +67,7 @@ def read_layers(mesh: bpy.types.Mesh) -> list[Layer]:
     ]
     if mesh.has_custom_normals:
         stored = mesh.attributes.get(CUSTOM_NORMAL)
-        kind = "FLOAT_VECTOR" if stored and stored.data_type == "FLOAT_VECTOR" else _PACKED_NORMAL
+        kind = "FLOAT_VECTOR" if stored and stored.data_type == "FLOAT_VECTOR" else PACKED_NORMAL
         normals = read_all(mesh.corner_normals, "vector", np.float32, 3)
         layers.append(Layer(CUSTOM_NORMAL, "CORNER", normals, "normal", kind))
     if "use_freestyle_mark" in bpy.types.MeshEdge.bl_rna.properties:  # attributes since 5.0
@@ -88,7 +88,7 @@ def write_layers(mesh: bpy.types.Mesh, layers: list[Layer]) -> None:
         elif layer.name != CUSTOM_NORMAL:
             write_attribute(mesh, layer)
     for layer in layers:  # last, since they are relative to the shading that the others set
-        if layer.kind == _PACKED_NORMAL:
+        if layer.kind == PACKED_NORMAL:
             mesh.normals_split_custom_set(layer.values.tolist())
         elif layer.name == CUSTOM_NORMAL:
             own = read_all(mesh.corner_normals, "vector", np.float32, 3)

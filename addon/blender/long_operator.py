@@ -32,7 +32,9 @@ class LongOperator(bpy.types.Operator):
         """The fingerprint of the geometry, and the task. May raise `Refusal`."""
         raise NotImplementedError
 
-    def write(self, context: bpy.types.Context, obj: bpy.types.Object, ticket: Ticket, outcome: Parcel) -> str:
+    def write(
+        self, context: bpy.types.Context, obj: bpy.types.Object, ticket: Ticket, outcome: Parcel
+    ) -> str:
         """Apply an outcome, in Object Mode, and say what it was. May raise `Refusal`."""
         raise NotImplementedError
 
@@ -77,7 +79,9 @@ class LongOperator(bpy.types.Operator):
         if event.type != "TIMER":
             return {"PASS_THROUGH"}
         stage, fraction = self._job.progress()
-        context.workspace.status_text_set(f"{self.bl_label}: {stage}, {fraction:.0%}. Esc to cancel")
+        context.workspace.status_text_set(
+            f"{self.bl_label}: {stage}, {fraction:.0%}. Esc to cancel"
+        )
         freshness.redraw()
         if not self._job.done or self._artist_is_busy(context):
             return {"PASS_THROUGH"}
@@ -103,7 +107,9 @@ class LongOperator(bpy.types.Operator):
     def _read_all(self, context: bpy.types.Context) -> list[Ticket]:
         objects = [context.object]
         if self.selected:
-            objects += context.objects_in_mode if context.mode == "EDIT_MESH" else context.selected_objects
+            objects += (
+                context.objects_in_mode if context.mode == "EDIT_MESH" else context.selected_objects
+            )
         distinct: dict[Any, bpy.types.Object] = {}
         for obj in objects:
             if obj.type == "MESH":
@@ -118,7 +124,9 @@ class LongOperator(bpy.types.Operator):
                 self._refusals.append(f"{obj.name}: {refusal}")
         return tickets
 
-    def _write_all(self, context: bpy.types.Context, tickets: list[Ticket], outcomes: list[Parcel]) -> set[str]:
+    def _write_all(
+        self, context: bpy.types.Context, tickets: list[Ticket], outcomes: list[Parcel]
+    ) -> set[str]:
         ready, done = [], []
         for ticket, outcome in zip(tickets, outcomes, strict=True):
             obj = find_object(ticket.session_uid)

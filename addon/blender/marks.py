@@ -51,7 +51,9 @@ def marks_of(obj: bpy.types.Object) -> Marks:
         with plain_mesh(obj) as mesh:
             geometry, bits = read_geometry(mesh), stored_bits(mesh)
         faces = {kind: mask for kind in DEFECT_KINDS if (mask := has_kind(bits, kind)).any()}
-        corners = {k: geometry.triangles[mask[geometry.triangle_polygon]] for k, mask in faces.items()}
+        corners = {
+            k: geometry.triangles[mask[geometry.triangle_polygon]] for k, mask in faces.items()
+        }
         _marks[uid] = Marks(
             key,
             diagonal(geometry.positions.astype(float)),
@@ -65,7 +67,11 @@ def marks_of(obj: bpy.types.Object) -> Marks:
 def visit_of(obj: bpy.types.Object) -> Marks | None:
     """The marks, if the artist is stepping through them."""
     marks = _marks.get(obj.data.session_uid)
-    return marks if marks and marks.current() and marks.key[0] == obj.data.exact_repair.fingerprint else None
+    return (
+        marks
+        if marks and marks.current() and marks.key[0] == obj.data.exact_repair.fingerprint
+        else None
+    )
 
 
 def keep_only(objects: list[bpy.types.Object]) -> None:

@@ -19,7 +19,9 @@ def read_geometry(mesh: bpy.types.Mesh) -> PolyMesh:
     """Without layers. The triangles are Blender's own, which are what it draws and exports."""
     if not mesh.polygons:
         none = np.zeros(0, np.int64)
-        return PolyMesh(read_all(mesh.vertices, "co", np.float32, 3), none, none, none.reshape(0, 3))
+        return PolyMesh(
+            read_all(mesh.vertices, "co", np.float32, 3), none, none, none.reshape(0, 3)
+        )
     positions, corner_vertex, edges, corner_edge = (
         read_attribute(mesh.attributes[name])
         for name in ("position", ".corner_vert", ".edge_verts", ".corner_edge")
@@ -60,7 +62,9 @@ def write_object(obj: bpy.types.Object, data: PolyMesh) -> None:
     mesh.update()
 
 
-def split_polygons(positions: FloatArray, sizes: IndexArray, corner_vertex: IndexArray) -> IndexArray:
+def split_polygons(
+    positions: FloatArray, sizes: IndexArray, corner_vertex: IndexArray
+) -> IndexArray:
     """The triangles of corners that Blender makes of these polygons."""
     mesh = bpy.data.meshes.new("Exact Repair scratch")
     try:
@@ -119,12 +123,19 @@ def _read_roles(mesh: bpy.types.Mesh) -> dict[str, str | None]:
         "clone uv": next((uv for uv in uvs if uv.active_clone), None),
     }
     names = {role: layer.name if layer else None for role, layer in layers.items()}
-    return names | {"color": attributes.active_color_name, "render color": attributes.default_color_name}
+    return names | {
+        "color": attributes.active_color_name,
+        "render color": attributes.default_color_name,
+    }
 
 
 def _write_roles(mesh: bpy.types.Mesh, roles: dict[str, str | None]) -> None:
     for uv in mesh.uv_layers:
-        for role, flag in (("uv", "active"), ("render uv", "active_render"), ("clone uv", "active_clone")):
+        for role, flag in (
+            ("uv", "active"),
+            ("render uv", "active_render"),
+            ("clone uv", "active_clone"),
+        ):
             if uv.name == roles[role]:
                 setattr(uv, flag, True)
     attributes = mesh.attributes

@@ -36,18 +36,23 @@ class EXACT_REPAIR_OT_select(_OnFindings):
     bl_options: ClassVar[set[str]] = {"UNDO"}
     __annotations__ = {
         "kind": EnumProperty(
-            name="Kind", items=[(name.upper(), kind.label, kind.meaning) for name, kind in KINDS.items()]
+            name="Kind",
+            items=[(name.upper(), kind.label, kind.meaning) for name, kind in KINDS.items()],
         )
     }
 
     @classmethod
-    def description(cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties) -> str:
+    def description(
+        cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties
+    ) -> str:
         return f"{KINDS[properties.kind.lower()].meaning}.\nClick to select them in Edit Mode"
 
     def execute(self, context: bpy.types.Context) -> set[str]:
         obj = context.object
         if obj.data.library or not freshness.is_current(obj):
-            self.report({"ERROR"}, "Its mesh is linked from a library" if obj.data.library else _STALE)
+            self.report(
+                {"ERROR"}, "Its mesh is linked from a library" if obj.data.library else _STALE
+            )
             return {"CANCELLED"}
         bpy.ops.object.mode_set(mode="OBJECT")
         select_faces(context, obj, has_kind(stored_bits(obj.data), self.kind.lower()))
@@ -77,11 +82,15 @@ class EXACT_REPAIR_OT_step(_OnFindings):
     bl_idname = "exact_repair.step"
     bl_label = "Frame Defect"
     __annotations__ = {
-        "by": IntProperty(name="By", description="1 for the next defect, -1 for the previous", default=1)
+        "by": IntProperty(
+            name="By", description="1 for the next defect, -1 for the previous", default=1
+        )
     }
 
     @classmethod
-    def description(cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties) -> str:
+    def description(
+        cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties
+    ) -> str:
         return f"Frame the {'next' if properties.by > 0 else 'previous'} defect in the viewport"
 
     def execute(self, context: bpy.types.Context) -> set[str]:
@@ -102,7 +111,9 @@ class EXACT_REPAIR_OT_step(_OnFindings):
         return {"FINISHED"}
 
 
-def _frame(space: bpy.types.SpaceView3D, obj: bpy.types.Object, sites: Sites, index: int, least: float) -> None:
+def _frame(
+    space: bpy.types.SpaceView3D, obj: bpy.types.Object, sites: Sites, index: int, least: float
+) -> None:
     view, low, high = space.region_3d, sites.low[index], sites.high[index]
     if view.view_perspective == "CAMERA":
         view.view_perspective = "PERSP"

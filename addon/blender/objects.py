@@ -135,7 +135,9 @@ def scale_of(obj: bpy.types.Object) -> float:
     return float(max(abs(factor) for factor in obj.matrix_world.to_scale())) or 1.0
 
 
-def renumber_references(mesh: bpy.types.Mesh, was: FloatArray, now: FloatArray, old_vertex: IndexArray) -> None:
+def renumber_references(
+    mesh: bpy.types.Mesh, was: FloatArray, now: FloatArray, old_vertex: IndexArray
+) -> None:
     """Point hooks and vertex parents at their own vertices; a parent that has gone, at the nearest."""
     new_vertex = np.full(len(was), -1)
     new_vertex[old_vertex[old_vertex >= 0]] = np.flatnonzero(old_vertex >= 0)

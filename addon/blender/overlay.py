@@ -67,11 +67,17 @@ def _batches(marks: Marks) -> list[Any]:
             marks.batches.append((kind, "TRIS", _batch("TRIS", triangles)))
         for kind, lines in marks.lines.items():
             if len(lines):
-                marks.batches.append((kind, "LINES", _batch("LINES", lines[:: len(lines) // _MOST_LINES + 1])))
+                marks.batches.append(
+                    (kind, "LINES", _batch("LINES", lines[:: len(lines) // _MOST_LINES + 1]))
+                )
         for kind, sites in marks.sites.items():
-            small = (lengths(sites.high - sites.low) < _TINY * marks.size) | (sites.area < (_TINY * marks.size) ** 2 / 8)
+            small = (lengths(sites.high - sites.low) < _TINY * marks.size) | (
+                sites.area < (_TINY * marks.size) ** 2 / 8
+            )
             if small.any():
-                marks.batches.append((kind, "POINTS", _batch("POINTS", sites.spot[small][:_MOST_DOTS])))
+                marks.batches.append(
+                    (kind, "POINTS", _batch("POINTS", sites.spot[small][:_MOST_DOTS]))
+                )
     return marks.batches
 
 
@@ -123,10 +129,15 @@ def _draw_legend() -> None:
     counts = [counts_of(obj.data) for obj in _shown(context)]
     kinds = [kind for kind in KINDS if any(count[kind] for count in counts)]
     scale = context.preferences.system.ui_scale
-    left = 16 * scale + sum(region.width for region in context.area.regions if region.type == "TOOLS")
+    left = 16 * scale + sum(
+        region.width for region in context.area.regions if region.type == "TOOLS"
+    )
     for row, kind in enumerate(reversed(kinds)):
         bottom = (18 + 20 * row) * scale
-        square = np.array([(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)]) * 13 * scale + (left, bottom)
+        square = np.array([(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)]) * 13 * scale + (
+            left,
+            bottom,
+        )
         _draw("TRIS", _batch("TRIS", square), (*KINDS[kind].colour, 1))
         blf.size(0, 12 * scale)
         blf.color(0, 1, 1, 1, 1)

@@ -39,7 +39,9 @@ class EXACT_REPAIR_PT_main(Sidebar):
             _draw_findings(layout, context, obj)
 
 
-def _draw_findings(layout: bpy.types.UILayout, context: bpy.types.Context, obj: bpy.types.Object) -> None:
+def _draw_findings(
+    layout: bpy.types.UILayout, context: bpy.types.Context, obj: bpy.types.Object
+) -> None:
     counts, current = counts_of(obj.data), seems_current(obj)
     if not current:
         column = layout.column(align=True)
@@ -50,7 +52,9 @@ def _draw_findings(layout: bpy.types.UILayout, context: bpy.types.Context, obj: 
     body.enabled = current
     if summary := obj.data.exact_repair.summary:
         column = body.box().column(align=True)
-        letters = (context.region.width / context.preferences.system.ui_scale - 60) / _PIXELS_PER_LETTER
+        letters = (
+            context.region.width / context.preferences.system.ui_scale - 60
+        ) / _PIXELS_PER_LETTER
         for line in summary.split("\n"):
             for part in textwrap.wrap(line, max(int(letters), 12), subsequent_indent="   "):
                 column.label(text=part)
@@ -80,7 +84,9 @@ class EXACT_REPAIR_PT_options(Sidebar):
         layout, settings = self.layout, context.scene.exact_repair
         solid = settings.goal == "SOLID"
         layout.row().prop(settings, "goal", expand=True)
-        for name, label in (("stitch_tolerance", "Stitch"), ("thickness", "Thickness"))[: 1 + solid]:
+        for name, label in (("stitch_tolerance", "Stitch"), ("thickness", "Thickness"))[
+            : 1 + solid
+        ]:
             row = layout.row(align=True)
             row.prop(settings, f"use_{name}", text="")
             if getattr(settings, f"use_{name}"):

@@ -65,7 +65,9 @@ class EXACT_REPAIR_OT_repair(LongOperator):
         with plain_mesh(obj) as mesh:
             return mesh_task("repair", mesh, **options)
 
-    def write(self, context: bpy.types.Context, obj: bpy.types.Object, ticket: Ticket, outcome: Parcel) -> str:
+    def write(
+        self, context: bpy.types.Context, obj: bpy.types.Object, ticket: Ticket, outcome: Parcel
+    ) -> str:
         if not (self.copy or self.with_modifiers):
             return _apply(context, obj, ticket, outcome)
         copy = make_copy(context, obj, "Repaired", with_modifiers=self.with_modifiers)
@@ -78,7 +80,9 @@ class EXACT_REPAIR_OT_repair(LongOperator):
         return f"repaired as {copy.name}"
 
 
-def _apply(context: bpy.types.Context, obj: bpy.types.Object, ticket: Ticket, outcome: Parcel) -> str:
+def _apply(
+    context: bpy.types.Context, obj: bpy.types.Object, ticket: Ticket, outcome: Parcel
+) -> str:
     require_unchanged(obj, ticket)
     require_keepable(obj, copy=False)
     result, geometry = outcome.result(), read_geometry(obj.data)
@@ -94,7 +98,9 @@ def _apply(context: bpy.types.Context, obj: bpy.types.Object, ticket: Ticket, ou
         if (users := len(users_of(obj.data))) > 1:
             summary.append(f"{users} objects share this mesh")
     defects = {kind: polygon[found] for kind, found in outcome.defects().items()}
-    findings.store(obj, geometry, defects, np.zeros((0, 2, 3)), summary or ["Nothing needed repair"])
+    findings.store(
+        obj, geometry, defects, np.zeros((0, 2, 3)), summary or ["Nothing needed repair"]
+    )
     return "repaired" if summary else "nothing needed repair"
 
 
@@ -106,6 +112,8 @@ def length_writer(scene: bpy.types.Scene, scale: float) -> Callable[[float], str
         if units.system == "NONE":
             return f"{length * scale:.2g}"
         metres = length * scale * units.scale_length
+        if metres < 1e-6:  # below the smallest unit, Blender would write 0
+            return f"{metres * 1e6:.2g} \N{MICRO SIGN}m"
         return str(bpy.utils.units.to_string(units.system, "LENGTH", metres, precision=2))
 
     return write

@@ -13,11 +13,11 @@ from .meshes import read_geometry, read_object, split_polygons, write_object
 from .objects import renumber_references
 
 
-def replace_mesh(obj: bpy.types.Object, result: Result) -> Carried:
+def replace_mesh(obj: bpy.types.Object, result: Result, largest: float = np.inf) -> Carried:
     """`result` must come from the triangles of the object's mesh as it is now."""
     old = read_object(obj)
     data = replace(old, layers=tuple(layer for layer in old.layers if layer.name != ATTRIBUTE))
-    carried = carry(data, result, split_polygons)
+    carried = carry(data, result, split_polygons, largest)
     try:
         write_object(obj, with_flags_mended(carried))
         if not np.array_equal(read_geometry(obj.data).triangles, carried.mesh.triangles):

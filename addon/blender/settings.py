@@ -25,7 +25,9 @@ def repair_options(**common: Any) -> dict[str, Any]:
         "trust_normals": BoolProperty(**_worded("trust_normals"), **common),
         "stl_safe": BoolProperty(**_worded("stl_safe"), **common),
         "use_stitch_tolerance": BoolProperty(
-            name="Set Stitch Tolerance", description="Use this tolerance, not the automatic one", **common
+            name="Set Stitch Tolerance",
+            description="Use this tolerance, not the automatic one",
+            **common,
         ),
         "stitch_tolerance": FloatProperty(**_worded("stitch_tolerance"), default=0.001, **length),
         "use_thickness": BoolProperty(
@@ -34,7 +36,9 @@ def repair_options(**common: Any) -> dict[str, Any]:
         "thickness": FloatProperty(**_worded("thickness"), default=0.002, **length),
         "max_hole_size": FloatProperty(**_worded("max_hole_size"), **length),
         "copy": BoolProperty(
-            name="Work on a Copy", description="Leave the object as it is, and make a new one", **common
+            name="Work on a Copy",
+            description="Leave the object as it is, and make a new one",
+            **common,
         ),
         "with_modifiers": BoolProperty(
             name="With Modifiers",

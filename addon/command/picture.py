@@ -62,7 +62,10 @@ def draw(
     image[behind, :3] = 0.65 * image[behind, :3] + 0.35 * colours[through[behind]]
     tiny = np.flatnonzero(marked & (abs(normal[:, 2]) * side**2 < 8))
     for step in np.ndindex(3, 3):
-        column, row = ((at[tiny].mean(axis=1) + by - 1).clip(0, side - 1) for at, by in zip((x, y), step, strict=True))
+        column, row = (
+            (at[tiny].mean(axis=1) + by - 1).clip(0, side - 1)
+            for at, by in zip((x, y), step, strict=True)
+        )
         pixel = row.astype(int) * side + column.astype(int)
         image[pixel, :3], image[pixel, 3] = colours[tiny], 1
     image = image.reshape(size, _OVERSAMPLING, size, _OVERSAMPLING, 4).mean(axis=(1, 3))
@@ -72,7 +75,9 @@ def draw(
 
 def png(image: NDArray[np.uint8]) -> bytes:
     def chunk(kind: bytes, data: bytes) -> bytes:
-        return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        return (
+            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        )
 
     height, width, _ = image.shape
     rows = np.pad(image.reshape(height, -1), ((0, 0), (1, 0)))

@@ -7,7 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...kernel import Result
-from ...kernel._arrays import FloatArray, IndexArray, Mask, dot, group_rows, join, look_up, mask_of, unit
+from ...kernel._arrays import (
+    FloatArray,
+    IndexArray,
+    Mask,
+    dot,
+    group_rows,
+    join,
+    look_up,
+    mask_of,
+    unit,
+)
 from ...kernel._mesh.measures import normals
 from ...kernel._mesh.topology import Edges
 from .origins import Origins, locate
@@ -43,7 +53,9 @@ class _Sampling:
         return cls(origins.nearest[rows], blended, origins.corners[place], origins.weights[place])
 
     def mix(self, values: NDArray[Any]) -> FloatArray:
-        terms = values[self.among] * self.weights.reshape(*self.weights.shape, *[1] * (values.ndim - 1))
+        terms = values[self.among] * self.weights.reshape(
+            *self.weights.shape, *[1] * (values.ndim - 1)
+        )
         return terms.sum(axis=1)
 
 
@@ -63,7 +75,9 @@ def carry(old: PolyMesh, result: Result, split: Splitter, largest: float = np.in
     for better in (~sourced, sourced, sourced & ~mask_of(len(vertex), origins.blended)):
         row_of_vertex[vertex[better]] = np.flatnonzero(better)
     points = _Sampling.at(origins, row_of_vertex)
-    points = replace(points, nearest=old.corner_vertex[points.nearest], among=old.corner_vertex[points.among])
+    points = replace(
+        points, nearest=old.corner_vertex[points.nearest], among=old.corner_vertex[points.among]
+    )
     rim = row_of_vertex[mesh.corner_vertex]  # an added corner takes after its rim, if it is on one
     corners = _Sampling.at(origins, np.where(in_added & sourced[rim], rim, rows))
 
@@ -85,15 +99,24 @@ def carry(old: PolyMesh, result: Result, split: Splitter, largest: float = np.in
         if layer.blend == "normal" and layer.domain == "CORNER":
             values = _facing(values, result, rows // 3, origins.turned, in_added)
         layers.append(replace(layer, values=values))
-    old_vertex = np.where(sourced[row_of_vertex] & origins.at_corner[row_of_vertex], points.nearest, -1)
+    old_vertex = np.where(
+        sourced[row_of_vertex] & origins.at_corner[row_of_vertex], points.nearest, -1
+    )
     mesh = replace(
         mesh,
-        edges=np.stack([edges.tail[edges.first], edges.head[edges.first]], axis=1),
+        edges=edges.ends,
         corner_edge=edges.of_half_edge,
         layers=tuple(layers),
         weights=_carry_weights(old.weights, points),
     )
-    return Carried(mesh, polygons.of_triangle, ~polygons.untouched, added, _creases(result, edges, rows, side), old_vertex)
+    return Carried(
+        mesh,
+        polygons.of_triangle,
+        ~polygons.untouched,
+        added,
+        _creases(result, edges, rows, side),
+        old_vertex,
+    )
 
 
 def _sample(layer: Layer, sampling: _Sampling, old: PolyMesh, result: Result) -> NDArray[Any]:
@@ -114,7 +137,9 @@ def _sample(layer: Layer, sampling: _Sampling, old: PolyMesh, result: Result) ->
     return values
 
 
-def _facing(values: FloatArray, result: Result, triangle: IndexArray, turned: Mask, added: Mask) -> FloatArray:
+def _facing(
+    values: FloatArray, result: Result, triangle: IndexArray, turned: Mask, added: Mask
+) -> FloatArray:
     """Normals that turn with their faces. An added face gets zeros, which mean its own."""
     rows = np.flatnonzero(turned[triangle])
     face = normals(result.vertices.astype(np.float64), result.triangles[triangle[rows]])

@@ -47,10 +47,15 @@ def locate(old: PolyMesh, result: Result) -> Origins:
         nearest[rows] = np.take_along_axis(corners[rows], slot, axis=1)
         moved = lengths(point - np.take_along_axis(donor, slot[..., None], axis=1))
         exact[part] = moved == 0
-        normal, donor_normal = (np.cross(x[:, 1] - x[:, 0], x[:, 2] - x[:, 0]) for x in (point, donor))
+        normal, donor_normal = (
+            np.cross(x[:, 1] - x[:, 0], x[:, 2] - x[:, 0]) for x in (point, donor)
+        )
         turned[rows] = dot(normal, donor_normal) < 0
         side_lengths = lengths(donor[:, _NEXT] - donor)
-        at_corner[rows] = moved <= np.minimum(result.report.movement, side_lengths.min(axis=1) / 3)[:, None] + slack
+        at_corner[rows] = (
+            moved
+            <= np.minimum(result.report.movement, side_lengths.min(axis=1) / 3)[:, None] + slack
+        )
         astray = np.maximum(to_side, to_side[:, _NEXT])
         allowed = np.minimum(result.report.movement + slack, lengths(point[:, _NEXT] - point) / 3)
         along[rows] = np.where(astray.min(axis=2) <= allowed, astray.argmin(axis=2), -1)

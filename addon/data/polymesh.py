@@ -7,7 +7,15 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernel._arrays import FloatArray, IndexArray, Mask, mask_of, next_in_run, no_indices, run_heads
+from ...kernel._arrays import (
+    FloatArray,
+    IndexArray,
+    Mask,
+    mask_of,
+    next_in_run,
+    no_indices,
+    run_heads,
+)
 
 Domain = Literal["POINT", "EDGE", "FACE", "CORNER"]
 Blend = Literal[

@@ -31,7 +31,9 @@ class Polygons:
     untouched: Mask  # polygons that are exactly as they were
 
 
-def rejoin(old: PolyMesh, result: Result, origins: Origins, split: Splitter, largest: float) -> Polygons:
+def rejoin(
+    old: PolyMesh, result: Result, origins: Origins, split: Splitter, largest: float
+) -> Polygons:
     """Polygons of up to `largest` corners; with a limit, only ones that the old mesh had.
 
     A polygon whose split has a defect is tried again in convex pieces, and then left as triangles.
@@ -63,13 +65,17 @@ def rejoin(old: PolyMesh, result: Result, origins: Origins, split: Splitter, lar
             rows = ranges(starts[new], sizes[new])
             used, local = np.unique(vertex[corners[rows]], return_inverse=True)
             triangles[new[owner]] = rows[split(result.vertices[used], sizes[new], local)]
-        spoiled = spoiled_by(vertices, result.triangles, vertex[corners[triangles]], new[polygon], new[owner])
+        spoiled = spoiled_by(
+            vertices, result.triangles, vertex[corners[triangles]], new[polygon], new[owner]
+        )
         if not spoiled.any():
             return Polygons(sizes, corners, triangles, polygon, untouched)
         caution[mask_of(len(sizes), owner[spoiled])[polygon]] += 1
 
 
-def _intact(old: PolyMesh, result: Result, origins: Origins, allowed: Mask, largest: float) -> IndexArray:
+def _intact(
+    old: PolyMesh, result: Result, origins: Origins, allowed: Mask, largest: float
+) -> IndexArray:
     """For each triangle the old polygon, if all of that came through uncut; else -1."""
     count, polygon = len(old.sizes), old.triangle_polygon[result.donor]
     at, vertex = origins.nearest.reshape(-1, 3), result.triangles
@@ -80,7 +86,9 @@ def _intact(old: PolyMesh, result: Result, origins: Origins, allowed: Mask, larg
     vertex_at[at[sourced]] = vertex[sourced]
     whole &= allowed & (vertex_at[at] == vertex).all(axis=1)
     forward = np.bincount(polygon, sourced & _runs_forward(old, origins, result), count)
-    broken = mask_of(count, polygon[sourced & ~whole]) | mask_of(count, old.triangle_polygon[pieces != 1])
+    broken = mask_of(count, polygon[sourced & ~whole]) | mask_of(
+        count, old.triangle_polygon[pieces != 1]
+    )
     broken |= (old.sizes > largest) | ((forward > 0) & (forward < old.sizes - 2))
     # A polygon that passed through one point twice cannot do so once that is welded.
     rows = np.flatnonzero((~broken & (old.sizes > 4))[old.corner_polygon])
@@ -94,7 +102,9 @@ def _runs_forward(old: PolyMesh, origins: Origins, result: Result) -> Mask:
     return parities(at) == parities(corners)
 
 
-def _intact_loops(old: PolyMesh, origins: Origins, polygon: IndexArray) -> tuple[IndexArray, IndexArray]:
+def _intact_loops(
+    old: PolyMesh, origins: Origins, polygon: IndexArray
+) -> tuple[IndexArray, IndexArray]:
     """Their sizes and corners. Each starts where it did, so a quad keeps its diagonal."""
     rows = np.flatnonzero(np.repeat(polygon >= 0, 3))
     here, there = origins.nearest[rows], origins.nearest[next_corner(rows)]
@@ -141,7 +151,10 @@ def _grow(
             previous, following = before[side], after[side]
             if tail[back] in has:
                 continue
-            if convex and not (bulges(previous, out, back, seed) and bulges(back, following, after[following], seed)):
+            if convex and not (
+                bulges(previous, out, back, seed)
+                and bulges(back, following, after[following], seed)
+            ):
                 continue
             polygon[across // 3] = len(sizes)
             has.add(tail[back])

@@ -33,7 +33,9 @@ def find_sites(mesh: PolyMesh, polygons: Mask) -> Sites:
     low, high = extents(np.repeat(site, 3), count_of(site), points[triangles.reshape(-1)])
     normal = normals(points, triangles)
     area = np.bincount(site, lengths(normal)) / 2
-    return Sites(low, high, points[triangles[first]].mean(axis=1), sum_rows(site, len(first), normal), area)
+    return Sites(
+        low, high, points[triangles[first]].mean(axis=1), sum_rows(site, len(first), normal), area
+    )
 
 
 def rim_lines(mesh: PolyMesh) -> FloatArray:

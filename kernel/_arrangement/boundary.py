@@ -99,7 +99,7 @@ def _straighten(
 ) -> tuple[IndexArray, IndexArray, IndexArray]:
     """The polygons' half-edges, without the points at which one edge merely runs on straight."""
     points = cells.points
-    ends = np.stack([edges.tail[edges.first], edges.head[edges.first]], axis=1).reshape(-1)
+    ends = edges.ends.reshape(-1)
     passing = np.flatnonzero(((np.bincount(ends, minlength=len(points)) == 2) & ~pinned)[ends])
     one, other = passing[np.argsort(ends[passing], kind="stable")].reshape(-1, 2).T
     # Where a surface is open, the two edges may belong to different polygons.

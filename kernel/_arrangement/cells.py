@@ -5,7 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, SignArray, least_in_groups, lengths, mask_of, no_indices, sum_rows
+from .._arrays import (
+    FloatArray,
+    IndexArray,
+    SignArray,
+    least_in_groups,
+    lengths,
+    mask_of,
+    no_indices,
+    sum_rows,
+)
 from .._exact.points import Points
 from .._mesh.contacts import Contacts
 from .._mesh.graphs import count_of

@@ -187,6 +187,10 @@ class _Triangulation:
         ux, uy, vx, vy = x[b] - x[a], y[b] - y[a], x[c] - x[a], y[c] - y[a]
         area = ux * vy - uy * vx
         if abs(area) <= slack * (abs(ux) + abs(uy) + abs(vx) + abs(vy) + slack):
-            (ax, ay, aw), (bx, by, bw), (cx, cy, cw) = self._exact[a], self._exact[b], self._exact[c]
+            (ax, ay, aw), (bx, by, bw), (cx, cy, cw) = (
+                self._exact[a],
+                self._exact[b],
+                self._exact[c],
+            )
             area = ax * (by * cw - bw * cy) + ay * (bw * cx - bx * cw) + aw * (bx * cy - by * cx)
         return (area > 0) - (area < 0)

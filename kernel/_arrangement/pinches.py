@@ -14,13 +14,16 @@ def split_pinches(
 ) -> tuple[IndexArray, IndexArray]:
     """For a balanced surface with no contacts: each new vertex's old one, and the new triangles.
 
-    Around an edge, the two faces that bound one wedge of solid are glued.
+    Around an edge, the two faces that bound one wedge of solid are glued. If solid and empty do
+    not alternate there, the surface bounds no solid, and comes back as it is.
     """
     pinched = ~edges.regular
     triangle_of = np.arange(triangles.size) // 3
     ordered = order_around(Points(vertices), edges, pinched, triangles, triangle_of)
     backward = edges.tail[ordered] > edges.head[ordered]
     falling, rising = ordered[backward], edges.around(ordered)[backward]
+    if 2 * len(falling) != len(ordered) or (edges.tail[rising] > edges.head[rising]).any():
+        return np.arange(len(vertices)), triangles
 
     a, b = edges.pairs(edges.regular)
     open_fan = fans(edges, a, b)

@@ -48,7 +48,9 @@ def shoot(cells: Cells, half_edges: IndexArray, part: IndexArray) -> Hits:
     reach[each, axis] = extents(held, len(origin), high[holder, axis[held]])[1]
 
     found = [(no_indices(), no_indices(), no_indices())]
-    for ray, face in overlaps_between(*box_elements(origin, reach), surface.vertices, surface.faces):
+    for ray, face in overlaps_between(
+        *box_elements(origin, reach), surface.vertices, surface.faces
+    ):
         relevant = look_up(holds, ray * count + part[face]) >= 0
         ray, face = ray[relevant], face[relevant]
         hit, sign = _pass_through(cells, starts[:, ray], axis[ray], surface.faces[face])
@@ -62,7 +64,9 @@ def _starts(cells: Cells, half_edges: IndexArray) -> IndexArray:
     face = cells.face[cells.of_half_edge[half_edges]]
     p, q, corners = cells.edges.tail[half_edges], cells.edges.head[half_edges], surface.faces[face]
     left = np.stack([cells.points.turn(surface.axis[face], p, q, r) for r in corners.T])
-    return np.stack([p, q, corners[np.arange(len(p)), (left * surface.facing[face]).argmax(axis=0)]])
+    return np.stack(
+        [p, q, corners[np.arange(len(p)), (left * surface.facing[face]).argmax(axis=0)]]
+    )
 
 
 def _pass_through(
@@ -74,7 +78,9 @@ def _pass_through(
     rows = np.flatnonzero(facing)
     for a, b in zip(triangles.T, triangles.T[[1, 2, 0]], strict=True):
 
-        def beside(at: IndexArray, ids: IndexArray, a: IndexArray = a, b: IndexArray = b) -> SignArray:
+        def beside(
+            at: IndexArray, ids: IndexArray, a: IndexArray = a, b: IndexArray = b
+        ) -> SignArray:
             return points.turn(axis[at], a[at], b[at], ids)
 
         rows = rows[_first_sign(beside, starts, rows) == facing[rows]]

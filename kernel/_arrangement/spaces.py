@@ -5,7 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, SignArray, dot, group_rows, least_in_groups, mask_of, sum_rows
+from .._arrays import (
+    FloatArray,
+    IndexArray,
+    Mask,
+    SignArray,
+    dot,
+    group_rows,
+    least_in_groups,
+    mask_of,
+    sum_rows,
+)
 from .._mesh.graphs import components, count_of, potentials
 from .._mesh.measures import spacing
 from .cells import Cells

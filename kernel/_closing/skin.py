@@ -38,7 +38,9 @@ def find_skin(vertices: FloatArray, triangles: IndexArray) -> Skin:
     twinned = (np.bincount(patch, np.where(net == 0, area, -area)) > 0)[patch]
     if twinned.any():
         shell = shells(edges)
-        single = np.bincount(shell, area * ~twinned) > _SINGLE_SIDED_SHARE * np.bincount(shell, area)
+        single = np.bincount(shell, area * ~twinned) > _SINGLE_SIDED_SHARE * np.bincount(
+            shell, area
+        )
         wall = twinned & single[shell]
         rest = np.flatnonzero(np.repeat(~wall, 3))
         unwalled = Edges.of(edges.tail[rest], edges.head[rest])

@@ -25,13 +25,17 @@ class Slabs:
     triangles: IndexArray
     face: IndexArray  # the sheet's face that each triangle is, or is made for
     count: int
+    thickness: float  # of the thickest
 
 
 def usual_thickness(points: FloatArray) -> float:
     return max(_SHARE_OF_DIAGONAL * diagonal(points), _LEAST_STEPS * float(spacing(points).max()))
 
 
-def thicken(vertices: FloatArray, faces: IndexArray, thickness: float, *, exactly: bool) -> Slabs:
+def thicken(
+    vertices: FloatArray, faces: IndexArray, thickness: FloatArray, *, exactly: bool
+) -> Slabs:
+    """Each face gets its `thickness`, or the least that floats can hold if that is more."""
     edges = Edges.of_triangles(faces)
     orientation = orient(edges, edges.pairs(edges.uses == 2), areas(vertices, faces))
     faces = turned(faces, orientation.turn)
@@ -45,11 +49,12 @@ def thicken(vertices: FloatArray, faces: IndexArray, thickness: float, *, exactl
     corner[fan] = np.arange(len(fan))
     front = vertices[edges.tail[corner]]
 
-    depth = np.full(count, thickness)
+    depth = extents(fan, count, np.repeat(thickness, 3))[1]
     if not exactly:
         sheet = components(len(faces), a // 3, b // 3)[corner // 3]
         low, high = extents(sheet, count_of(sheet), front)
         depth = np.minimum(depth, _SHARE_OF_SHEET * lengths(high - low)[sheet])
+    thickest = float(np.maximum(depth, _LEAST_STEPS * spacing(front)).max())
     outward = unit(corner_normals(front, fan.reshape(-1, 3)))
     slant = np.bincount(fan, dot(outward[fan], np.repeat(normal, 3, axis=0))) / np.bincount(fan)
     depth = np.maximum(depth / np.maximum(slant, 1 / _LONGEST_MITRE), _LEAST_STEPS * spacing(front))
@@ -64,4 +69,5 @@ def thicken(vertices: FloatArray, faces: IndexArray, thickness: float, *, exactl
         np.concatenate([faces, back.reshape(-1, 3)[:, ::-1], walls]),
         np.concatenate([each, each, np.repeat(free // 3, 2)]),
         count_of(orientation.patch),
+        thickest,
     )

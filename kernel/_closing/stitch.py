@@ -60,14 +60,18 @@ def usual_tolerance(vertices: FloatArray, triangles: IndexArray) -> float:
     return max(by_size, 4 * float(spacing(points).max()))
 
 
-def stray_copies(vertices: FloatArray, triangles: IndexArray, edges: Edges, tolerance: float) -> Mask:
+def stray_copies(
+    vertices: FloatArray, triangles: IndexArray, edges: Edges, tolerance: float
+) -> Mask:
     """Triangles that join nothing, and repeat another but for noise in their coordinates."""
     lone = (edges.uses[edges.of_half_edge] == 1).reshape(-1, 3).all(axis=1)
     if not lone.any():
         return lone
     noise, corners = _NOISE * tolerance, vertices[triangles]
     these = np.flatnonzero(lone)
-    one, other = close_pairs(corners.mean(axis=1), these, np.full(len(these), noise), np.arange(len(lone)))
+    one, other = close_pairs(
+        corners.mean(axis=1), these, np.full(len(these), noise), np.arange(len(lone))
+    )
     gaps = lengths(corners[one, :, None] - corners[other, None])
     alike = np.maximum(gaps.min(axis=1), gaps.min(axis=2)).max(axis=1) <= noise
     alike &= heights(vertices, triangles[one]) > 2 * noise
@@ -86,7 +90,9 @@ def stitch(vertices: FloatArray, triangles: IndexArray, tolerance: float) -> Sti
     for gap in _ladder(4 * float(spacing(vertices[on_border]).max(initial=0)), tolerance):
         for _ in range(_PASSES):
             before = stitches
-            target = _merge(vertices, pieces, _matching_ends(vertices, border, gap), drift, tolerance)
+            target = _merge(
+                vertices, pieces, _matching_ends(vertices, border, gap), drift, tolerance
+            )
             merged = np.flatnonzero(target != np.arange(len(target)))
             if len(merged):
                 way = drift[merged] + lengths(vertices[merged] - vertices[target[merged]])
@@ -137,7 +143,9 @@ def _matching_ends(vertices: FloatArray, border: _Border, gap: float) -> IndexAr
     against = dot(vertices[b[one]] - vertices[a[one]], vertices[b[other]] - vertices[a[other]]) < 0
     at_a, at_b = np.where(against, b[other], a[other]), np.where(against, a[other], b[other])
     gaps = lengths(vertices[np.stack([a[one], b[one]])] - vertices[np.stack([at_a, at_b])])
-    able = (gaps.max(axis=0) <= np.minimum(reach[one], reach[other])) & _unfolded(border, one, other)
+    able = (gaps.max(axis=0) <= np.minimum(reach[one], reach[other])) & _unfolded(
+        border, one, other
+    )
     able = np.flatnonzero(able & (at_a != border.apex[one]) & (at_b != border.apex[one]))
     best = able[least_in_groups(one[able], gaps.sum(axis=0)[able], other[able])]
     partner = np.full(len(each), -1)
@@ -194,7 +202,9 @@ def _junctions(
         point = candidates[index]
         way, aside = offsets(edge, point)
         distance, inward = lengths(aside), border.inward[edge]
-        able = (distance <= reach[edge]) & (np.minimum(way, border.length[edge] - way) > 2 * distance)
+        able = (distance <= reach[edge]) & (
+            np.minimum(way, border.length[edge] - way) > 2 * distance
+        )
         able &= (point != border.a[edge]) & (point != border.b[edge]) & (point != border.apex[edge])
         able &= dot(aside, inward) <= dot(inward, inward) / 2  # or the triangle would fold over
         return edge[able], point[able]
@@ -205,7 +215,9 @@ def _junctions(
         return no_indices(), no_indices(), np.zeros(0)
     low, high = np.minimum(start, vertices[border.b]), np.maximum(start, vertices[border.b])
     boxes = box_elements(low - reach[:, None], high + reach[:, None])
-    edge, point = gather(beside(*p) for p in overlaps_between(*boxes, vertices, candidates[:, None]))
+    edge, point = gather(
+        beside(*p) for p in overlaps_between(*boxes, vertices, candidates[:, None])
+    )
     row, own = join(point, ends)
     own %= len(border.a)
     fits = (abs(dot(along[edge[row]], along[own])) > _ALONGSIDE) & _unfolded(border, edge[row], own)

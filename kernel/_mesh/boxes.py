@@ -143,7 +143,9 @@ def boxed_in(
         overlaps_between(*box_elements(low[these], high[these]), *box_elements(low, high))
     )
     inner = these[inner]
-    held = (inner != outer) & ((low[outer] <= low[inner]) & (high[inner] <= high[outer])).all(axis=1)
+    held = (inner != outer) & ((low[outer] <= low[inner]) & (high[inner] <= high[outer])).all(
+        axis=1
+    )
     return inner[held], outer[held]
 
 

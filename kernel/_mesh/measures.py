@@ -42,7 +42,9 @@ def corner_angles(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
 
 def corner_normals(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
     """At each vertex, the sum of its faces' unit normals, each times its angle there."""
-    shares = corner_angles(vertices, triangles)[..., None] * unit(normals(vertices, triangles))[:, None]
+    shares = (
+        corner_angles(vertices, triangles)[..., None] * unit(normals(vertices, triangles))[:, None]
+    )
     return sum_rows(triangles.reshape(-1), len(vertices), shares.reshape(-1, 3))
 
 

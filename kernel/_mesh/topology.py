@@ -9,7 +9,17 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import IndexArray, Mask, group_rows, inverse_of, least_in_groups, mask_of, next_in_run, run_heads, sort_rows
+from .._arrays import (
+    IndexArray,
+    Mask,
+    group_rows,
+    inverse_of,
+    least_in_groups,
+    mask_of,
+    next_in_run,
+    run_heads,
+    sort_rows,
+)
 from .graphs import components, count_of
 
 
@@ -47,6 +57,11 @@ class Edges:
     def first(self) -> IndexArray:
         """One half-edge of each edge."""
         return self.by_edge[self.starts]
+
+    @property
+    def ends(self) -> IndexArray:
+        """(k, 2) each edge's vertices."""
+        return np.stack([self.tail[self.first], self.head[self.first]], axis=1)
 
     @cached_property
     def direction(self) -> IndexArray:

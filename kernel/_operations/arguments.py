@@ -28,7 +28,9 @@ def read_mesh(vertices: ArrayLike, triangles: ArrayLike) -> tuple[FloatArray, In
     ):
         if bad is not None and bad.any():
             row, column = np.argwhere(bad)[0]
-            raise MeshError(f"Triangle {row} has the index {corners[row, column]}, which is {cause}")
+            raise MeshError(
+                f"Triangle {row} has the index {corners[row, column]}, which is {cause}"
+            )
     return rounded(np.ascontiguousarray(points, np.float64)), corners.astype(np.int64, order="C")
 
 

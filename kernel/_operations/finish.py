@@ -60,8 +60,12 @@ def _dust(vertices: FloatArray, triangles: IndexArray) -> Mask:
     """Shells that are far thinner than a float step and too small to see: what rounding left over."""
     shell, area = shells(Edges.of_triangles(triangles)), areas(vertices, triangles)
     step = spacing(vertices)[triangles].max(axis=1)
-    thin = 2 * abs(volumes(vertices, triangles, shell)) < _DUST_STEPS * np.bincount(shell, area * step)
-    return (thin & (np.bincount(shell, area) < CRUMB_SHARE * area.sum() / max(thin.sum(), 1)))[shell]
+    thin = 2 * abs(volumes(vertices, triangles, shell)) < _DUST_STEPS * np.bincount(
+        shell, area * step
+    )
+    return (thin & (np.bincount(shell, area) < CRUMB_SHARE * area.sum() / max(thin.sum(), 1)))[
+        shell
+    ]
 
 
 def unsettled(draft: Draft) -> RepairError:

@@ -27,7 +27,9 @@ FORBIDDEN = ("degenerate", "overlap", "intersection")
 _FEW = 20  # offending triangles, which small moves can clear even if they make no headway at first
 
 
-def make_surface(draft: Draft, as_given: Finished, options: Options, progress: Progress) -> Repaired:
+def make_surface(
+    draft: Draft, as_given: Finished, options: Options, progress: Progress
+) -> Repaired:
     """`as_given` is the result if it is clean, and there is nothing to weld, stitch, fill or turn."""
     progress("closing")
     everything = np.ones(len(draft), bool)

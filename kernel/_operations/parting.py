@@ -43,7 +43,12 @@ def _drawn_back(finished: Finished, shared: Mask, attempt: int) -> Draft:
     was = np.empty(len(vertices), np.int64)
     was[triangles] = old.triangles
     apart = replace(
-        old, vertices=vertices, triangles=triangles, changed=near, drift=old.drift[was], reach=old.reach[was]
+        old,
+        vertices=vertices,
+        triangles=triangles,
+        changed=near,
+        drift=old.drift[was],
+        reach=old.reach[was],
     )
     way = _retreats(vertices, triangles[near]) * shared[:, None]
     if attempt:  # what met again goes another way

@@ -33,7 +33,9 @@ def spoiled_by(
     edges, old_edges = Edges.of_triangles(triangles), Edges.of_triangles(before[removed])
     crowded = edges.half_edges(edges.uses > 2)
     had = edge_keys(old_edges.tail, old_edges.head, len(vertices))
-    fresh = ~np.isin(edge_keys(used[edges.tail[crowded]], used[edges.head[crowded]], len(vertices)), had)
+    fresh = ~np.isin(
+        edge_keys(used[edges.tail[crowded]], used[edges.head[crowded]], len(vertices)), had
+    )
     bad[crowded[fresh] // 3] = True
     spoiled[near] = bad & is_new
     return spoiled

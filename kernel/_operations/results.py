@@ -23,7 +23,7 @@ class RepairReport:
         caps: holes that were capped.
         cap_area: the area of those caps, including parts that ended up buried.
         sheets: sheets that were given a thickness.
-        thickness: that thickness; 0 if there were none.
+        thickness: that thickness, or the greatest of them; 0 if there were none.
         loose_vertices: vertices that no triangle used, and that were removed.
         parted: vertices that were moved to make the result safe for STL.
     """

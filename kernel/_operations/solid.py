@@ -17,7 +17,7 @@ from .finish import Finished, finish
 from .interior import meant_solid
 from .mend import Mended, broken_shells, mend
 from .options import Options
-from .sheets import add_slabs, place_sheets
+from .sheets import add_slabs, fragile_faces, place_sheets
 
 
 @dataclass(frozen=True)
@@ -51,17 +51,24 @@ def make_solid(draft: Draft, options: Options, progress: Progress) -> Repaired:
         doubted = mask_of(count_of(of_face), of_face[surface.faces_of(mended.doubted)])
         solid = meant_solid(spaces, of_face, doubted)
     solid, bare = place_sheets(
-        spaces, solid, surface.faces_of(mended.broken), of_face, keep_folds=not options.trust_normals
+        spaces,
+        solid,
+        surface.faces_of(mended.broken),
+        of_face,
+        keep_folds=not options.trust_normals,
     )
     result = keep_solid(draft, spaces, solid)
 
-    if not len(bare):
+    wanting = bare | fragile_faces(spaces, solid)
+    if not wanting.any():
         return Repaired(mended, finish(result, progress))
     progress("thickening")
-    sheets = draft.only(surface.triangle[bare])
-    slabs = thicken(sheets.vertices, sheets.triangles, thickness, exactly=bool(options.thickness))
+    sheets = draft.only(surface.triangle[wanting])
+    # What was a closed solid stays as thin as it can.
+    depth = np.where((bare | surface.faces_of(mended.broken))[wanting], thickness, 0)
+    slabs = thicken(sheets.vertices, sheets.triangles, depth, exactly=bool(options.thickness))
     result = add_slabs(result, sheets, slabs)
-    return Repaired(mended, finish(result, progress), slabs.count, float(thickness))
+    return Repaired(mended, finish(result, progress), slabs.count, slabs.thickness)
 
 
 def fill_cavities(finished: Finished, progress: Progress) -> Finished:

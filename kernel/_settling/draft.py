@@ -24,7 +24,9 @@ class Draft:
 
     vertices: FloatArray
     triangles: IndexArray
-    source: IndexArray  # of each triangle, the input triangle that it is part of; see `added_beside`
+    source: (
+        IndexArray  # of each triangle, the input triangle that it is part of; see `added_beside`
+    )
     changed: Mask  # triangles that are not marked have no contacts with each other
     drift: FloatArray  # of each vertex, a bound on how far it has been moved
     reach: FloatArray  # of each vertex, how far settling may move it in one step
@@ -36,7 +38,9 @@ class Draft:
         return cls(vertices, welded, source, np.ones(len(welded), bool), still, still, 0.0)
 
     @classmethod
-    def surveyed(cls, vertices: FloatArray, welded: IndexArray, surface: Surface, contacts: Contacts) -> "Draft":
+    def surveyed(
+        cls, vertices: FloatArray, welded: IndexArray, surface: Surface, contacts: Contacts
+    ) -> "Draft":
         """The input as a draft, which does not look again for the contacts that are known."""
         proper = np.flatnonzero(~has_repeats(welded))
         offending = surface.triangles_in(mask_of(len(surface), contacts.pairs))

@@ -61,7 +61,9 @@ def dissolve_slivers(draft: Draft) -> Draft:
         step, to_a, to_b = (vertices[x] - vertices[middle[slide]] for x in (end[slide], a, b))
         before, after = np.cross(to_a, to_b), np.cross(to_a - step, to_b - step)
         sides = [before, after, np.cross(to_a, step), np.cross(to_b, step)]
-        thickness = abs(dot(before, step)) / np.maximum(lengths(np.stack(sides)).max(axis=0), 1e-300)
+        thickness = abs(dot(before, step)) / np.maximum(
+            lengths(np.stack(sides)).max(axis=0), 1e-300
+        )
         allowed = reach[middle[slide]]
         wide = heights(vertices, np.stack([end[slide], a, b], axis=1)) > allowed
         spoils = (thickness > allowed) | (wide & (dot(before, after) < 0))

@@ -1,0 +1,1 @@
+"""The batch command: `exact-repair`, and `blender --command exact_repair`."""

@@ -1,0 +1,108 @@
+"""A file opened for checking or repair, whether Blender holds it or we do."""
+
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Protocol
+
+import numpy as np
+
+from ...kernel import Result
+from ..data.carry import carry
+from ..formats.errors import FileError
+from ..formats.model import Model, Part
+from ..formats.polygons import split_polygons
+from ..formats.registry import format_of, kind_of, read_model
+from ..formats.threemf import UNITS
+
+_Y_UP_TO_Z_UP = np.array([[1, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1.0]])
+
+
+class Document(Protocol):
+    @property
+    def parts(self) -> tuple[Part, ...]: ...
+
+    def put(self, index: int, result: Result, largest: float) -> None:
+        """Replace a part's mesh with the result of repairing it."""
+
+
+class _PlainDocument:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        return self.model.parts
+
+    def put(self, index: int, result: Result, largest: float) -> None:
+        parts = list(self.parts)
+        parts[index] = replace(
+            parts[index], mesh=carry(parts[index].mesh, result, split_polygons, largest).mesh
+        )
+        self.model = replace(self.model, parts=tuple(parts))
+
+
+def open_document(
+    source: Path, target: Path, *, join: bool = False, with_modifiers: bool = False
+) -> Document:
+    """`source`, in the form, axes and unit in which `target` will hold it.
+
+    Whatever moves vertices happens here, before the repair, so that writing changes none.
+    """
+    from_scene, to_scene = format_of(source).read is None, format_of(target).read is None
+    if from_scene:
+        _blender("scenes").load(source)
+        if to_scene and not (join or with_modifiers):
+            return _open_scene()
+        model = _blender("scene_models").model_of_scene()
+    else:
+        model = read_model(source)
+    if join or to_scene or kind_of(source) != kind_of(target):
+        extras = {key: value for key, value in model.extras.items() if key != "3mf"}
+        model = replace(model, extras=extras).placed(_conversion(model, source, target))
+    if join or format_of(target).one_mesh:
+        model = model.joined()
+    return _PlainDocument(model)
+
+
+def save_document(document: Document, path: Path, final: Path) -> None:
+    write = format_of(path).write
+    if isinstance(document, _PlainDocument):
+        if write is not None:
+            write(document.model, path, final)
+            return
+        _blender("scenes").clear()
+        _blender("scene_models").build_scene(document.model)
+    _blender("scenes").save(path, final)
+
+
+def _open_scene() -> Document:
+    scene: Document = _blender("scenes").OpenScene()
+    return scene
+
+
+def _conversion(model: Model, source: Path, target: Path) -> np.ndarray:
+    """Scenes are in metres with Z up. Beside them OBJ has Y up; beside 3MF, all are in millimetres."""
+    from_scene, to_scene = format_of(source).read is None, format_of(target).read is None
+    matrix = np.eye(4)
+    if kind_of(source) == "obj" and to_scene:
+        matrix = _Y_UP_TO_Z_UP.copy()
+    elif from_scene and kind_of(target) == "obj":
+        matrix = _Y_UP_TO_Z_UP.T.copy()
+    if model.metres is not None:
+        if to_scene or (kind_of(target) == "3mf" and model.metres not in UNITS.values()):
+            matrix[:3] *= model.metres * (1 if to_scene else 1000)
+        elif kind_of(source) == "3mf" != kind_of(target):
+            matrix[:3] *= model.metres / UNITS["millimeter"]
+    return matrix
+
+
+def _blender(module: str) -> ModuleType:
+    try:
+        import bpy  # noqa: F401
+    except ImportError:
+        raise FileError(
+            "glTF, FBX and .blend need Blender: run `blender --command exact_repair`, or install the bpy package"
+        ) from None
+    return import_module(f"..blender.{module}", __package__)

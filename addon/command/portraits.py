@@ -1,0 +1,55 @@
+"""Before and after pictures of a file, in the overlay's colours."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...kernel import Result
+from ...kernel._arrays import FloatArray, IndexArray, Mask
+from ..formats.model import Part, triangle_mesh
+from ..wording import KINDS
+from .picture import Camera, draw, png
+
+SIZE = 256
+ADDED = (0.25, 0.75, 0.35)
+_PLAIN = (0.82, 0.82, 0.82)
+
+
+@dataclass(frozen=True)
+class Sitter:
+    part: Part
+    marks: dict[str, IndexArray]  # triangles by kind of defect, or "added"
+
+    @classmethod
+    def of_result(cls, part: Part, result: Result) -> "Sitter":
+        mesh = triangle_mesh(result.vertices, result.triangles)
+        return cls(replace(part, mesh=mesh), {"added": np.flatnonzero(result.source < 0)})
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return {kind: len(found) for kind, found in self.marks.items()}
+
+
+def portraits(states: Sequence[list[Sitter]]) -> list[bytes]:
+    """A PNG of each state, all from one viewpoint."""
+    scenes = [_scene(sitters) for sitters in states]
+    camera = Camera.framing(scenes[0][0].reshape(-1, 3))
+    return [png(draw(camera, *scene, SIZE)) for scene in scenes]
+
+
+def _scene(sitters: list[Sitter]) -> tuple[FloatArray, FloatArray, Mask]:
+    corners, colours, marks = [], [], []
+    for sitter in sitters:
+        mesh = sitter.part.mesh
+        colour, marked = (
+            np.tile(_PLAIN, (len(mesh.triangles), 1)),
+            np.zeros(len(mesh.triangles), bool),
+        )
+        for kind, found in sorted(sitter.marks.items(), key=lambda item: -len(item[1])):
+            colour[found], marked[found] = KINDS[kind].colour if kind in KINDS else ADDED, True
+        for matrix in sitter.part.placements or (np.eye(4),):
+            corners.append((mesh.positions @ matrix[:3, :3].T + matrix[:3, 3])[mesh.triangles])
+            colours.append(colour)
+            marks.append(marked)
+    return np.concatenate(corners), np.concatenate(colours), np.concatenate(marks)
