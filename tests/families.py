@@ -48,7 +48,7 @@ def tilted_brickwork(rng):
     bricks = []
     for z in range(3):
         shift = np.append(rng.random(2), z)
-        bricks += [box(shift + (x, y, 0), shift + (x + 1, y + 1, 1)) for x, y in np.ndindex(2, 3)]
+        bricks += [moved(box((x, y, 0), (x + 1, y + 1, 1)), shift) for x, y in np.ndindex(2, 3)]
     return tumbled(joined(*bricks), rng)
 
 

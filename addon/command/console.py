@@ -4,6 +4,7 @@ import shutil
 import sys
 import time
 from collections import Counter
+from contextlib import suppress
 from typing import TextIO
 
 from ..formats.text import readable
@@ -22,10 +23,8 @@ def plain(text: str) -> str:
 
 def say(text: str, stream: TextIO) -> None:
     encoding = stream.encoding or "utf-8"
-    try:
+    with suppress(BrokenPipeError):  # the reader has seen enough; the work goes on
         print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
-    except BrokenPipeError:
-        pass  # the reader has seen enough; the work goes on
 
 
 def tally(records: list[Record]) -> dict[str, int]:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, SignArray, group_rows, mask_of
+from .._arrays import FloatArray, IndexArray, Mask, SignArray, group_rows, look_up, mask_of
 from .._exact.predicates import views
 from .topology import Edges, group_copies, parities
 
@@ -67,5 +67,23 @@ class Surface:
 
 def weld(vertices: FloatArray) -> IndexArray:
     """For each vertex, the first one at the same position."""
-    first, group = group_rows(*vertices.T)
-    return first[group]
+    hashes = position_hashes(vertices)
+    ordered = np.sort(hashes)
+    repeated = np.flatnonzero(look_up(ordered[1:][ordered[1:] == ordered[:-1]], hashes) >= 0)
+    first, group = group_rows(hashes[repeated])
+    points = vertices[repeated]
+    if (points != points[first[group]]).any():
+        first, group = group_rows(*points.T)
+    target = np.arange(len(vertices))
+    target[repeated] = repeated[first[group]]
+    return target
+
+
+def position_hashes(vertices: FloatArray) -> IndexArray:
+    """Equal for equal positions, and seldom otherwise."""
+    bits = np.add(vertices, 0.0, dtype=np.float64, order="C").view(np.uint64)
+    mixed = np.zeros(len(bits), np.uint64)
+    for column in bits.T:
+        mixed = (mixed ^ column ^ (column >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> np.uint64(32)
+    return (mixed >> np.uint64(2)).view(np.int64)

@@ -58,7 +58,7 @@ def make_surface(
                 draft = replace(draft, source=uncut.source[draft.source])
                 return Repaired(mended, Finished(vertices, triangles, draft, rounds, found))
         left = draft.source[draft.offending]
-        stalled = len(left) > least / 2 + _FEW
+        stalled = len(left) > 0.75 * least + _FEW
         if stalled and (lifted := layers.lifted_at(left)) is not None:
             draft, least = lifted, np.inf
         else:

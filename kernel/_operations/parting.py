@@ -12,7 +12,8 @@ from .._progress import Progress
 from .._settling.draft import Draft
 from .finish import Finished, finish
 
-_ATTEMPTS = 12
+_ATTEMPTS = 20
+_PARTINGS = 3
 _DOUBLINGS = 5
 
 
@@ -50,10 +51,13 @@ def _drawn_back(finished: Finished, shared: Mask, attempt: int) -> Draft:
         drift=old.drift[was],
         reach=old.reach[was],
     )
-    way = _retreats(vertices, triangles[near]) * shared[:, None]
-    if attempt:  # what met again goes another way
-        way += np.random.default_rng(attempt).normal(0, 0.2, way.shape) * shared[:, None]
     distance = np.full(len(vertices), spacing(vertices).max() * 1.5**attempt)
+    if attempt:  # settling has brought them together again; it would, from within its reach
+        distance = np.maximum(distance, 2 * apart.reach)
+    if attempt >= _PARTINGS and attempt % 2:  # with no room to part, they are fused instead
+        outward = unit(corner_normals(vertices, triangles[near])) * shared[:, None]
+        return apart.moved_to(vertices + outward * distance[:, None])
+    way = _retreats(vertices, triangles[near]) * shared[:, None]
     best, least = apart, np.inf
     for _ in range(_DOUBLINGS):
         positions = vertices + way * distance[:, None]

@@ -58,7 +58,9 @@ def repair(
     options = Options(
         goal, remove_cavities, trust_normals, stitch_tolerance, thickness, max_hole_size, stl_safe
     )
-    points, corners = read_mesh(vertices, triangles)
+    given, corners = read_mesh(vertices, triangles)
+    used, corners = compact(len(given), corners)
+    points = given[used]
     tell = Progress(progress)
     tell("checking")
     before = survey(points, corners)
@@ -66,8 +68,7 @@ def repair(
         raise RepairError("Nothing is left: no triangle has any area", before.counts)
     draft = Draft.surveyed(points, before.welded, before.surface, before.contacts)
 
-    used, numbered = compact(len(points), corners)
-    as_given = Finished(points[used], numbered, draft, 0, before)
+    as_given = Finished(points, corners, draft, 0, before)
     if before.valid:
         repaired = Repaired(Mended.untouched(draft), as_given)
     elif goal == "solid":
@@ -92,7 +93,7 @@ def repair(
         cap_area=repaired.mended.cap_area,
         sheets=repaired.sheets,
         thickness=repaired.thickness,
-        loose_vertices=len(points) - len(used),
+        loose_vertices=len(given) - len(used),
         parted=parted,
     )
     source = finished.draft.source

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from .._arrangement.boundary import Boundary
-from .._arrays import FloatArray, IndexArray, Mask, extents, lengths, mask_of
+from .._arrays import FloatArray, IndexArray, Mask, extents, lengths, look_up, mask_of
 from .._mesh.contacts import Contacts, find_contacts
 from .._mesh.measures import rounded
-from .._mesh.surface import Surface, weld
-from .._mesh.topology import Edges, compact, has_repeats
+from .._mesh.surface import Surface, position_hashes, weld
+from .._mesh.topology import Edges, has_repeats
 
 
 def added_beside(source: IndexArray) -> IndexArray:
@@ -103,7 +103,7 @@ class Draft:
         )
         shifted = other.triangles + len(self.vertices)
         both = both.plus(replace(other, triangles=shifted, changed=np.ones(len(other), bool)))
-        return both.moved_to(both.vertices)
+        return both.welded_at(np.arange(len(self.vertices), len(both.vertices)))
 
     def rewired(self, triangles: IndexArray, error: float) -> "Draft":
         """With other corners for some triangles, which moves the surface by up to `error`."""
@@ -115,17 +115,38 @@ class Draft:
     def moved_to(self, positions: FloatArray) -> "Draft":
         """With vertices at the nearest float32 to these positions. Those that meet become one."""
         vertices = rounded(positions)
-        drift = self.drift + lengths(vertices - self.vertices)
-        changed = self.changed | (vertices != self.vertices).any(axis=1)[self.triangles].any(axis=1)
-        used, triangles = compact(len(vertices), self.triangles)
-        vertices, drift, reach = vertices[used], drift[used], self.reach[used]
-        first = weld(vertices)
-        merged = np.flatnonzero(first != np.arange(len(first)))
-        np.maximum.at(drift, first[merged], drift[merged])
-        np.maximum.at(reach, first[merged], reach[merged])
-        movement = max(self.movement, float(drift.max(initial=0)))
-        draft = Draft(vertices, first[triangles], self.source, changed, drift, reach, movement)
+        differs = np.flatnonzero((vertices != self.vertices).reshape(-1)) // 3
+        moved = mask_of(len(vertices), differs) & mask_of(len(vertices), self.triangles)
+        at = np.flatnonzero(moved)
+        drift = self.drift.copy()
+        drift[at] += lengths(vertices[at] - self.vertices[at])
+        changed = self.changed | self.touching(moved)
+        movement = max(self.movement, float(drift[at].max(initial=0)))
+        return Draft(vertices, self.triangles, self.source, changed, drift, self.reach, movement).welded_at(at)
+
+    def welded_at(self, at: IndexArray) -> "Draft":
+        """With the vertices `at` joined to others in use at their positions; the first one stays."""
+        hashes = position_hashes(self.vertices)
+        alike = look_up(np.sort(hashes[at]), hashes) >= 0
+        alike = np.flatnonzero(alike & mask_of(len(hashes), self.triangles))
+        first = alike[weld(self.vertices[alike])]
+        if np.array_equal(first, alike):
+            return self
+        target, drift, reach = np.arange(len(hashes)), self.drift.copy(), self.reach.copy()
+        target[alike] = first
+        np.maximum.at(drift, first, drift[alike])
+        np.maximum.at(reach, first, reach[alike])
+        draft = replace(self, triangles=target[self.triangles], drift=drift, reach=reach)
         return draft.only(~has_repeats(draft.triangles))
+
+    def movable(self, triangles: Mask) -> IndexArray:
+        """The vertices of these triangles that have some reach."""
+        return np.flatnonzero(mask_of(len(self.vertices), self.triangles[triangles]) & (self.reach > 0))
+
+    def touching(self, vertices: Mask) -> Mask:
+        """The triangles that have one of these vertices."""
+        a, b, c = vertices.take(self.triangles).T
+        return a | b | c
 
     def replaced_by(self, boundary: Boundary, surface: Surface) -> "Draft":
         """The boundary that was extracted from this draft's `surface`, rounded."""
@@ -140,4 +161,6 @@ class Draft:
         exact = Draft(
             boundary.vertices, boundary.triangles, source, boundary.cut, drift, reach, self.movement
         )
-        return exact.moved_to(boundary.vertices)
+        result = exact.moved_to(boundary.vertices)
+        # Two exact points may differ by less than float64 shows, and so seem not to have moved.
+        return result.welded_at(np.arange(old, len(boundary.vertices)))

@@ -8,23 +8,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._arrays import IndexArray, dot, group_rows, join, least_in_groups, lengths, mask_of, unit
+from .._arrays import IndexArray, Mask, dot, group_rows, join, least_in_groups, lengths, mask_of, unit
 from .._mesh.boxes import close_pairs
 from .._mesh.measures import corner_normals, heights, longest_sides
 from .._mesh.topology import Edges, next_corner
 from .draft import Draft
 
 _PASSES = 6  # neighbours cannot change in the same pass, so a row of slivers takes several
+_SHAKES = 12
+_MOST_SHAKEN = 1500  # contacts; more are layers on each other, which no local move parts
 _SWELLING = 1.5  # reaches: past the distance at which vertices would be merged again
 _WEAK_NORMAL = 0.3  # below this length, the faces at a vertex disagree on which way is out
 
 
-def merge_close(draft: Draft, at: IndexArray) -> Draft:
-    """Merge the vertices `at` with others within reach.
+def merge_close(draft: Draft, at: IndexArray, free: Mask) -> Draft:
+    """Merge the vertices `at` with `free` ones within reach.
 
     The older vertex stays, so input vertices go before constructed ones, and none moves twice.
     """
-    a, b = close_pairs(draft.vertices, at, draft.reach[at], np.unique(draft.triangles))
+    others = np.flatnonzero(free & mask_of(len(free), draft.triangles))
+    a, b = close_pairs(draft.vertices, at, draft.reach[at], others)
     older, newer = np.minimum(a, b), np.maximum(a, b)
     order = np.lexsort((newer, older))
     target: dict[int, int] = {}
@@ -135,12 +138,31 @@ def swell(draft: Draft, at: IndexArray) -> Draft:
     return draft.moved_to(positions)
 
 
-def shake(draft: Draft, at: IndexArray) -> Draft:
-    """Move the vertices `at` in scattered directions: an open surface has no outside to swell to."""
-    scatter = np.random.default_rng(len(draft)).uniform(-1, 1, (len(at), 3))
-    positions = draft.vertices.copy()
-    positions[at] += scatter * draft.reach[at, None]
-    return draft.moved_to(positions)
+def shake(draft: Draft) -> Draft:
+    """Try scattered moves at the defects, and keep those that lessen a vertex's contacts.
+
+    An open surface has no outside to swell to, and no winding numbers that would clear up after it.
+    """
+    random = np.random.default_rng(len(draft))
+    for _ in range(_SHAKES):
+        if not 0 < len(draft.contacts) <= _MOST_SHAKEN:
+            break
+        corners = draft.surface.faces[draft.contacts.pairs].reshape(-1, 6)
+        luck = random.random(len(draft.vertices)) * (draft.reach > 0)
+        at = np.unique(corners[np.arange(len(corners)), luck[corners].argmax(axis=1)])
+        positions = draft.vertices.copy()
+        positions[at] += random.uniform(-1, 1, (len(at), 3)) * draft.reach[at, None]
+        trial = draft.searched().moved_to(positions)
+        better = _trouble(trial) < _trouble(draft)
+        if better[at].any():
+            trial = draft.searched().moved_to(np.where(better[:, None], positions, draft.vertices))
+            draft = min(draft, trial, key=lambda one: len(one.contacts))
+    return draft.searched()
+
+
+def _trouble(draft: Draft) -> IndexArray:
+    """How many contacts each vertex's faces have."""
+    return np.bincount(draft.surface.faces[draft.contacts.pairs].reshape(-1), minlength=len(draft.vertices))
 
 
 def _sliver_sides(draft: Draft, near: IndexArray) -> IndexArray:

@@ -7,10 +7,11 @@ import numpy as np
 from .._arrangement.boundary import extract
 from .._arrangement.cells import cut_into_cells
 from .._arrangement.spaces import Spaces, find_spaces
-from .._arrays import FloatArray, IndexArray, Mask
+from .._arrays import FloatArray, Mask
 from .._mesh.measures import diagonal, spacing
 from .draft import Draft
 from .moves import dissolve_slivers, flip_slivers, merge_close, shake, swell
+from .window import Window
 
 _FIRST_REACH = 2.0  # float steps; rounding moves each of two points by less than one
 _GROWTH = 1.5  # of the reach, for each round that a vertex stays at a defect
@@ -27,17 +28,21 @@ def nudge(draft: Draft, *, solid: bool) -> Draft:
     """Make the small moves at what is still wrong. They often clear it with no new cut."""
     if not draft.offending.any():
         return draft
-    at = _offenders(draft)
-    draft = _widen(draft)
+    window = Window.around(_widen(draft))
+    return window.put_back(_nudge_within(window.part, window.free, solid))
+
+
+def _nudge_within(draft: Draft, free: Mask, solid: bool) -> Draft:
+    offending = draft.changed
     for _ in range(_TIDY_PASSES):
-        draft = flip_slivers(dissolve_slivers(merge_close(draft, at)))
+        draft = merge_close(replace(draft, changed=offending), draft.movable(offending), free)
+        draft = flip_slivers(dissolve_slivers(draft))
         if solid:
             draft = _without_twins(draft)
-        at = _offenders(draft)
-        if not len(at):
-            return draft
-        draft = draft.searched()
-    return swell(draft, at) if solid else shake(draft, at)
+        offending = draft.offending
+        if not offending.any():
+            return draft.searched()
+    return swell(draft.searched(), draft.movable(offending)) if solid else shake(draft)
 
 
 def normalize(draft: Draft) -> Draft:
@@ -54,10 +59,6 @@ def keep_solid(draft: Draft, spaces: Spaces, solid: Mask) -> Draft:
 
 def largest_reach(vertices: FloatArray) -> float:
     return _LARGEST_REACH * diagonal(vertices)
-
-
-def _offenders(draft: Draft) -> IndexArray:
-    return np.unique(draft.triangles[draft.offending])
 
 
 def _widen(draft: Draft) -> Draft:
