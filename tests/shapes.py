@@ -106,3 +106,32 @@ def volume(vertices, triangles):
 def area(vertices, triangles):
     a, b, c = np.asarray(vertices, float)[np.asarray(triangles).T]
     return np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2
+
+
+def grid(columns=4, rows=4, height=lambda x, y: 0 * x):
+    """A sheet over the unit square that faces up."""
+    x, y = np.mgrid[: columns + 1, : rows + 1].reshape(2, -1) / [[columns], [rows]]
+    corner = np.arange(len(x)).reshape(columns + 1, -1)[:-1, :-1].reshape(-1, 1)
+    quads = corner + np.array([0, rows + 1, rows + 2, 1])
+    return np.stack([x, y, height(x, y)], axis=1), quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+
+
+def without_where(mesh, test):
+    """Without the triangles for whose centre `test(x, y, z)` holds."""
+    return without(mesh, np.flatnonzero(test(*mesh[0][mesh[1]].mean(axis=1).T)))
+
+
+def flipped(mesh, triangles):
+    faces = mesh[1].copy()
+    faces[triangles] = faces[triangles, ::-1]
+    return mesh[0], faces
+
+
+def pipe(sides=16, inner=0.5, outer=1, height=2):
+    return lathe([(outer, 0), (outer, height), (inner, height), (inner, 0)], sides)
+
+
+def ridge(points, low=0, high=1):
+    """A prism along y, whose section (x, z) is convex and anticlockwise."""
+    vertices, triangles = prism(points, -high, -low)
+    return vertices[:, [0, 2, 1]] * [1, -1, 1], triangles

@@ -4,9 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import bpy
-import numpy as np
 
-from ...kernel._arrays import FloatArray, IndexArray, lengths
 from .layers import unknown_types
 
 
@@ -117,6 +115,7 @@ def make_copy(
 def hand_over(context: bpy.types.Context, obj: bpy.types.Object, copy: bpy.types.Object) -> None:
     """Let a copy take its original's place in the selection, as Duplicate does."""
     layer = context.view_layer
+    layer.update()
     if obj.name in layer.objects and copy.name in layer.objects:
         copy.select_set(obj.select_get())
         obj.select_set(False)
@@ -133,25 +132,3 @@ def discard(obj: bpy.types.Object) -> None:
 def scale_of(obj: bpy.types.Object) -> float:
     """The longest that a unit along one of the mesh's axes is in the scene."""
     return float(max(abs(factor) for factor in obj.matrix_world.to_scale())) or 1.0
-
-
-def renumber_references(
-    mesh: bpy.types.Mesh, was: FloatArray, now: FloatArray, old_vertex: IndexArray
-) -> None:
-    """Point hooks and vertex parents at their own vertices; a parent that has gone, at the nearest."""
-    new_vertex = np.full(len(was), -1)
-    new_vertex[old_vertex[old_vertex >= 0]] = np.flatnonzero(old_vertex >= 0)
-
-    def parent(index: int) -> int:
-        if index >= len(was) or new_vertex[index] >= 0:
-            return index if index >= len(was) else int(new_vertex[index])
-        return int(lengths(now - was[index]).argmin())
-
-    for user in users_of(mesh):
-        for modifier in user.modifiers:
-            if modifier.type == "HOOK" and len(modifier.vertex_indices):
-                hooked = np.isin(old_vertex, modifier.vertex_indices[:])
-                modifier.vertex_indices_set(np.flatnonzero(hooked).tolist())
-        for child in user.children:
-            if child.parent_type in {"VERTEX", "VERTEX_3"}:
-                child.parent_vertices = [parent(index) for index in child.parent_vertices]

@@ -70,7 +70,7 @@ def _batches(marks: Marks) -> list[Any]:
                 marks.batches.append(
                     (kind, "LINES", _batch("LINES", lines[:: len(lines) // _MOST_LINES + 1]))
                 )
-        for kind, sites in marks.sites.items():
+        for kind, sites in reversed(marks.sites.items()):
             small = (lengths(sites.high - sites.low) < _TINY * marks.size) | (
                 sites.area < (_TINY * marks.size) ** 2 / 8
             )

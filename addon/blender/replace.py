@@ -10,7 +10,7 @@ from ..data.carry import Carried, carry
 from .findings import ATTRIBUTE
 from .flags import with_flags_mended
 from .meshes import read_geometry, read_object, split_polygons, write_object
-from .objects import renumber_references
+from .references import References
 
 
 def replace_mesh(obj: bpy.types.Object, result: Result, largest: float = np.inf) -> Carried:
@@ -18,6 +18,7 @@ def replace_mesh(obj: bpy.types.Object, result: Result, largest: float = np.inf)
     old = read_object(obj)
     data = replace(old, layers=tuple(layer for layer in old.layers if layer.name != ATTRIBUTE))
     carried = carry(data, result, split_polygons, largest)
+    references = References(obj.data, old.positions)
     try:
         write_object(obj, with_flags_mended(carried))
         if not np.array_equal(read_geometry(obj.data).triangles, carried.mesh.triangles):
@@ -26,6 +27,7 @@ def replace_mesh(obj: bpy.types.Object, result: Result, largest: float = np.inf)
             write_object(obj, with_flags_mended(carried))
     except BaseException:
         write_object(obj, old)
+        references.restore(old.positions, np.arange(len(old.positions)))
         raise
-    renumber_references(obj.data, old.positions, result.vertices, carried.old_vertex)
+    references.restore(carried.mesh.positions, carried.old_vertex)
     return carried

@@ -19,7 +19,7 @@ from ...kernel._arrays import (
     unit,
 )
 from ...kernel._mesh.measures import normals
-from ...kernel._mesh.topology import Edges
+from ...kernel._mesh.topology import Edges, compact
 from .origins import Origins, locate
 from .polymesh import Layer, PolyMesh, Weights
 from .rejoin import Splitter, rejoin
@@ -53,10 +53,7 @@ class _Sampling:
         return cls(origins.nearest[rows], blended, origins.corners[place], origins.weights[place])
 
     def mix(self, values: NDArray[Any]) -> FloatArray:
-        terms = values[self.among] * self.weights.reshape(
-            *self.weights.shape, *[1] * (values.ndim - 1)
-        )
-        return terms.sum(axis=1)
+        return np.einsum("ij,ij...->i...", self.weights, values[self.among])
 
 
 def carry(old: PolyMesh, result: Result, split: Splitter, largest: float = np.inf) -> Carried:
@@ -64,7 +61,8 @@ def carry(old: PolyMesh, result: Result, split: Splitter, largest: float = np.in
     origins = locate(old, result)
     polygons = rejoin(old, result, origins, split, largest)
     rows, vertex = polygons.corners, result.triangles.reshape(-1)
-    mesh = PolyMesh(result.vertices, polygons.sizes, vertex[rows], polygons.triangle_corners)
+    used, corner_vertex = compact(len(result.vertices), vertex[rows])
+    mesh = PolyMesh(result.vertices[used], polygons.sizes, corner_vertex, polygons.triangle_corners)
     triangle = rows[mesh.starts] // 3
     added = result.source[triangle] < 0
     in_added = added[mesh.corner_polygon]
@@ -74,6 +72,7 @@ def carry(old: PolyMesh, result: Result, split: Splitter, largest: float = np.in
     row_of_vertex = np.empty(len(result.vertices), np.int64)
     for better in (~sourced, sourced, sourced & ~mask_of(len(vertex), origins.blended)):
         row_of_vertex[vertex[better]] = np.flatnonzero(better)
+    row_of_vertex = row_of_vertex[used]
     points = _Sampling.at(origins, row_of_vertex)
     points = replace(
         points, nearest=old.corner_vertex[points.nearest], among=old.corner_vertex[points.among]
@@ -95,7 +94,7 @@ def carry(old: PolyMesh, result: Result, split: Splitter, largest: float = np.in
         elif layer.domain == "EDGE":
             values = _edge_values(layer.values, old_edge)
         else:
-            values = _sample(layer, points if layer.domain == "POINT" else corners, old, result)
+            values = _sample(layer, points if layer.domain == "POINT" else corners, old, mesh)
         if layer.blend == "normal" and layer.domain == "CORNER":
             values = _facing(values, result, rows // 3, origins.turned, in_added)
         layers.append(replace(layer, values=values))
@@ -119,12 +118,12 @@ def carry(old: PolyMesh, result: Result, split: Splitter, largest: float = np.in
     )
 
 
-def _sample(layer: Layer, sampling: _Sampling, old: PolyMesh, result: Result) -> NDArray[Any]:
+def _sample(layer: Layer, sampling: _Sampling, old: PolyMesh, new: PolyMesh) -> NDArray[Any]:
     values, blended = layer.values[sampling.nearest], sampling.blended
     if layer.blend == "nearest" or not len(blended):
         return values
     if layer.blend == "position":
-        mixed = result.vertices[blended] + sampling.mix(layer.values) - sampling.mix(old.positions)
+        mixed = new.positions[blended] + sampling.mix(layer.values) - sampling.mix(old.positions)
     elif layer.blend == "rotation":
         agree = dot(layer.values[sampling.among], values[blended, None]) >= 0
         signed = replace(sampling, weights=np.where(agree, sampling.weights, -sampling.weights))

@@ -66,7 +66,9 @@ def add_slabs(draft: Draft, sheets: Draft, slabs: Slabs) -> Draft:
     source = sheets.source[slabs.face]
     source[len(sheets.source) :] = added_beside(source[len(sheets.source) :])
     vertices = rounded(np.concatenate([sheets.vertices, slabs.behind]))
-    added = Draft.of(vertices, slabs.triangles, source).welded_at(np.arange(len(sheets.vertices), len(vertices)))
+    added = Draft.of(vertices, slabs.triangles, source).welded_at(
+        np.arange(len(sheets.vertices), len(vertices))
+    )
     both = draft.beside(added)
     of_slabs = both.surface.weights_of(both.triangles, np.arange(len(both)) >= len(draft))
     spaces = find_spaces(cut_into_cells(both.surface, both.contacts))

@@ -122,7 +122,9 @@ class Draft:
         drift[at] += lengths(vertices[at] - self.vertices[at])
         changed = self.changed | self.touching(moved)
         movement = max(self.movement, float(drift[at].max(initial=0)))
-        return Draft(vertices, self.triangles, self.source, changed, drift, self.reach, movement).welded_at(at)
+        return Draft(
+            vertices, self.triangles, self.source, changed, drift, self.reach, movement
+        ).welded_at(at)
 
     def welded_at(self, at: IndexArray) -> "Draft":
         """With the vertices `at` joined to others in use at their positions; the first one stays."""
@@ -141,7 +143,9 @@ class Draft:
 
     def movable(self, triangles: Mask) -> IndexArray:
         """The vertices of these triangles that have some reach."""
-        return np.flatnonzero(mask_of(len(self.vertices), self.triangles[triangles]) & (self.reach > 0))
+        return np.flatnonzero(
+            mask_of(len(self.vertices), self.triangles[triangles]) & (self.reach > 0)
+        )
 
     def touching(self, vertices: Mask) -> Mask:
         """The triangles that have one of these vertices."""

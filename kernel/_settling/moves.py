@@ -8,7 +8,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._arrays import IndexArray, Mask, dot, group_rows, join, least_in_groups, lengths, mask_of, unit
+from .._arrays import (
+    IndexArray,
+    Mask,
+    dot,
+    group_rows,
+    join,
+    least_in_groups,
+    lengths,
+    mask_of,
+    unit,
+)
 from .._mesh.boxes import close_pairs
 from .._mesh.measures import corner_normals, heights, longest_sides
 from .._mesh.topology import Edges, next_corner
@@ -162,7 +172,9 @@ def shake(draft: Draft) -> Draft:
 
 def _trouble(draft: Draft) -> IndexArray:
     """How many contacts each vertex's faces have."""
-    return np.bincount(draft.surface.faces[draft.contacts.pairs].reshape(-1), minlength=len(draft.vertices))
+    return np.bincount(
+        draft.surface.faces[draft.contacts.pairs].reshape(-1), minlength=len(draft.vertices)
+    )
 
 
 def _sliver_sides(draft: Draft, near: IndexArray) -> IndexArray:

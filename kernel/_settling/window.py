@@ -24,7 +24,10 @@ class Window:
     def around(cls, draft: Draft) -> "Window":
         """All triangles near the ones that are marked as changed."""
         triangles = draft.triangles[draft.changed]
-        corners, margin = draft.vertices[triangles], _MARGIN * draft.reach[triangles].max(axis=1)[:, None]
+        corners, margin = (
+            draft.vertices[triangles],
+            _MARGIN * draft.reach[triangles].max(axis=1)[:, None],
+        )
         boxes = box_elements(corners.min(axis=1) - margin, corners.max(axis=1) + margin)
         near = np.zeros(len(draft), bool)
         for _, other in overlaps_between(*boxes, draft.vertices, draft.triangles):

@@ -1,0 +1,26 @@
+"""Makes this checkout importable as `exact_repair`, whatever its folder is called."""
+
+import importlib.util
+import sys
+from pathlib import Path
+
+import pytest
+
+TESTS = Path(__file__).parent
+ROOT = TESTS.parent
+
+sys.path.insert(0, str(TESTS))
+_spec = importlib.util.spec_from_file_location(
+    "exact_repair", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)]
+)
+sys.modules["exact_repair"] = importlib.util.module_from_spec(_spec)
+_spec.loader.exec_module(sys.modules["exact_repair"])
+
+
+def pytest_addoption(parser):
+    parser.addoption("--fuzz-runs", type=int, default=300, help="mutations of each sample file")
+
+
+@pytest.fixture
+def fuzz_runs(request):
+    return request.config.getoption("--fuzz-runs")

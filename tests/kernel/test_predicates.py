@@ -1,0 +1,127 @@
+"""Each filtered predicate against plain rational arithmetic, on input that is nearly degenerate."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from exact_repair.kernel._exact.integers import order_by_angle, rank_ratios, ratios
+from exact_repair.kernel._exact.points import Points, meet
+from exact_repair.kernel._exact.predicates import side, turn, views
+
+COUNT = 600
+
+
+def exact(values):
+    return np.vectorize(Fraction, otypes=[object])(np.asarray(values, float))
+
+
+def sign(value):
+    return (value > 0) - (value < 0)
+
+
+def nearly_dependent(seed, corners):
+    """Rows whose last point is in the span of the others, exactly or up to a few roundings."""
+    rng = np.random.default_rng(seed)
+    shape = (corners - 1, COUNT, 3)
+    points = [
+        rng.integers(-(2**20), 2**20, shape) * 4.0,
+        rng.normal(size=shape),
+        rng.normal(size=shape) * 10.0 ** rng.integers(-30, 30, shape),
+        rng.normal(size=shape) + 1e5,
+        rng.integers(-2, 3, shape) * 2.0 ** rng.integers(-140, 120),
+        rng.integers(-(2**40), 2**40, shape) * 4.0,
+    ][seed % 6]
+    kind = np.float64 if seed % 6 == 5 or seed % 12 == 1 else np.float32
+    points = points.astype(kind).astype(float)
+    last = points[0] + (
+        rng.integers(-4, 5, (corners - 2, COUNT, 1)) / 4 * (points[1:] - points[0])
+    ).sum(0)
+    last = last.astype(kind)
+    last += (
+        np.spacing(last)
+        * rng.integers(-1, 2, last.shape)
+        * (rng.random((COUNT, 1)) < 0.4)
+        * (last != 0)
+    )
+    return np.concatenate([points, last[None]]).reshape(-1, 3), np.arange(corners * COUNT).reshape(
+        corners, -1
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_side_is_exact(seed):
+    vertices, ids = nearly_dependent(seed, 4)
+    a, b, c, d = exact(vertices)[ids]
+    u, v, w = b - a, c - a, d - a
+    volume = sum(
+        w[:, k] * (u[:, k - 2] * v[:, k - 1] - u[:, k - 1] * v[:, k - 2]) for k in range(3)
+    )
+    assert side(vertices, *ids).tolist() == [sign(x) for x in volume]
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("axis", range(3))
+def test_turn_is_exact(seed, axis):
+    vertices, ids = nearly_dependent(seed, 3)
+    a, b, c = exact(vertices)[ids]
+    u, v = b - a, c - a
+    expected = [sign(x) for x in u[:, axis - 2] * v[:, axis - 1] - u[:, axis - 1] * v[:, axis - 2]]
+    assert turn(vertices, np.full(COUNT, axis), *ids).tolist() == expected
+    assert Points(vertices).turn(np.full(COUNT, axis), *ids).tolist() == expected
+
+
+def test_the_inputs_above_defeat_plain_floats():
+    vertices, ids = nearly_dependent(5, 4)
+    a, b, c, d = vertices[ids]
+    naive = np.sign((np.cross(b - a, c - a) * (d - a)).sum(axis=1))
+    assert (naive != side(vertices, *ids)).sum() > COUNT / 10
+
+
+def test_a_sliver_has_area_however_thin():
+    vertices = np.array([[0, 0, 0], [1e30, 1e30, 0], [1e-30, 1e-30, 1e-44], [2, 2, 0]], np.float32)
+    facing = views(vertices.astype(float), np.array([[0, 1, 2], [0, 1, 3]]))[1]
+    assert abs(facing).tolist() == [1, 0]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_turn_of_constructed_points_is_exact(seed):
+    """Edges of one face pierce a plane along a line. A face that is a step off just misses it."""
+    rng = np.random.default_rng(seed)
+    x, y = rng.integers(1, 1000, (2, 2, 60)) * [[[1], [-1]], [[1], [1]]]
+    ends = np.stack([x, y, x + 2.0 * y], axis=-1)
+    ends[0, ::3, 2] += 2.0**-40
+    vertices = np.concatenate([*ends, [[0, 0, 0], [0.03125, 7, 0], [0, 1, 1000]]])
+    points, each = Points(vertices), np.arange(60)
+    new = points.pierce(each, each + 60, points.planes(np.tile([120, 121, 122], (60, 1))))
+    ids = points.add(new, np.arange(len(vertices)))
+    rows = rng.integers(0, 60, (3, COUNT))
+    a, b, c = (new[1:3] * Fraction(1) / new[3]).T[rows]
+    expected = [sign(x) for x in (b - a)[:, 0] * (c - a)[:, 1] - (b - a)[:, 1] * (c - a)[:, 0]]
+    assert set(expected) == {-1, 0, 1}
+    assert points.turn(np.zeros(COUNT, int), *ids[rows]).tolist() == expected
+
+
+def test_three_planes_meet_on_all_three():
+    points = Points(np.random.default_rng(0).normal(size=(90, 3)))
+    planes = [points.planes(triangles) for triangles in np.arange(90).reshape(3, 10, 3)]
+    point = meet(*planes)
+    assert (point[3] > 0).all()
+    assert not any((plane * point).sum(axis=0).any() for plane in planes)
+
+
+def test_one_point_constructed_two_ways_is_one_point():
+    points = Points(np.array([[0.0, 0, 0], [3, 3, 3]]))
+    new = np.array([[1, 2, 6, 10**30 + 1]] * 3 + [[3, 6, 2, 3 * 10**30]], object)
+    assert points.add(new, np.arange(2)).tolist() == [2, 2, 1, 3]
+
+
+def test_ratios_that_round_alike_are_still_ranked():
+    top = np.array([10**40 + 2, 10**40, 2 * 10**40, 10**40 + 1], object)
+    bottom = np.array([3, 3, 6, 3], object)
+    assert rank_ratios(np.zeros(4, int), top, bottom, ratios(top, bottom)).tolist() == [2, 0, 0, 1]
+
+
+def test_angles_closer_than_floats_are_ordered():
+    big = 10**30
+    x, y = np.array([(0, -1), (big, big + 1), (-1, 0), (big, big), (1, -big), (0, 1)], object).T
+    assert order_by_angle(np.zeros(6, int), x, y).tolist() == [4, 3, 1, 5, 2, 0]

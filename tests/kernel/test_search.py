@@ -1,0 +1,82 @@
+"""The box tree, graphs and the search for contacts, against brute force and against CGAL."""
+
+import numpy as np
+import oracle
+import pytest
+import shapes
+from exact_repair.kernel._mesh import contacts
+from exact_repair.kernel._mesh.boxes import gather, overlaps_between, overlaps_within
+from exact_repair.kernel._mesh.graphs import components, potentials
+from exact_repair.kernel._mesh.stars import simple_stars
+from exact_repair.kernel._mesh.surface import Surface, weld
+
+
+def surface_of(mesh):
+    points = np.float32(mesh[0]).astype(float)
+    return Surface.of(points, weld(points)[mesh[1]])
+
+
+def pairs_of(found):
+    return {tuple(sorted(pair)) for pair in found.pairs.tolist()}
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 64, 65, 700])
+def test_box_tree_finds_exactly_the_boxes_that_meet(count):
+    rng = np.random.default_rng(count)
+    points = (rng.integers(0, 30, (count, 1, 3)) + rng.integers(0, 6, (count, 2, 3))).astype(float)
+    points[0] *= 1e30
+    low, high = points.min(axis=1), points.max(axis=1)
+    meet = ((low[:, None] <= high) & (low <= high[:, None])).all(axis=2)
+    flat, elements = points.reshape(-1, 3), np.arange(2 * count).reshape(-1, 2)
+    within = np.sort(gather(overlaps_within(flat, elements)), axis=0)
+    assert sorted(within.T.tolist()) == np.argwhere(np.triu(meet, 1)).tolist()
+    a, b = gather(overlaps_between(flat, elements, flat, elements[:40]))
+    assert meet[a, b].sum() == meet[:, :40].sum()
+
+
+def test_components_and_potentials_of_shuffled_paths():
+    rng = np.random.default_rng(0)
+    paths, height = rng.permutation(3000).reshape(3, -1), rng.integers(-9, 9, 3000)
+    a, b = paths[:, :-1].reshape(-1), paths[:, 1:].reshape(-1)
+    labels = components(3000, a, b)[paths]
+    assert sorted(map(set, labels.tolist()), key=min) == [{0}, {1}, {2}]
+    assert not np.ptp((potentials(3000, a, b, height[b] - height[a]) - height)[paths], axis=1).any()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_contacts_are_those_that_cgal_finds(seed):
+    """On a small lattice, faces share points, edges and planes in every way."""
+    rng = np.random.default_rng(seed)
+    mesh = (
+        rng.integers(0, [3, 3, 2 + seed % 3], (150, 3)).astype(float),
+        np.arange(150).reshape(-1, 3),
+    )
+    surface = surface_of(shapes.tumbled(mesh, rng) if seed % 2 else mesh)
+    assert pairs_of(contacts.find_contacts(surface)) == oracle.meeting_pairs(
+        surface.vertices, surface.faces
+    )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_contacts_of_a_crumpled_closed_surface_are_those_that_cgal_finds(seed):
+    """Here most vertices are settled by their stars, and some only just fail to be."""
+    rng = np.random.default_rng(seed)
+    points, triangles = shapes.sphere(16, 10)
+    surface = surface_of(
+        (np.round(points + rng.normal(0, 0.3 + seed / 8, points.shape)), triangles)
+    )
+    expected = oracle.meeting_pairs(surface.vertices, surface.faces)
+    assert pairs_of(contacts.find_contacts(surface)) == expected
+    changed = rng.random(len(surface)) < 0.2
+    assert pairs_of(contacts.find_contacts(surface, changed)) == {
+        p for p in expected if changed[list(p)].any()
+    }
+
+
+@pytest.mark.parametrize(("turns", "simple"), [(1, True), (2, False)])
+def test_a_fan_that_goes_around_twice_is_not_simple(turns, simple):
+    rim = np.column_stack([shapes.circle(7)[np.arange(7) * turns % 7], np.zeros(7)])
+    surface = surface_of(
+        (np.vstack([rim, [0, 0, 0.1]]), np.array([(7, i, (i + 1) % 7) for i in range(7)]))
+    )
+    assert simple_stars(surface.vertices, surface.faces, surface.edges)[7] == simple

@@ -1,0 +1,251 @@
+"""Runs inside Blender's window, for drive.py. Each `yield` hands control back for some seconds."""
+
+import importlib
+import os
+import subprocess
+import time
+import traceback
+from pathlib import Path
+
+import bmesh
+import bpy
+
+FOLDER = Path(__file__).parent
+PACKAGE = "bl_ext.user_default.exact_repair.addon.blender"
+Job = importlib.import_module(f"{PACKAGE}.jobs").Job
+freshness = importlib.import_module(f"{PACKAGE}.freshness")
+
+# Where the panel's buttons are at the default scale: a share of its width, and pixels from its top.
+CHECK, REPAIR = (0.27, 50), (0.66, 50)
+INTERSECTION_COUNT, NEXT, OPTIONS = (0.7, 123), (0.6, 238), (0.25, 293)
+
+
+def log(text):
+    with (FOLDER / "log.txt").open("a") as file:
+        print(text, file=file)
+
+
+def window():
+    return bpy.context.window_manager.windows[0]
+
+
+def view():
+    return next(area for area in window().screen.areas if area.type == "VIEW_3D")
+
+
+def region(kind):
+    return next(found for found in view().regions if found.type == kind)
+
+
+def in_view():
+    return bpy.context.temp_override(window=window(), area=view(), region=region("WINDOW"))
+
+
+def xdotool(*words):
+    subprocess.run(["xdotool", *map(str, words)], check=True)
+
+
+def point_at(kind, across, down):
+    place = region(kind)
+    for nudge in (2, 0):
+        xdotool(
+            "mousemove",
+            int(place.x + across * place.width) + nudge,
+            window().height - place.y - place.height + down,
+        )
+        yield 0.3
+
+
+def click(place):
+    yield from point_at("UI", *place)
+    xdotool("click", 1)
+    yield 0.15
+
+
+def press(*keys):
+    yield from point_at("WINDOW", 0.15, 600)
+    for key in keys:
+        xdotool("key", key)
+        yield 0.5
+
+
+def finish():
+    yield 0.3
+    while Job.running:
+        yield 0.1
+    yield 0.5
+
+
+def shoot(name):
+    yield 0.7
+    subprocess.run(["import", "-window", "root", str(FOLDER / f"{name}.png")], check=True)
+
+
+def active():
+    return window().view_layer.objects.active
+
+
+def counts():
+    return active().data.exact_repair.counts[:]
+
+
+def open_panel():
+    view().spaces.active.show_region_ui = True
+    yield 1
+    region("UI").active_panel_category = "Exact Repair"
+    view().tag_redraw()
+    yield 0.5
+
+
+def first_repair():
+    yield from press("Escape")
+    with in_view():
+        bpy.ops.object.select_all(action="SELECT")
+        bpy.ops.object.delete()
+        bpy.ops.wm.obj_import(
+            filepath=str(FOLDER / "kettlebell.obj"),
+            up_axis="Z",
+            forward_axis="Y",
+            validate_meshes=False,
+        )
+        bpy.ops.view3d.view_selected()
+        bpy.ops.ed.undo_push(message="Import")
+    yield from open_panel()
+    yield from shoot("start")
+    faces = len(active().data.polygons)
+    yield from click(CHECK)
+    yield from finish()
+    yield from point_at("WINDOW", 0.15, 600)
+    yield from shoot("check")
+    assert all(counts()), counts()
+
+    camera = view().spaces.active.region_3d
+    pose = camera.view_location.copy(), camera.view_rotation.copy(), camera.view_distance
+    seen = set()
+    for step in range(6):
+        yield from click(NEXT)
+        yield from shoot(f"next{step}")
+        seen.add((*camera.view_location, camera.view_distance))
+    assert len(seen) == 6, seen
+    camera.view_location, camera.view_rotation, camera.view_distance = pose
+
+    yield from click(INTERSECTION_COUNT)
+    yield from shoot("select")
+    assert sum(face.select for face in bmesh.from_edit_mesh(active().data).faces) == counts()[2]
+    yield from press("g", "z", "1", "Return")
+    yield from shoot("stale")
+    assert not freshness.seems_current(active())
+    yield from press("ctrl+z")
+    yield 1
+    assert freshness.seems_current(active())
+    yield from click(OPTIONS)
+    yield from shoot("options")
+    yield from click(OPTIONS)
+
+    for mode in ("EDIT", "OBJECT"):
+        yield from click(REPAIR)
+        yield from finish()
+        yield from point_at("WINDOW", 0.15, 600)
+        yield from shoot(f"repair_{mode.lower()}")
+        assert (active().mode, any(counts())) == (mode, False)
+        yield from press("ctrl+z")
+        if mode == "EDIT":
+            yield from press("Tab")
+        yield from shoot(f"undone_{mode.lower()}")
+        assert len(active().data.polygons) == faces
+        assert "defect_open" in active().vertex_groups, active().vertex_groups.keys()
+        assert "repair_changed" not in active().vertex_groups
+        log(f"check, step, select, repair and undo in {mode.title()} Mode")
+
+
+def add_large_object():
+    """A million triangles, which take a while."""
+    with in_view():
+        bpy.ops.object.select_all(action="SELECT")
+        bpy.ops.object.delete()
+        for x in (0, 1):
+            bpy.ops.mesh.primitive_torus_add(
+                major_segments=625, minor_segments=400, location=(0.3 * x, 0, 0), rotation=(x, 0, 0)
+            )
+        bpy.ops.object.select_all(action="SELECT")
+        bpy.ops.object.join()
+        bpy.ops.ed.undo_push(message="Tori")
+
+
+def start_repair():
+    yield from click(REPAIR)
+    while not Job.running:
+        yield 0.1
+
+
+def long_work():
+    add_large_object()
+    yield 3
+    faces = len(active().data.polygons)
+    yield from start_repair()
+    yield from shoot("progress")
+    xdotool("key", "Escape")
+    began = time.monotonic()
+    while Job.running:
+        yield 0.02
+    log(f"Esc cancelled after {time.monotonic() - began:.2f} s")
+    assert (len(active().data.polygons), active().data.exact_repair.format) == (faces, 0)
+
+    yield from click(CHECK)
+    yield from finish()
+    yield from shoot("large")
+    assert counts()[2]
+    for shown in (False, True):
+        bpy.context.scene.exact_repair.show_overlay = shown
+        began = time.monotonic()
+        with in_view():
+            bpy.ops.wm.redraw_timer(type="DRAW", iterations=5)
+        log(f"a million triangles, overlay {shown}: {(time.monotonic() - began) / 5:.3f} s a frame")
+
+    yield from start_repair()
+    active().data.vertices[0].co.z += 0.1
+    yield from finish()
+    yield from shoot("edited_meanwhile")
+    assert len(active().data.polygons) == faces
+
+    yield from start_repair()
+    yield from press("ctrl+z")
+    yield from finish()
+    assert active().type == "MESH"
+
+    add_large_object()
+    yield from start_repair()
+    with in_view():
+        bpy.ops.object.delete()
+    yield from finish()
+
+    add_large_object()
+    yield from start_repair()
+    bpy.ops.wm.read_homefile()
+    yield 2
+    assert Job.running is None
+    assert len(active().data.polygons) == 6
+    log("editing, undoing, deleting and loading during a repair did no harm")
+
+
+def story():
+    yield from first_repair()
+    yield from long_work()
+
+
+STEPS = story()
+
+
+def advance():
+    try:
+        return next(STEPS)
+    except StopIteration:
+        log("passed")
+    except Exception:
+        log(traceback.format_exc())
+    os._exit(0)
+
+
+bpy.context.preferences.view.show_splash = False
+bpy.context.preferences.view.smooth_view = 0
+bpy.app.timers.register(advance, first_interval=3, persistent=True)
