@@ -66,7 +66,9 @@ def _check(task: Parcel, tell: Tell) -> Parcel:
 
 
 def _repair(task: Parcel, tell: Tell) -> Parcel:
-    result = kernel.repair(**task.arrays, **task.details, progress=tell)
+    result = kernel.repair(
+        task.arrays["vertices"], task.arrays["triangles"], **task.details, progress=tell
+    )
     arrays = {name: getattr(result, name) for name in _RESULT}
     if any(result.report.after.values()):  # a surface keeps its borders
         arrays |= kernel.check(result.vertices, result.triangles).defects

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-FloatArray = NDArray[np.floating[Any]]
-IndexArray = NDArray[np.signedinteger[Any]]
-SignArray = NDArray[np.signedinteger[Any]]
-Mask = NDArray[np.bool_]
+# The names say what an array holds. numpy's own stubs differ too much between versions to check it.
+FloatArray = NDArray[Any]
+IndexArray = NDArray[Any]
+SignArray = NDArray[Any]  # -1, 0 or 1
+Mask = NDArray[Any]
 BigIntArray = NDArray[Any]  # dtype object, holding Python integers
 
 CHUNK = 16_384  # rows at a time, so that a formula's temporaries stay in the cache
@@ -139,6 +140,11 @@ def dot(a: FloatArray, b: FloatArray) -> FloatArray:
 
 def lengths(vectors: FloatArray) -> FloatArray:
     return np.sqrt(dot(vectors, vectors))
+
+
+def row_max(values: NDArray[Any]) -> NDArray[Any]:
+    """Of rows of three. numpy's own `max` is slow along so short an axis."""
+    return np.maximum(np.maximum(values[..., 0], values[..., 1]), values[..., 2])
 
 
 def unit(vectors: FloatArray) -> FloatArray:

@@ -24,3 +24,8 @@ class RepairError(RuntimeError):
         super().__init__(message)
         self.remaining = dict(remaining or {})
         self.location = location
+
+
+def too_tangled(cause: str) -> RepairError:
+    """For input whose crossings would take more memory than a machine has."""
+    return RepairError(f"The mesh is too tangled: {cause}, which is the limit")

@@ -28,8 +28,15 @@ def read_geometry(mesh: bpy.types.Mesh) -> PolyMesh:
     )
     starts = read_all(mesh.polygons, "loop_start", np.int32)
     sizes = np.diff(starts, append=len(corner_vertex))
-    indices = (sizes, corner_vertex, _triangle_corners(mesh), edges, corner_edge)
-    return PolyMesh(positions, *(column.astype(np.int64) for column in indices))
+    triangles = _triangle_corners(mesh)
+    return PolyMesh(
+        positions,
+        sizes.astype(np.int64),
+        corner_vertex.astype(np.int64),
+        triangles.astype(np.int64),
+        edges.astype(np.int64),
+        corner_edge.astype(np.int64),
+    )
 
 
 def read_object(obj: bpy.types.Object) -> PolyMesh:

@@ -17,7 +17,8 @@ from .meshes import read_geometry, write_object
 
 def model_of_scene() -> Model:
     """What the scene shows: every instance, with its modifiers applied."""
-    parts, colours = [], {}
+    parts = []
+    colours: dict[str, tuple[float, ...]] = {}
     for instance in bpy.context.evaluated_depsgraph_get().object_instances:
         obj = instance.object
         if obj.type == "MESH" and obj.data.polygons and instance.show_self:

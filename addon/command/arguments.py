@@ -6,7 +6,10 @@ import math
 from ..formats.registry import FORMATS
 from ..wording import GOALS, OPTIONS
 
-_EXIT_CODES = "Exit codes: 0 all valid; 1 defects found or left; 2 a bad call, or a file that cannot be read or written."
+_EXIT_CODES = (
+    "Exit codes: 0 all valid; 1 defects found or left; 2 a bad call, or a file that "
+    "cannot be read or written."
+)
 
 
 def _length(word: str) -> float:

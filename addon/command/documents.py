@@ -9,6 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from ...kernel import Result
+from ...kernel._arrays import FloatArray
 from ..data.carry import carry
 from ..formats.errors import FileError
 from ..formats.model import Model, Part
@@ -82,7 +83,7 @@ def _open_scene() -> Document:
     return scene
 
 
-def _conversion(model: Model, source: Path, target: Path) -> np.ndarray:
+def _conversion(model: Model, source: Path, target: Path) -> FloatArray:
     """Scenes are in metres with Z up. Beside them OBJ has Y up; beside 3MF, all are in millimetres."""
     from_scene, to_scene = format_of(source).read is None, format_of(target).read is None
     matrix = np.eye(4)
@@ -103,6 +104,7 @@ def _blender(module: str) -> ModuleType:
         import bpy  # noqa: F401
     except ImportError:
         raise FileError(
-            "glTF, FBX and .blend need Blender: run `blender --command exact_repair`, or install the bpy package"
+            "glTF, FBX and .blend need Blender: run `blender --command exact_repair`, or "
+            "install the bpy package"
         ) from None
     return import_module(f"..blender.{module}", __package__)

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.floating]
-Indices = NDArray[np.integer]
+from ...kernel._arrays import FloatArray, IndexArray
 
 _BATCH = 1 << 20  # pixels at a time
 _OVERSAMPLING = 2
@@ -20,12 +19,14 @@ _LIGHT = np.array([-0.3, 0.45, 0.84])
 class Camera:
     """A parallel view. Rows of `axes` point right, up and at the viewer."""
 
-    axes: Floats
-    centre: Floats
+    axes: FloatArray
+    centre: FloatArray
     reach: float
 
     @classmethod
-    def framing(cls, points: Floats, towards: tuple[float, ...] = (0.55, -0.7, 0.45)) -> "Camera":
+    def framing(
+        cls, points: FloatArray, towards: tuple[float, ...] = (0.55, -0.7, 0.45)
+    ) -> "Camera":
         back = np.array(towards) / np.linalg.norm(towards)
         right = np.cross((0, 0, 1) if abs(back[2]) < 0.99 else (0, 1, 0), back)
         right /= np.linalg.norm(right)
@@ -36,14 +37,14 @@ class Camera:
 
 
 def draw(
-    camera: Camera, corners: Floats, colours: Floats, marked: NDArray[np.bool_], size: int
+    camera: Camera, corners: FloatArray, colours: FloatArray, marked: NDArray[np.bool_], size: int
 ) -> NDArray[np.uint8]:
     """An RGBA image of triangles (m, 3, 3). Marked ones show through, and are never too small to see."""
     side = size * _OVERSAMPLING
     seen = (corners @ camera.axes.T - camera.centre) / camera.reach
     normal = np.cross(seen[:, 1] - seen[:, 0], seen[:, 2] - seen[:, 0])
     shade = 0.35 + 0.65 * abs(normal @ _LIGHT) / np.maximum(np.linalg.norm(normal, axis=1), 1e-300)
-    x, y = (0.5 + seen[..., 0]) * side, (0.5 - seen[..., 1]) * side
+    x, y = np.moveaxis((0.5 + seen[..., :2] * (1, -1)) * side, 2, 0)
     nearest, through = np.full((2, side * side), -1)
     depth = np.full(side * side, -np.inf)
     for face, column, row in _pixels(x, y, side):
@@ -86,7 +87,9 @@ def png(image: NDArray[np.uint8]) -> bytes:
     return b"\x89PNG\r\n\x1a\n" + body + chunk(b"IEND", b"")
 
 
-def _pixels(x: Floats, y: Floats, side: int) -> Iterator[tuple[Indices, Indices, Indices]]:
+def _pixels(
+    x: FloatArray, y: FloatArray, side: int
+) -> Iterator[tuple[IndexArray, IndexArray, IndexArray]]:
     """The triangle, column and row of each pixel whose centre a triangle covers."""
     turning = (x[:, 1] - x[:, 0]) * (y[:, 2] - y[:, 0]) - (y[:, 1] - y[:, 0]) * (x[:, 2] - x[:, 0])
     top, bottom = y.min(axis=1), np.where(abs(turning) > 1e-9, y.max(axis=1), 0)
@@ -100,7 +103,7 @@ def _pixels(x: Floats, y: Floats, side: int) -> Iterator[tuple[Indices, Indices,
             yield face[span], column, row[span]
 
 
-def _spans(low: Floats, high: Floats, side: int) -> Iterator[tuple[Indices, Indices]]:
+def _spans(low: FloatArray, high: FloatArray, side: int) -> Iterator[tuple[IndexArray, IndexArray]]:
     """Each interval's index with each pixel centre in it, in batches."""
     first, stop = (np.ceil(end - 0.5).clip(0, side).astype(np.int64) for end in (low, high))
     counts = np.maximum(stop - first, 0)

@@ -123,7 +123,9 @@ def _sample(layer: Layer, sampling: _Sampling, old: PolyMesh, new: PolyMesh) -> 
     if layer.blend == "nearest" or not len(blended):
         return values
     if layer.blend == "position":
-        mixed = new.positions[blended] + sampling.mix(layer.values) - sampling.mix(old.positions)
+        mixed: FloatArray = (
+            new.positions[blended] + sampling.mix(layer.values) - sampling.mix(old.positions)
+        )
     elif layer.blend == "rotation":
         agree = dot(layer.values[sampling.among], values[blended, None]) >= 0
         signed = replace(sampling, weights=np.where(agree, sampling.weights, -sampling.weights))

@@ -40,11 +40,11 @@ def vet(data: bytes, path: Path) -> None:
             )
             if name == b"Vertices":
                 points = len(values) // 3
-                text.require_finite(values, lambda i, at=place: f"{at}, vertex {i // 3}")  # type: ignore[misc]
+                text.require_finite(values, f"{place}, coordinate {{}}".format)
             elif name == b"PolygonVertexIndex" and values.dtype.kind == "i":
                 text.require_in_range(
-                    np.maximum(values, ~values), points, lambda i, at=place: f"{at}, corner {i}"
-                )  # type: ignore[misc]
+                    np.maximum(values, ~values), points, f"{place}, corner {{}}".format
+                )
         at = start + size * bool(end)
         depth_ends += [end] if end else []
         while depth_ends and depth_ends[-1] <= at:

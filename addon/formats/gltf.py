@@ -85,16 +85,14 @@ def _vet_data(document: dict[str, Any], buffers: list[bytes], size: int) -> None
         for primitive in mesh["primitives"]:
             if (points := primitive["attributes"].get("POSITION")) is None:
                 continue
-            text.require_finite(
-                values[points], lambda row, at=points: f"accessor {at}, vertex {row}"
-            )  # type: ignore[misc]
+            text.require_finite(values[points], f"accessor {points}, vertex {{}}".format)
             if (indices := primitive.get("indices")) is not None:
                 found = values[indices].reshape(-1)
                 text.require_in_range(
                     found,
                     accessors[points]["count"],
-                    lambda i, at=indices: f"accessor {at}, index {i}",
-                )  # type: ignore[misc]
+                    f"accessor {indices}, index {{}}".format,
+                )
 
 
 def _values(document: dict[str, Any], buffers: list[bytes], number: int) -> NDArray[Any]:

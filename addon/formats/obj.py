@@ -107,11 +107,7 @@ def _corners(rows: dict[str, _Rows]) -> list[IndexArray]:
             raise FileError(
                 f"{faces.place(int(mixed[0]))}: only some corners have a {what}; it may be cut off"
             )
-        rows_given = np.flatnonzero(given)
-
-        def place(index: int, at: IndexArray = rows_given) -> str:
-            return faces.place(int(at[index]))
-
+        place = text.among(faces.place, np.flatnonzero(given))
         index = text.whole_numbers(
             [parts[column] for parts in fields if parts[column] or not column], place
         )

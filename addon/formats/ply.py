@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...kernel._arrays import FloatArray, IndexArray, sum_rows, unit
-from ..data.polymesh import Domain, Layer
+from ..data.polymesh import Blend, Domain, Layer
 from . import text
 from .errors import FileError
 from .model import COLOUR, FACE_COLOUR, NORMAL, UV, Model, Part, corner_normals, polygon_mesh
@@ -92,7 +92,8 @@ def write(model: Model, path: Path, final: Path) -> None:
 
 def _pack(name: str, table: dict[str, NDArray[Any]], header: list[str]) -> bytes:
     """The table's bytes. Adds its lines to the header."""
-    names, fields = {code: word for word, code in TYPES.items()}, {}
+    names = {code: word for word, code in TYPES.items()}
+    fields: dict[str, NDArray[Any]] = {}
     header.append(f"element {name} {len(next(iter(table.values())))}")
     for key, given in table.items():
         values = given if given.dtype.str[1:] in names else given.astype(np.float64)
@@ -141,7 +142,7 @@ def _layers(table: Table, domain: Domain, colour: str) -> list[Layer]:
             layers.append(Layer(colour, domain, values, "linear"))
     for name, values in table.columns.items():
         if name not in table.lengths:
-            blend = "linear" if values.dtype.kind == "f" else "nearest"
+            blend: Blend = "linear" if values.dtype.kind == "f" else "nearest"
             layers.append(Layer(f"{table.name} {name}", domain, values, blend, _OTHER))
     return layers
 

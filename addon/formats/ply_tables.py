@@ -104,7 +104,8 @@ def _read_header(header: str) -> tuple[str, list[Table], list[str]]:
                 tables[-1].properties.append((name, _CODES[kind], _CODES[length]))
             case _:
                 raise FileError(
-                    f"line {number}: {text.quoted(' '.join(words))} is not expected in the header; it may be cut off"
+                    f"line {number}: {text.quoted(' '.join(words))} is not expected in the "
+                    f"header; it may be cut off"
                 )
         if tables and len({name for name, _, _ in tables[-1].properties}) < len(
             tables[-1].properties
@@ -123,7 +124,8 @@ def _read_text(body: str, first_line: int, tables: list[Table]) -> None:
     ]
     if (claimed := sum(table.count for table in tables)) != len(rows):
         raise FileError(
-            f"line {rows[min(claimed, len(rows) - 1)][0] if rows else first_line}: the header counts {claimed:,} rows "
+            f"line {rows[min(claimed, len(rows) - 1)][0] if rows else first_line}: the header "
+            f"counts {claimed:,} rows "
             f"and there are {len(rows):,}; the file is cut off or the counts are wrong"
         )
     for table in tables:
@@ -165,7 +167,8 @@ def _read_binary(data: bytes, start: int, order: str, table: Table) -> int:
     least = sum(np.dtype(length or kind).itemsize for _, kind, length in table.properties)
     if least * table.count > len(data) - start:
         raise FileError(
-            f"line {table.header_line}: it claims {table.count:,} of '{table.name}', more than the file holds; it is cut off"
+            f"line {table.header_line}: it claims {table.count:,} of '{table.name}', more than "
+            f"the file holds; it is cut off"
         )
     first = _walk(data, start, order, table, min(table.count, 1))[1]
     counts = {name: int(rows[0][1]) if rows else 1 for name, rows in first.items()}

@@ -137,6 +137,11 @@ def at_lines(lines: Sequence[int], each: int | IndexArray = 1) -> Place:
     return place
 
 
+def among(place: Place, rows: IndexArray) -> Place:
+    """For values that are these rows of others."""
+    return lambda index: place(int(rows[index]))
+
+
 def quoted(word: str) -> str:
     return repr(word if len(word) < 30 else word[:27] + "...")
 

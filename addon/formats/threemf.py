@@ -163,8 +163,11 @@ def _looks(sheet: Sheet, group: IndexArray, entry: IndexArray, place: text.Place
         rows = np.flatnonzero(group == key)
         chosen = np.maximum(entry[rows], 0)
         text.require_in_range(
-            chosen.reshape(-1), len(found.entries), lambda i, at=rows: place(at[i // 3]), "property"
-        )  # type: ignore[misc]
+            chosen.reshape(-1),
+            len(found.entries),
+            text.among(place, np.repeat(rows, 3)),
+            "property",
+        )
         if found.tag == "texture2dgroup":
             words = [point.get(axis, "") for point in found.entries for axis in "uv"]
             uv[rows] = text.numbers(words, lambda _: f"{sheet.path}, a tex2coord").reshape(-1, 2)[

@@ -130,7 +130,8 @@ def _new_package(model: Model) -> dict[str, bytes]:
             part.mesh, "", np.where(entry < 0, -1, 1), np.tile(entry[:, None], 3), [""] * count
         )
         xml.append(
-            f'<object id="{number}" name={_quoted(part.name)} type="model"{own}>\n<mesh>\n{mesh}\n</mesh>\n</object>\n'
+            f'<object id="{number}" name={_quoted(part.name)} '
+            f'type="model"{own}>\n<mesh>\n{mesh}\n</mesh>\n</object>\n'
         )
     items = "".join(f'<item objectid="{number + 2}"/>\n' for number in range(len(model.parts)))
     xml.append(f"</resources>\n<build>\n{items}</build>\n</model>\n")

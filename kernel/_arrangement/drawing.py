@@ -5,11 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import BigIntArray, FloatArray, IndexArray, group_rows, no_indices
+from .._errors import too_tangled
 from .._exact.points import Points, meet
 from .._exact.predicates import plane_axes
 from .._mesh.boxes import overlaps_within
+from .._mesh.sliver_tree import LEAST_SPOKES
 from .._mesh.surface import Surface
 from .segments import Segments, Sheets
+
+MOST_CROSSINGS = 2_000_000  # and one more for each segment
 
 
 @dataclass(frozen=True)
@@ -57,9 +61,16 @@ def _meetings(
 ) -> tuple[IndexArray, IndexArray, IndexArray]:
     """Pairs of segments that cross; and segments with the end of another inside them."""
     sheet, start, end, order = segments.sheet, segments.start, segments.end, points.order
-    places = spread_out(sheets, np.tile(sheet, 2), np.concatenate([start, end]), points)
-    crossing, touched, toucher = [no_indices(2)], [no_indices()], [no_indices()]
-    for s, t in overlaps_within(places, np.arange(len(places)).reshape(2, -1).T):
+    sheet, point = np.tile(sheet, 2), np.concatenate([start, end])
+    first, node = group_rows(sheet, point)
+    places, ends = spread_out(sheets, sheet[first], point[first], points), node.reshape(2, -1).T
+    # Spokes of one hub meet again only where one ends on another, so their far ends stand in.
+    hubs = np.bincount(node) > LEAST_SPOKES
+    tips = np.unique(ends[:, ::-1][hubs[ends]])
+    ends = np.concatenate([ends, np.stack([tips, tips], axis=1)])
+    sheet, (start, end) = sheet[first][ends[:, 0]], point[first][ends.T]
+    crossing, touched, toucher, count = [no_indices(2)], [no_indices()], [no_indices()], 0
+    for s, t in overlaps_within(places, ends, hubs):
         # Along a common line, or across, segments can only meet where their orders overlap.
         able = sheet[s] == sheet[t]
         able &= (order[start[s]] < order[end[t]]) & (order[start[t]] < order[end[s]])
@@ -74,6 +85,10 @@ def _meetings(
             toucher.append(c[inside])
             crosses &= turn[: len(one)] * turn[len(one) :] < 0
         crossing.append(np.stack([s[crosses], t[crosses]], axis=1))
+        if (count := count + len(crossing[-1])) > MOST_CROSSINGS + len(ends):
+            raise too_tangled(
+                f"its cuts cross each other more than {MOST_CROSSINGS + len(ends):,} times"
+            )
     return np.concatenate(crossing), np.concatenate(touched), np.concatenate(toucher)
 
 

@@ -2,7 +2,14 @@
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, group_rows, inverse_of, least_in_groups, sort_rows
+from .._arrays import (
+    FloatArray,
+    IndexArray,
+    group_rows,
+    least_in_groups,
+    mask_of,
+    run_heads,
+)
 from .._exact.points import Points
 from .._mesh.graphs import components
 from .._mesh.topology import Edges, fans, next_corner
@@ -17,21 +24,31 @@ def split_pinches(
     Around an edge, the two faces that bound one wedge of solid are glued. If solid and empty do
     not alternate there, the surface bounds no solid, and comes back as it is.
     """
-    pinched = ~edges.regular
-    triangle_of = np.arange(triangles.size) // 3
-    ordered = order_around(Points(vertices), edges, pinched, triangles, triangle_of)
+    doubtful = edges.tangled_corners
+    near = np.unique(doubtful // 3)
+    suspect = mask_of(len(vertices), edges.tail[doubtful])
+    edges = Edges.of_triangles(triangles[near])
+    pinched = edges.uses > 2
+    ordered = order_around(
+        Points(vertices), edges, pinched, triangles[near], np.arange(3 * len(near)) // 3
+    )
     backward = edges.tail[ordered] > edges.head[ordered]
     falling, rising = ordered[backward], edges.around(ordered)[backward]
-    if 2 * len(falling) != len(ordered) or (edges.tail[rising] > edges.head[rising]).any():
+    alternating = (
+        2 * len(falling) == len(ordered) and (edges.tail[rising] < edges.head[rising]).all()
+    )
+    if not (len(near) and alternating):
         return np.arange(len(vertices)), triangles
 
-    a, b = edges.pairs(edges.regular)
-    open_fan = fans(edges, a, b)
-    fan = _glue_apart(edges, open_fan, falling, rising)
-    corner = np.empty(int(fan.max()) + 1, np.int64)
-    corner[fan] = np.arange(len(fan))
-    order = sort_rows(edges.tail[corner])
-    return edges.tail[corner[order]], inverse_of(order)[fan].reshape(-1, 3)
+    corners = np.flatnonzero(suspect[edges.tail])
+    fan = _glue_apart(edges, fans(edges, *edges.pairs(edges.regular)), falling, rising)[corners]
+    first, fan = group_rows(edges.tail[corners], fan)
+    vertex = edges.tail[corners[first]]
+    copies = np.flatnonzero(~run_heads(vertex))
+    numbers, split = vertex.copy(), triangles.copy()
+    numbers[copies] = len(vertices) + np.arange(len(copies))
+    split[near[corners // 3], corners % 3] = numbers[fan]
+    return np.concatenate([np.arange(len(vertices)), vertex[copies]]), split
 
 
 def _glue_apart(

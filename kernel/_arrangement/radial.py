@@ -18,7 +18,9 @@ def order_around(
     So one that runs to the higher end has its front towards the next, and any other its back.
     """
     ordered = edges.half_edges(chosen)
-    crowded = np.flatnonzero(edges.uses[edges.of_half_edge[ordered]] > 2)
+    uses = edges.uses[chosen]
+    edge = np.repeat(np.arange(len(uses)), uses)
+    crowded = np.flatnonzero(uses[edge] > 2)
     if not len(crowded):
         return ordered
     half_edge = ordered[crowded]
@@ -34,8 +36,8 @@ def order_around(
     # A normal is a quarter turn from its face, and square to the edge, so normals keep the faces'
     # order when seen along any axis that the edge is not square to.
     u, v = plane_axes(axis)
-    way = edges.direction[half_edge]
+    way = np.where(tail < head, 1, -1)
     mirrored = np.where(along[rows, axis] < 0, -way, way)
     x, y = normal[u, which] * way.astype(object), normal[v, which] * mirrored.astype(object)
-    ordered[crowded] = half_edge[order_by_angle(edges.of_half_edge[half_edge], x, y)]
+    ordered[crowded] = half_edge[order_by_angle(edge[crowded], x, y)]
     return ordered

@@ -10,9 +10,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import IndexArray, SignArray, extents, group_rows, look_up, no_indices, signs
+from .._arrays import (
+    IndexArray,
+    SignArray,
+    extents,
+    group_rows,
+    look_up,
+    mask_of,
+    no_indices,
+    signs,
+)
 from .._exact.predicates import turn
-from .._mesh.boxes import box_elements, gather, overlaps_between
+from .._mesh.box_tree import gather
+from .._mesh.boxes import box_elements, overlaps_between
 from .._mesh.graphs import count_of
 from .cells import Cells
 
@@ -39,9 +49,14 @@ def shoot(cells: Cells, half_edges: IndexArray, part: IndexArray) -> Hits:
     each = np.arange(len(origin))
 
     count = count_of(part)
-    a, b, c = surface.vertices.take(surface.faces.T, axis=0)
-    low = extents(part, count, np.minimum(np.minimum(a, b), c))[0]
-    high = extents(part, count, np.maximum(np.maximum(a, b), c))[1]
+    of_vertex = np.empty(len(surface.vertices), np.int64)
+    of_vertex[surface.faces] = part[:, None]
+    used = np.flatnonzero(mask_of(len(of_vertex), surface.faces))
+    face, corner = np.nonzero(of_vertex[surface.faces] != part[:, None])  # vertices of two parts
+    members = np.concatenate([used, surface.faces[face, corner]])
+    low, high = extents(
+        np.concatenate([of_vertex[used], part[face]]), count, surface.vertices[members]
+    )
     held, holder = gather(overlaps_between(origin, each[:, None], *box_elements(low, high)))
     holds = np.sort(held * count + holder)
     reach = origin.copy()

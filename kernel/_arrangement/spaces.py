@@ -14,6 +14,8 @@ from .._arrays import (
     group_rows,
     least_in_groups,
     mask_of,
+    row_max,
+    run_heads,
     sum_rows,
 )
 from .._mesh.graphs import components, count_of, potentials
@@ -39,10 +41,16 @@ class Spaces:
     part: IndexArray  # of each space
     part_of_face: IndexArray
     ray_space: IndexArray  # of each part, the space in which its ray starts
-    hits: Hits
+    ray_cell: IndexArray  # and the cell beside which it does
 
     def __len__(self) -> int:
         return len(self.part)
+
+    @cached_property
+    def hits(self) -> Hits:
+        half_edge = np.empty(len(self.cells), np.int64)
+        half_edge[self.cells.of_half_edge] = np.arange(len(self.cells.of_half_edge))
+        return shoot(self.cells, half_edge[self.ray_cell], self.part_of_face)
 
     def winding(self, weight: IndexArray) -> IndexArray:
         """Each space's winding number, for weights of the faces that leave no edge unbalanced."""
@@ -59,7 +67,7 @@ class Spaces:
     def totals(self, of_cell: FloatArray) -> FloatArray:
         """For each space, the sum over the cells that bound it."""
         of_patch = np.bincount(self.patch, of_cell, len(self.front))
-        return sum(np.bincount(side, of_patch, len(self)) for side in (self.front, self.back))
+        return np.bincount(np.concatenate([self.front, self.back]), np.tile(of_patch, 2), len(self))
 
     @cached_property
     def volumes(self) -> FloatArray:
@@ -84,11 +92,13 @@ class Spaces:
         """All spaces but the one around each part."""
         return ~mask_of(len(self), least_in_groups(self.part, self.volumes))
 
-    def thinner_than(self, steps: float) -> Mask:
-        """Enclosed spaces whose mean thickness is less than so many float steps."""
+    @cached_property
+    def thickness(self) -> FloatArray:
+        """Each enclosed space's mean thickness, in float steps; infinite for the others."""
         surface = self.cells.surface
-        step = spacing(surface.vertices)[surface.faces[self.cells.face]].max(axis=1)
-        return self.enclosed & (2 * self.volumes < steps * self.totals(self.cells.areas * step))
+        step = row_max(spacing(surface.vertices)[surface.faces])[self.cells.face]
+        size = np.maximum(self.totals(self.cells.areas * step), 1e-300)
+        return np.where(self.enclosed, 2 * self.volumes / size, np.inf)
 
     def directions(self, solid: Mask) -> SignArray:
         """+1 for a cell with solid behind it only, -1 for one with solid in front only, else 0."""
@@ -97,9 +107,11 @@ class Spaces:
 
 def find_spaces(cells: Cells) -> Spaces:
     edges, cell_of = cells.edges, cells.of_half_edge
-    a, b = edges.pairs(edges.regular)
-    patch = components(len(cells), cell_of[a], cell_of[b])
-    first_cell = group_rows(patch)[0]
+    if cells.whole == len(cells):
+        patch = edges.patches
+    else:
+        patch = components(len(cells), *(cell_of[side] for side in edges.pairs(edges.regular)))
+    first_cell = np.flatnonzero(run_heads(np.maximum.accumulate(patch)))
 
     # Patch p has sides 2p (front) and 2p + 1. Two sides that face each other bound one space.
     faces = cells.surface.faces
@@ -116,9 +128,6 @@ def find_spaces(cells: Cells) -> Spaces:
     part_of_face[cells.cover_face] = part_of_cell[cells.cover_cell]
     ray_patch = group_rows(part[front])[0]
     ray_cell = first_cell[ray_patch]
-    half_edge_of = np.empty(len(cells), np.int64)
-    half_edge_of[cell_of] = np.arange(len(cell_of))
     leaves_front = cells.surface.facing[cells.face[ray_cell]] > 0
     ray_space = np.where(leaves_front, front[ray_patch], back[ray_patch])
-    hits = shoot(cells, half_edge_of[ray_cell], part_of_face)
-    return Spaces(cells, patch, first_cell, front, back, part, part_of_face, ray_space, hits)
+    return Spaces(cells, patch, first_cell, front, back, part, part_of_face, ray_space, ray_cell)

@@ -3,12 +3,13 @@
 import numpy as np
 
 from .._arrangement.polygons import Polygons, triangulate
-from .._arrays import FloatArray, IndexArray, Mask, chunks, dot, lengths, no_indices, unit
+from .._arrays import FloatArray, IndexArray, Mask, chunks, dot, lengths, mask_of, no_indices, unit
 from .._exact.points import Points
 from .._exact.predicates import turn
 from .._mesh.boxes import overlaps_within
 from .._mesh.loops import cheapest_triangulations, corner_triples
 from .._mesh.measures import in_plane
+from .creases import find_creases
 from .rims import Rims
 
 _LARGEST_SEARCHED = 100  # corners; the search for the best cap grows with their cube
@@ -21,13 +22,24 @@ def span(rims: Rims, outer: IndexArray, beyond: FloatArray) -> IndexArray:
     """Cap all rims. `outer` joins some into rings; `beyond` is the unit normal past each side."""
     ring = np.bincount(outer, minlength=len(rims))[outer] > 1
     long = rims.sizes > _LARGEST_SEARCHED
-    spanned, caps = _span_in_plane(rims, outer, (rims.sizes > 3) & (rims.flat | long) | ring)
+    creases = find_creases(rims, np.flatnonzero(~rims.flat & ~ring))
+    creased = mask_of(len(rims), np.array(list(creases), np.int64))
+    spanned, caps = _span_in_plane(
+        rims, outer, (rims.sizes > 3) & (rims.flat | long) & ~creased | ring
+    )
+    spanned |= creased
     found = [caps]
     for size in np.unique(rims.sizes[~spanned & ~long]).tolist():
         loops = np.flatnonzero(~spanned & (rims.sizes == size))
         for part in chunks(len(loops), 1 + 600_000 // size**3):
             found.append(_span_least(rims, rims.rows(loops[part]).reshape(-1, size), beyond))
-    halves = [half for loop in np.flatnonzero(~spanned & long) for half in _halves(rims, loop)]
+    chords = creases | {
+        loop: _shortcut(rims, loop) for loop in np.flatnonzero(~spanned & long).tolist()
+    }
+    halves = []
+    for index, (i, j) in chords.items():
+        rows = rims.rows(np.array([index]))
+        halves += [rows[i : j + 1], np.concatenate([rows[j:], rows[: i + 1]])]
     if halves:
         rows, sizes = np.concatenate(halves), [len(half) for half in halves]
         loop = np.repeat(np.arange(len(halves)), sizes)
@@ -99,8 +111,8 @@ def _span_least(rims: Rims, rows: IndexArray, beyond: FloatArray) -> IndexArray:
     return rows[np.arange(len(rows))[:, None, None], chosen].reshape(-1, 3)
 
 
-def _halves(rims: Rims, loop: int) -> tuple[IndexArray, IndexArray]:
-    """A long loop, cut by the chord that is shortest for the length of rim that it cuts off."""
+def _shortcut(rims: Rims, loop: int) -> tuple[int, int]:
+    """The ends of a long loop's chord that is shortest for the length of rim that it cuts off."""
     rows = rims.rows(np.array([loop]))
     points = rims.vertices[rims.point[rows]]
     steps = lengths(np.roll(points, -1, axis=0) - points)
@@ -110,5 +122,5 @@ def _halves(rims: Rims, loop: int) -> tuple[IndexArray, IndexArray]:
     even = np.minimum(j - i, len(rows) - (j - i)) > len(rows) // 8
     i, j = i[even], j[even]
     arc = np.minimum(way[j] - way[i], steps.sum() - (way[j] - way[i]))
-    best = (lengths(points[j] - points[i]) / arc).argmin()
-    return rows[i[best] : j[best] + 1], np.concatenate([rows[j[best] :], rows[: i[best] + 1]])
+    best = (lengths(points[j] - points[i]) / np.maximum(arc, 1e-300)).argmin()
+    return int(i[best]), int(j[best])

@@ -10,6 +10,7 @@ from .._mesh.measures import areas, normals, volumes
 from .._mesh.orientation import turned
 from .._mesh.topology import Edges, shells
 from .caps import span
+from .creases import find_creases
 from .rims import adopt_islands, find_rims
 from .rings import find_rings
 from .skin import Skin
@@ -58,9 +59,11 @@ def close(vertices: FloatArray, skin: Skin, thickness: float, widest: float = np
     whole, of_whole = np.concatenate([faces, caps]), np.concatenate([body, body[cap_face]])
     volume = np.zeros(count)
     volume[: count_of(body)] = volumes(vertices, whole, of_whole)
-    warped = mask_of(count, rings.body[of_rim[~rims.flat]])
-    tray = ~warped & (added < own) & (2 * abs(volume) > thickness * (own + added))
-    sheet = (added >= _MOSTLY_OPEN * own) & ~tray
+    sheet = added >= _MOSTLY_OPEN * own
+    # A tray is mostly open too, but has depth, and flat caps.
+    bent = np.flatnonzero(~rims.flat & sheet[rings.body[of_rim]])
+    warped = mask_of(count, rings.body[of_rim[np.setdiff1d(bent, list(find_creases(rims, bent)))]])
+    sheet &= warped | (added >= own) | (2 * abs(volume) <= thickness * (own + added))
 
     all_faces, all_weights = skin.faces.copy(), skin.weight.copy()
     all_faces[active], all_weights[active] = faces, np.where(sheet[body], 0, weight)

@@ -135,11 +135,11 @@ def adopt_islands(
     touches, agreement = np.bincount(bond), np.bincount(bond, dot(normal[small], normal[large]))
     able = (touches > 1) & (abs(agreement) > _ISLAND_AGREEMENT * touches)
     able &= size[island] < _ISLAND_SHARE * size[host]
-    able = np.flatnonzero(able & ~mask_of(count, island[able])[host])
-    able = able[least_in_groups(island[able], -touches[able])]
+    bonds = np.flatnonzero(able & ~mask_of(count, island[able])[host])
+    best = bonds[least_in_groups(island[bonds], -touches[bonds])]
     joined = np.arange(count)
-    joined[island[able]] = host[able]
-    return joined[piece], mask_of(count, island[able[agreement[able] < 0]])[piece]
+    joined[island[best]] = host[best]
+    return joined[piece], mask_of(count, island[best[agreement[best] < 0]])[piece]
 
 
 def find_rims(vertices: FloatArray, edges: Edges, weight: IndexArray, piece: IndexArray) -> Rims:
@@ -164,7 +164,7 @@ def find_rims(vertices: FloatArray, edges: Edges, weight: IndexArray, piece: Ind
         arriving, at = pinched[row], end[pinched[row]]
         up = unit(corner_normals(vertices, near)[at])
         back, ahead = vertices[start[arriving]] - vertices[at], vertices[end[onward]] - vertices[at]
-        across = dot(ahead, back) - dot(ahead, up) * dot(back, up)
+        across: FloatArray = dot(ahead, back) - dot(ahead, up) * dot(back, up)
         order = np.argsort(np.arctan2(dot(np.cross(ahead, back), up), across) % (2 * np.pi))
         linked, taken = set(), set()
         for one, other in zip(arriving[order].tolist(), onward[order].tolist(), strict=True):

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import IndexArray, Mask, dot, extents, least_in_groups, lengths, mask_of, unit
-from .._mesh.boxes import box_elements, gather, overlaps_between
+from .._mesh.box_tree import gather
+from .._mesh.boxes import box_elements, overlaps_between
 from .._mesh.measures import in_plane
 from .rims import Rims
 

@@ -20,7 +20,8 @@ from .._arrays import (
     no_indices,
     unit,
 )
-from .._mesh.boxes import box_elements, close_pairs, gather, overlaps_between
+from .._mesh.box_tree import gather
+from .._mesh.boxes import box_elements, close_pairs, overlaps_between
 from .._mesh.graphs import components
 from .._mesh.measures import diagonal, heights, sides, spacing
 from .._mesh.splits import split_edges

@@ -17,6 +17,14 @@ def odd_parts(values: FloatArray) -> tuple[IndexArray, IndexArray]:
     return mantissa >> trailing, np.where(mantissa == 0, _NO_BITS, exponent - 53 + trailing)
 
 
+def least_exponent(values: FloatArray) -> int:
+    """The greatest e, up to 0, for which all values are whole multiples of 2**e."""
+    flat = values.reshape(-1)
+    exponent = int(odd_parts(flat[:: len(flat) // 1024 + 1])[1].min(initial=0))
+    scaled = flat * 2.0**-exponent
+    return int(odd_parts(flat[scaled != np.floor(scaled)])[1].min(initial=exponent))
+
+
 def big_integers(odd: IndexArray, shift: IndexArray) -> BigIntArray:
     """`odd << shift` as Python integers."""
     return odd.astype(object) << np.where(odd == 0, 0, shift).astype(object)

@@ -16,7 +16,8 @@ from .._arrays import (
     group_rows,
     signs,
 )
-from .integers import big_integers, odd_parts, rank_ratios, ratios
+from .._columns import cross
+from .integers import big_integers, least_exponent, odd_parts, rank_ratios, ratios
 from .predicates import ROUNDOFF, plane_axes
 
 
@@ -34,7 +35,7 @@ class Points:
         self.nearest = vertices
         self.rank = np.full(vertices.shape, -1)
         self.order = np.full(len(vertices), -1)
-        self._exponent = min(int(odd_parts(vertices)[1].min(initial=0)), 0)
+        self._exponent = least_exponent(vertices)
         self.scale = 1 << -self._exponent
         self._integers = np.empty((4, len(vertices)), object)
         self._converted = np.zeros(len(vertices), bool)
@@ -80,12 +81,12 @@ class Points:
     def planes(self, triangles: IndexArray) -> BigIntArray:
         """The planes of triangles of input vertices, positive in front."""
         a, b, c = (self.integers(corner)[:3] for corner in triangles.T)
-        return _plane(_cross(b - a, c - a), a)
+        return _plane(cross(b - a, c - a), a)
 
     def walls(self, axis: IndexArray, a: IndexArray, b: IndexArray) -> BigIntArray:
         """The planes that hold the edges ab of input vertices and run along `axis`."""
         start, end = self.integers(a)[:3], self.integers(b)[:3]
-        return _plane(_cross(end - start, np.eye(3, dtype=int)[:, axis].astype(object)), start)
+        return _plane(cross(end - start, np.eye(3, dtype=int)[:, axis].astype(object)), start)
 
     def heights(self, planes: BigIntArray, ids: IndexArray) -> BigIntArray:
         """Positive for a point in front of its plane, zero on it."""
@@ -129,7 +130,7 @@ class Points:
             ids, rows = ids[:, ~level], rows[~level]
             if len(rows):
                 p, q, r = (self.seen_along(axis[rows], corner) for corner in ids)
-                result[rows] = signs((_cross(p, q) * r).sum(axis=0))
+                result[rows] = signs((cross(p, q) * r).sum(axis=0))
         return result
 
 
@@ -152,17 +153,11 @@ def turn_slack(largest: FloatArray) -> FloatArray:
 
 def meet(first: BigIntArray, second: BigIntArray, third: BigIntArray) -> BigIntArray:
     """The point that three planes share."""
-    across = _cross(first[:3], second[:3])
+    across = cross(first[:3], second[:3])
     moment = second[3] * first[:3] - first[3] * second[:3]
     w = (across * third[:3]).sum(axis=0)
-    point = np.concatenate([_cross(moment, third[:3]) - third[3] * across, w[None]])
+    point = np.concatenate([cross(moment, third[:3]) - third[3] * across, w[None]])
     return np.where(w < 0, -point, point)
-
-
-def _cross(a: BigIntArray, b: BigIntArray) -> BigIntArray:
-    return np.stack(
-        [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-    )
 
 
 def _plane(normal: BigIntArray, through: BigIntArray) -> BigIntArray:

@@ -66,14 +66,20 @@ def views(vertices: FloatArray, triangles: IndexArray) -> tuple[IndexArray, Sign
 
     The turn is 0 only for a triangle that has no area at all.
     """
-    axis = np.empty(len(triangles), np.int64)
+    axis, facing = np.empty(len(triangles), np.int8), np.empty(len(triangles), np.int8)
     for part in chunks(len(triangles)):
         a, b, c = vertices.take(triangles[part].T, axis=0)
-        axis[part] = np.abs(np.cross(b - a, c - a)).argmax(axis=1)
-    facing = turn(vertices, axis, *triangles.T)
-    for _ in range(2):  # a sliver's float normal may name the wrong axis
+        u, v = (b - a).T, (c - a).T
+        left, right = u[[1, 2, 0]] * v[[2, 0, 1]], u[[2, 0, 1]] * v[[1, 2, 0]]
+        x, y, z = abs(left - right)
+        axis[part] = np.where(z > np.maximum(x, y), 2, y > x)
+        left, right = (np.choose(axis[part], terms) for terms in (left, right))
+        facing[part] = signs(left - right) * (
+            abs(left - right) > _TURN_ERROR * (abs(left) + abs(right))
+        )
+    for step in (0, 1, 1):  # a sliver's float normal may name the wrong axis
         edge_on = np.flatnonzero(facing == 0)
-        axis[edge_on] = (axis[edge_on] + 1) % 3
+        axis[edge_on] = (axis[edge_on] + step) % 3
         facing[edge_on] = turn(vertices, axis[edge_on], *triangles[edge_on].T)
     return axis, facing
 

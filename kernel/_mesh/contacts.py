@@ -3,16 +3,22 @@
 Inside this module a batch of k triangles is a (3, k) array of vertex indices.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, SignArray, no_indices
+from .._arrays import CHUNK, FloatArray, IndexArray, Mask, SignArray, no_indices
+from .._errors import too_tangled
 from .._exact.predicates import side, turn
-from .boxes import overlaps_between, overlaps_within
+from .box_tree import Pairs, in_batches
+from .boxes import near_any, overlaps_within
+from .gaps import clearly_apart
 from .stars import simple_stars
 from .surface import Surface
 from .topology import Edges, compact
+
+MOST_CONTACTS = 1_000_000  # and two more for each face
 
 _NEXT = [1, 2, 0]
 _APART, _CROSSING, _TOUCHING, _OVERLAPPING = range(4)
@@ -34,31 +40,46 @@ class Contacts:
 
 def find_contacts(surface: Surface, changed: Mask | None = None) -> Contacts:
     """All contacts, or with `changed` only those that involve one of these faces."""
-    if changed is None or changed.all():
-        near, edges = np.arange(len(surface)), surface.edges
-        vertices, faces = surface.vertices, surface.faces
-    else:
-        near = _near(surface, changed)
-        used, faces = compact(len(surface.vertices), surface.faces[near])
-        vertices, edges = surface.vertices[used], Edges.of_triangles(faces)
-    # Faces that share a simple vertex are settled. Other corners get numbers that match nothing.
-    simple = simple_stars(vertices, faces, edges)
-    tags = np.where(simple[faces], faces, -1 - np.arange(len(faces))[:, None]).T.astype(np.int32)
-    tags = np.ascontiguousarray(tags)
+    if changed is not None and not changed.any():
+        return Contacts.none()
+    count, limit = 0, MOST_CONTACTS + 2 * len(surface)
     pairs, kinds = [no_indices(2)], [no_indices()]
-    for f, g in overlaps_within(vertices, faces):
-        of_f, of_g = tags.take(f, axis=1), tags.take(g, axis=1)
-        unsettled = ~(of_f[:, None] == of_g).any(axis=(0, 1))
-        f, g = near[f[unsettled]], near[g[unsettled]]
-        if changed is not None:
-            wanted = changed[f] | changed[g]
-            f, g = f[wanted], g[wanted]
+    for f, g in in_batches(_candidates(surface, changed)):
         kind = _classify(surface, f, g)
         met = np.flatnonzero(kind)
         pairs.append(np.stack([f[met], g[met]], axis=1))
         kinds.append(kind[met])
+        if (count := count + len(met)) > limit:
+            raise too_tangled(f"more than {limit:,} pairs of its faces meet")
     kind = np.concatenate(kinds)
     return Contacts(np.concatenate(pairs), kind != _CROSSING, kind == _OVERLAPPING)
+
+
+def _candidates(surface: Surface, changed: Mask | None) -> Iterator[Pairs]:
+    """The pairs that neither boxes, nor a simple vertex in common, nor a plain gap rule out."""
+    vertices, faces = surface.vertices, surface.faces
+    if changed is None or changed.mean() > 0.5:
+        near, edges = np.arange(len(surface)), surface.edges
+    else:
+        near = np.flatnonzero(near_any(vertices, faces[changed], vertices, faces))
+        used, faces = compact(len(vertices), faces[near])
+        vertices, edges = vertices[used], Edges.of_triangles(faces)
+    simple = simple_stars(vertices, faces, edges)
+    columns, corners = np.ascontiguousarray(vertices.T), np.ascontiguousarray(faces.T, np.int32)
+    # Corners that are not simple get numbers that match nothing.
+    tags = np.where(simple[corners], corners, ~np.arange(len(faces), dtype=np.int32))
+    wanted = None if changed is None else changed[near]
+
+    def unsettled(f: IndexArray, g: IndexArray) -> Pairs:
+        rows = ~(tags.take(f, axis=1)[:, None] == tags.take(g, axis=1)).any(axis=(0, 1))
+        rows = np.flatnonzero(rows if wanted is None else rows & (wanted[f] | wanted[g]))
+        return f[rows], g[rows]
+
+    for f, g in in_batches(
+        (unsettled(*found) for found in overlaps_within(vertices, faces, simple)), CHUNK // 4
+    ):
+        close = ~clearly_apart(columns, corners.take(f, axis=1), corners.take(g, axis=1))
+        yield near[f[close]], near[g[close]]
 
 
 def corner_sides(vertices: FloatArray, a: IndexArray, b: IndexArray) -> SignArray:
@@ -82,15 +103,6 @@ def piercings(
     pierces = np.zeros(a.shape, bool)
     pierces[edge, row] = ~((passing > 0).any(axis=0) & (passing < 0).any(axis=0))
     return pierces, np.where(sides == 0, a, np.where(sides[_NEXT] == 0, a[_NEXT], -1))
-
-
-def _near(surface: Surface, changed: Mask) -> IndexArray:
-    """The changed faces, and those whose boxes meet theirs."""
-    near, others = changed.copy(), np.flatnonzero(~changed)
-    vertices, faces = surface.vertices, surface.faces
-    for _, other in overlaps_between(vertices, faces[changed], vertices, faces[others]):
-        near[others[other]] = True
-    return np.flatnonzero(near)
 
 
 def _classify(surface: Surface, f: IndexArray, g: IndexArray) -> IndexArray:

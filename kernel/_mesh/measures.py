@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, chunks, dot, lengths, sum_rows, unit
+from .._arrays import FloatArray, IndexArray, chunks, dot, lengths, row_max, sum_rows, unit
+from .._columns import cross
 from .graphs import count_of
 
 
@@ -11,7 +12,7 @@ def normals(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
     result = np.empty((len(triangles), 3))
     for part in chunks(len(triangles)):
         a, b, c = vertices.take(triangles[part].T, axis=0)
-        result[part] = np.cross(b - a, c - a)
+        result[part] = cross((b - a).T, (c - a).T).T
     return result
 
 
@@ -75,12 +76,12 @@ def volume(vertices: FloatArray, triangles: IndexArray) -> float:
 
 def diagonal(points: FloatArray) -> float:
     """The length of the bounding box's diagonal."""
-    return float(lengths(np.ptp(points, axis=0))) if len(points) else 0.0
+    return float(np.linalg.norm([np.ptp(column) for column in points.T])) if len(points) else 0.0
 
 
 def spacing(points: FloatArray) -> FloatArray:
     """The float32 step of each point's largest coordinate."""
-    exponent = np.frexp(np.maximum(np.abs(points).max(axis=-1), np.finfo(np.float32).tiny))[1]
+    exponent = np.frexp(np.maximum(row_max(np.abs(points)), np.finfo(np.float32).tiny))[1]
     return np.ldexp(1.0, exponent - 24)
 
 

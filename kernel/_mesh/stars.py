@@ -7,7 +7,8 @@ corners, and all pairs of a large fan.
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, chunks, dot, unit
+from .._arrays import FloatArray, IndexArray, Mask, chunks, unit
+from .._columns import cross, inner
 from .._exact.predicates import ROUNDOFF
 from .topology import Edges
 
@@ -16,40 +17,45 @@ from .topology import Edges
 # the six terms, which are at most 1: 54 in all.
 _ERROR = 64 * ROUNDOFF
 _ASKEW = np.array([0.4183, -0.7219, 0.5511])  # any direction serves; few edges line up with this
+_PREVIOUS = [2, 0, 1]
+_FACES = 4096  # at a time; each has nine numbers
 
 
 def simple_stars(vertices: FloatArray, faces: IndexArray, edges: Edges) -> Mask:
     """The vertices for which the proof succeeds. It may fail for others that are sound too."""
-    view = np.zeros((len(vertices), 3))
-    share = np.empty((3, len(faces)))
-    normal = np.empty((len(faces), 3))
-    for part in chunks(len(faces)):
-        along = _edge_directions(vertices, faces[part])
-        normal[part] = unit(np.cross(along[0], along[1]))
-        share[:, part] = np.arccos(np.clip(-dot(along, along[[2, 0, 1]]), -1, 1))
-    corners = np.ascontiguousarray(faces.T).reshape(-1)
-    for axis in range(3):
-        view[:, axis] = np.bincount(corners, (share * normal[:, axis]).reshape(-1), len(vertices))
-    view = unit(view)
-    across = np.cross(view, _ASKEW)
+    columns, corners = np.ascontiguousarray(vertices.T), np.ascontiguousarray(faces.T)
+    # Normals weighted by a stand-in for their angle are seen from the front, unless there is a fold.
+    shares = np.empty((3, 3, len(faces)), np.float32)
+    for part in chunks(len(faces), _FACES):
+        leaving = _edge_directions(columns, corners[:, part])
+        normal = cross(leaving[:, 0], leaving[:, 1])
+        angle = np.sqrt(abs(1 + inner(leaving, leaving[:, _PREVIOUS])))
+        shares[:, :, part] = normal[:, None] * (angle / (np.sqrt(inner(normal, normal)) + 1e-300))
+    at = corners.reshape(-1)
+    view = unit(
+        np.stack([np.bincount(at, share.reshape(-1), len(vertices)) for share in shares], axis=1)
+    ).T
+    del shares
+    view = np.ascontiguousarray(view)
+    across = cross(view, _ASKEW[:, None])
 
     doubtful, passes = np.empty((2, 3, len(faces)), bool)
-    for part in chunks(len(faces)):
-        at = faces[part].T
-        leaving = _edge_directions(vertices, faces[part])
-        arriving = leaving[[2, 0, 1]]
-        turning = dot(np.cross(arriving, leaving), view.take(at, axis=0))
-        start, end = dot(leaving, across.take(at, axis=0)), -dot(arriving, across.take(at, axis=0))
+    for part in chunks(len(faces), _FACES):
+        leaving = _edge_directions(columns, corners[:, part])
+        arriving, line = leaving[:, _PREVIOUS], across.take(corners[:, part], axis=1)
+        turning = inner(cross(arriving, leaving), view.take(corners[:, part], axis=1))
+        start = inner(leaving, line)
         doubtful[:, part] = (turning <= _ERROR) | (abs(start) <= _ERROR)
-        passes[:, part] = (start < 0) & (end > 0)
-    simple = np.bincount(corners[passes.reshape(-1)], minlength=len(vertices)) == 1
-    simple[corners[doubtful.reshape(-1)]] = False
+        passes[:, part] = (start < 0) & (inner(arriving, line) < 0)
+    simple = np.bincount(at[passes.reshape(-1)], minlength=len(vertices)) == 1
+    simple[at[doubtful.reshape(-1)]] = False
     loose = edges.first[~edges.regular]
     simple[edges.tail[loose]] = simple[edges.head[loose]] = False
     return simple
 
 
-def _edge_directions(vertices: FloatArray, faces: IndexArray) -> FloatArray:
-    """(3, k, 3) unit vectors from each corner to the next."""
-    corners = vertices.take(faces.T, axis=0)
-    return unit(corners[[1, 2, 0]] - corners)
+def _edge_directions(columns: FloatArray, corners: IndexArray) -> FloatArray:
+    """(axis, corner, face) unit vectors from each corner to the next."""
+    points = columns.take(corners, axis=1)
+    along = points[:, [1, 2, 0]] - points
+    return along / np.sqrt(inner(along, along))

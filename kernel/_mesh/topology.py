@@ -17,10 +17,13 @@ from .._arrays import (
     least_in_groups,
     mask_of,
     next_in_run,
+    ranges,
     run_heads,
     sort_rows,
 )
 from .graphs import components, count_of
+
+_LONGEST_WALK = 32  # corners around a vertex
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,31 @@ class Edges:
         twin[a], twin[b] = b, a
         return twin
 
+    @cached_property
+    def patches(self) -> IndexArray:
+        """For a triangle mesh, each triangle's set of triangles that regular edges join."""
+        a, b = self.pairs(self.regular)
+        return components(len(self.tail) // 3, a // 3, b // 3)
+
+    @cached_property
+    def tangled_corners(self) -> IndexArray:
+        """For a triangle mesh, the corners at all vertices but those with plainly one closed fan."""
+        corner, valence = np.zeros(count_of(self.tail), np.int64), np.bincount(self.tail)
+        corner[self.tail] = np.arange(len(self.tail))
+        single = np.zeros(len(valence), bool)
+        vertex = np.flatnonzero(valence)
+        at = start = corner[vertex]
+        for steps in range(1, _LONGEST_WALK):
+            twin = self.twin[at]
+            at = next_corner(twin)
+            home = (at == start) & (twin >= 0)
+            single[vertex[home]] = valence[vertex[home]] == steps
+            going = np.flatnonzero(~home & (twin >= 0))
+            vertex, at, start = vertex[going], at[going], start[going]
+            if not len(going):
+                break
+        return np.flatnonzero(~single[self.tail])
+
     def pairs(self, edges: Mask) -> tuple[IndexArray, IndexArray]:
         """The first two half-edges of the chosen edges."""
         starts = self.starts[edges]
@@ -89,14 +117,12 @@ class Edges:
 
     def half_edges(self, edges: Mask) -> IndexArray:
         """All half-edges of the chosen edges, those of one edge together."""
-        return self.by_edge[np.repeat(edges, self.uses)]
+        return self.by_edge[ranges(self.starts[edges], self.uses[edges])]
 
-    def links(self) -> tuple[IndexArray, IndexArray]:
-        """Pairs of half-edges that chain together all those of each edge."""
-        later = np.ones(len(self.tail), bool)
-        later[self.starts] = False
-        place = np.flatnonzero(later)
-        return self.by_edge[place - 1], self.by_edge[place]
+    def links(self, edges: Mask) -> tuple[IndexArray, IndexArray]:
+        """Pairs of half-edges that chain together all those of each chosen edge."""
+        later = ranges(self.starts[edges] + 1, self.uses[edges] - 1)
+        return self.by_edge[later - 1], self.by_edge[later]
 
     def balance(self, weight: IndexArray | int = 1) -> IndexArray:
         """Each edge's uses one way minus those the other way. The surface leaks where it is not 0."""
@@ -106,7 +132,8 @@ class Edges:
 
     def around(self, ordered: IndexArray) -> IndexArray:
         """For half-edges sorted by edge, the one that follows each in its edge's cycle."""
-        return ordered[next_in_run(run_heads(self.of_half_edge[ordered]))]
+        tail, head = self.tail[ordered], self.head[ordered]
+        return ordered[next_in_run(run_heads(np.minimum(tail, head), np.maximum(tail, head)))]
 
 
 def edge_keys(a: IndexArray, b: IndexArray, count: int) -> IndexArray:
@@ -120,12 +147,15 @@ def next_corner(corner: IndexArray) -> IndexArray:
 
 def shells(edges: Edges) -> IndexArray:
     """Each triangle's set of triangles that are joined by edges."""
-    a, b = edges.links()
-    return components(len(edges.tail) // 3, a // 3, b // 3)
+    a, b = edges.links(~edges.regular)
+    patch = edges.patches
+    return components(count_of(patch), patch[a // 3], patch[b // 3])[patch]
 
 
 def leaky_shells(edges: Edges, shell: IndexArray, weight: IndexArray | int = 1) -> Mask:
     """The shells that have an unbalanced edge, for these weights of the half-edges."""
+    if edges.regular.all() and np.ptp(weight) == 0:
+        return np.zeros(count_of(shell), bool)
     return mask_of(count_of(shell), shell[edges.first[edges.balance(weight) != 0] // 3])
 
 
@@ -147,9 +177,12 @@ def group_copies(triangles: IndexArray) -> tuple[IndexArray, IndexArray, IndexAr
     """
     a, b, c = triangles.T
     low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
-    first, group = group_rows(low, a + b + c - low - high, high)
-    if len(first) == len(triangles):
-        return np.arange(len(first)), np.ones(len(first), np.int64), np.arange(len(first))
+    middle, count = a + b + c - low - high, count_of(high)
+    if run_heads(
+        np.sort((low * count + middle) * count + high)
+    ).all():  # wrapping can only add ties
+        return np.arange(len(a)), np.ones(len(a), np.int64), np.arange(len(a))
+    first, group = group_rows(low, middle, high)
     rising = parities(triangles)
     net = np.bincount(group, rising).astype(np.int64)
     first = least_in_groups(group, rising * net[group] < 0)

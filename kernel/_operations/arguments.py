@@ -23,10 +23,13 @@ def read_mesh(vertices: ArrayLike, triangles: ArrayLike) -> tuple[FloatArray, In
         if bad.any():
             raise MeshError(f"Vertex {np.argwhere(bad)[0, 0]} has a coordinate that {cause}")
     for bad, cause in (
-        (corners != np.floor(corners) if corners.dtype.kind == "f" else None, "not an integer"),
+        (
+            corners != np.floor(corners) if corners.dtype.kind == "f" else corners[:0],
+            "not an integer",
+        ),
         ((corners < 0) | (corners >= len(points)), f"out of range for {len(points)} vertices"),
     ):
-        if bad is not None and bad.any():
+        if bad.any():
             row, column = np.argwhere(bad)[0]
             raise MeshError(
                 f"Triangle {row} has the index {corners[row, column]}, which is {cause}"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrangement.pinches import split_pinches
-from .._arrays import FloatArray, IndexArray, Mask
+from .._arrays import FloatArray, IndexArray, Mask, row_max
 from .._errors import RepairError
 from .._mesh.measures import areas, spacing, volumes
 from .._mesh.topology import Edges, compact, shells
@@ -13,7 +13,7 @@ from .._progress import Progress
 from .._settling.draft import Draft
 from .._settling.settle import is_settled, normalize, nudge
 from .interior import CRUMB_SHARE
-from .survey import Survey, survey
+from .survey import Survey, list_defects, survey
 
 MOST_ROUNDS = 40
 _DUST_STEPS = 0.25
@@ -43,23 +43,35 @@ def finish(draft: Draft, progress: Progress, after: int = 0) -> Finished:
             raise RepairError("Nothing solid is left: the faces enclose no volume")
         if is_settled(draft):
             progress("verifying")
-            old, triangles = split_pinches(draft.vertices, draft.triangles, draft.surface.edges)
-            vertices = draft.vertices[old]
-            draft, dust = draft.searched(), _dust(vertices, triangles)
-            if dust.any():
-                used, triangles = compact(len(vertices), triangles[~dust])
-                vertices, draft = vertices[used], draft.only(~dust)
-            found = survey(vertices, triangles, draft.changed)
-            if found.valid:
-                return Finished(vertices, triangles, draft, rounds, found)
+            if done := _verified(draft, rounds):
+                return done
         last, draft = draft, normalize(draft)
     raise unsettled(last)
 
 
-def _dust(vertices: FloatArray, triangles: IndexArray) -> Mask:
+def _verified(draft: Draft, rounds: int) -> Finished | None:
+    old, triangles = split_pinches(draft.vertices, draft.triangles, draft.surface.edges)
+    vertices = draft.vertices[old]
+    edges = (
+        draft.surface.edges if len(old) == len(draft.vertices) else Edges.of_triangles(triangles)
+    )
+    if (dust := _dust(vertices, triangles, shells(edges))).any():
+        triangles, draft = triangles[~dust], draft.searched().only(~dust)
+    found = list_defects(vertices, triangles, draft.triangles, draft.surface, draft.contacts)
+    used, triangles = compact(len(vertices), triangles)
+    return (
+        Finished(vertices[used], triangles, draft.searched(), rounds, found)
+        if found.valid
+        else None
+    )
+
+
+def _dust(vertices: FloatArray, triangles: IndexArray, shell: IndexArray) -> Mask:
     """Shells that are far thinner than a float step and too small to see: what rounding left over."""
-    shell, area = shells(Edges.of_triangles(triangles)), areas(vertices, triangles)
-    step = spacing(vertices)[triangles].max(axis=1)
+    if not shell.any():
+        return shell > 0
+    area = areas(vertices, triangles)
+    step = row_max(spacing(vertices)[triangles])
     thin = 2 * abs(volumes(vertices, triangles, shell)) < _DUST_STEPS * np.bincount(
         shell, area * step
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._arrays import FloatArray, IndexArray, Mask, mask_of
-from .._mesh.boxes import overlaps_between
+from .._mesh.boxes import near_any
 from .._mesh.contacts import find_contacts
 from .._mesh.surface import Surface, weld
 from .._mesh.topology import Edges, compact, edge_keys, group_copies, parities
@@ -20,9 +20,7 @@ def spoiled_by(
     new = np.flatnonzero(added)[~known[removed.sum() :]]
     if not len(new):
         return spoiled
-    near = np.zeros(len(after), bool)
-    for _, other in overlaps_between(vertices, after[new], vertices, after):
-        near[other] = True
+    near = near_any(vertices, after[new], vertices, after)
     is_new = mask_of(len(after), new)[near]
     used, triangles = compact(len(vertices), after[near])
     surface = Surface.of(vertices[used], weld(vertices[used])[triangles])

@@ -51,7 +51,7 @@ def fragile_faces(spaces: Spaces, solid: Mask) -> Mask:
     A double-sided sheet is one once it has been turned, and so is a cap that lies on a flat face.
     """
     cells = spaces.cells
-    fragile = solid & spaces.thinner_than(_FIRM_STEPS)
+    fragile = solid & (spaces.thickness < _FIRM_STEPS)
     if not fragile.any():
         return np.zeros(len(cells.surface), bool)
     front, back = spaces.sides()

@@ -52,6 +52,17 @@ def survey(vertices: FloatArray, triangles: IndexArray, changed: Mask | None = N
     welded = weld(vertices)[triangles]
     surface = Surface.of(vertices, welded)
     contacts = find_contacts(surface, None if changed is None else surface.faces_of(changed))
+    return list_defects(vertices, triangles, welded, surface, contacts)
+
+
+def list_defects(
+    vertices: FloatArray,
+    triangles: IndexArray,
+    welded: IndexArray,
+    surface: Surface,
+    contacts: Contacts,
+) -> Survey:
+    """`surface` and `contacts` are those of the `welded` triangles, however these are numbered."""
     overlap = (surface.copies > 1) | mask_of(len(surface), contacts.pairs[contacts.overlapping])
     intersection = mask_of(len(surface), contacts.pairs[~contacts.overlapping])
 
@@ -73,12 +84,16 @@ def survey(vertices: FloatArray, triangles: IndexArray, changed: Mask | None = N
 
 def _pinched_corners(edges: Edges) -> IndexArray:
     """Corners on an edge with more than two faces, or at a vertex with more than one fan."""
-    fan = fans(edges, *edges.links())
+    doubtful = edges.tangled_corners
+    if not len(doubtful):
+        return doubtful
+    near = np.unique(doubtful // 3)
+    local = Edges.of_triangles(edges.tail.reshape(-1, 3)[near])
+    fan = fans(local, *local.links(local.uses > 1))
     vertex_of_fan = np.empty(count_of(fan), np.int64)
-    vertex_of_fan[fan] = edges.tail
-    pinched = (np.bincount(vertex_of_fan) > 1)[edges.tail]
-    pinched[edges.half_edges(edges.uses > 2)] = True
-    return np.flatnonzero(pinched)
+    vertex_of_fan[fan] = local.tail
+    pinched = doubtful[np.bincount(vertex_of_fan)[edges.tail[doubtful]] > 1]
+    return np.concatenate([pinched, edges.half_edges(edges.uses > 2)])
 
 
 def _flipped(vertices: FloatArray, edges: Edges) -> Mask:
@@ -103,14 +118,17 @@ def _wrong_shells(surface: Surface, tangled: Mask) -> Mask:
     part, count, edges = spaces.part_of_face, len(spaces.ray_space), surface.edges
     leaky = leaky_shells(edges, part, np.repeat(surface.weight, 3))
     knotted = mask_of(count, part[tangled])
-    winding = spaces.winding(np.where(leaky[part], 0, surface.weight))
-    front, back = (winding[side] for side in spaces.sides())
-    wrong = ((front != 0) | (back != 1)) & ~(leaky | knotted)[part]
+    wrong = ~(leaky | knotted)[part]
+    if wrong.any():
+        winding = spaces.winding(np.where(leaky[part], 0, surface.weight))
+        wrong &= ((winding[spaces.front] != 0) | (winding[spaces.back] != 1))[spaces.patch]
     if not (leaky | knotted).any():
         return wrong
 
     inverted = volumes(surface.vertices, surface.faces, part, surface.weight) < 0
     asking = np.flatnonzero(inverted & ~leaky)
+    if not len(asking):
+        return wrong
     inner, outer = boxed_in(surface.vertices, surface.faces, part, asking)
     maybe_cavity = mask_of(count, inner[leaky[outer]])
     exposed = mask_of(count, asking) & ~mask_of(count, inner)

@@ -129,8 +129,8 @@ class Draft:
     def welded_at(self, at: IndexArray) -> "Draft":
         """With the vertices `at` joined to others in use at their positions; the first one stays."""
         hashes = position_hashes(self.vertices)
-        alike = look_up(np.sort(hashes[at]), hashes) >= 0
-        alike = np.flatnonzero(alike & mask_of(len(hashes), self.triangles))
+        wanted = look_up(np.sort(hashes[at]), hashes) >= 0
+        alike = np.flatnonzero(wanted & mask_of(len(hashes), self.triangles))
         first = alike[weld(self.vertices[alike])]
         if np.array_equal(first, alike):
             return self

@@ -53,7 +53,7 @@ def normalize(draft: Draft) -> Draft:
 
 def keep_solid(draft: Draft, spaces: Spaces, solid: Mask) -> Draft:
     """The rounded boundary of the solid spaces. Enclosed gaps too thin for floats are filled."""
-    cells, solid = spaces.cells, solid | spaces.thinner_than(1)
+    cells, solid = spaces.cells, solid | (spaces.thickness < 1)
     return draft.replaced_by(extract(cells, spaces.directions(solid)), cells.surface)
 
 

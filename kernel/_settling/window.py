@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._arrays import IndexArray, Mask, group_rows, mask_of
-from .._mesh.boxes import box_elements, overlaps_between
+from .._mesh.boxes import box_elements, near_any
 from .._mesh.topology import compact
 from .draft import Draft
 
@@ -29,9 +29,7 @@ class Window:
             _MARGIN * draft.reach[triangles].max(axis=1)[:, None],
         )
         boxes = box_elements(corners.min(axis=1) - margin, corners.max(axis=1) + margin)
-        near = np.zeros(len(draft), bool)
-        for _, other in overlaps_between(*boxes, draft.vertices, draft.triangles):
-            near[other] = True
+        near = near_any(*boxes, draft.vertices, draft.triangles)
         inside = np.flatnonzero(near)
         used, triangles = compact(len(draft.vertices), draft.triangles[inside])
         free = ~mask_of(len(draft.vertices), draft.triangles[~near])[used]

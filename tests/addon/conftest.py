@@ -1,6 +1,7 @@
 import bpy
-import exact_repair
 import pytest
+
+import exact_repair
 
 
 @pytest.fixture(autouse=True)

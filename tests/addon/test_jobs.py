@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapes
+
 from exact_repair.addon.blender.jobs import Job
 from exact_repair.addon.tasks import Parcel, perform
 

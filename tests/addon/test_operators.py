@@ -1,9 +1,7 @@
 import bpy
-import exact_repair
 import numpy as np
 import pytest
 import shapes
-from exact_repair.addon.blender import freshness, marks, replace
 from scenes import (
     assert_valid,
     cubes,
@@ -16,6 +14,9 @@ from scenes import (
     snapshot,
     tangle,
 )
+
+import exact_repair
+from exact_repair.addon.blender import freshness, marks, replace
 
 ops = bpy.ops.exact_repair
 PAIR_AND_ONE = ((0, 2), (1, 3), (5, 6))

@@ -17,7 +17,10 @@ import shapes
 import exact_repair
 
 ROOT = Path(exact_repair.__file__).parent
-START = f"import sys; sys.path.insert(0, {str(ROOT.parent)!r}); import importlib; sys.exit(importlib.import_module({ROOT.name + '.addon.command.main'!r}).main())"
+START = (
+    f"import sys; sys.path.insert(0, {str(ROOT.parent)!r}); import importlib; "
+    f"sys.exit(importlib.import_module({ROOT.name + '.addon.command.main'!r}).main())"
+)
 SLOW = files.binary_stl(
     shapes.joined(*(shapes.turned(shapes.torus(160, 80), (1, 2, 3), k / 2) for k in range(4)))
 )

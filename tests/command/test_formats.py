@@ -146,7 +146,10 @@ def test_3mf_keeps_its_unit_placements_properties_and_other_entries(tmp_path):
 
 
 def test_3mf_materials_reach_other_formats(tmp_path):
-    colours = '<basematerials id="1"><base name="red" displaycolor="#FF0000"/><base name="b&lt;" displaycolor="#0000FF"/></basematerials>'
+    colours = (
+        '<basematerials id="1"><base name="red" displaycolor="#FF0000"/><base '
+        'name="b&lt;" displaycolor="#0000FF"/></basematerials>'
+    )
     source = files.save(
         tmp_path / "a.3mf", files.package(files.model_xml(PAIR, colours, 'pid="1" p1="{half}"'))
     )

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from exact_repair.kernel import DEFECT_KINDS, MeshError, check, repair
 from shapes import (
     box,
     flipped,
@@ -15,6 +14,8 @@ from shapes import (
     welded,
     without,
 )
+
+from exact_repair.kernel import DEFECT_KINDS, MeshError, check, repair
 
 
 def found(mesh):

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+
 from exact_repair.kernel._exact.integers import order_by_angle, rank_ratios, ratios
 from exact_repair.kernel._exact.points import Points, meet
 from exact_repair.kernel._exact.predicates import side, turn, views

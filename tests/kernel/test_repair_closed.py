@@ -2,8 +2,6 @@ import families
 import numpy as np
 import oracle
 import pytest
-from exact_repair.kernel import MeshError, RepairError, check, repair
-from exact_repair.kernel._operations import finish
 from oracle import assert_solid
 from shapes import (
     area,
@@ -24,6 +22,9 @@ from shapes import (
     welded,
     without_where,
 )
+
+from exact_repair.kernel import MeshError, RepairError, check, repair
+from exact_repair.kernel._operations import finish
 
 
 def test_a_valid_mesh_comes_back_unchanged():

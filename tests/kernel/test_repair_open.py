@@ -2,7 +2,6 @@ import families
 import numpy as np
 import oracle
 import pytest
-from exact_repair.kernel import check, repair
 from oracle import assert_solid
 from shapes import (
     area,
@@ -28,6 +27,8 @@ from shapes import (
     without,
     without_where,
 )
+
+from exact_repair.kernel import check, repair
 
 
 def jittered(mesh, size, seed=0):
@@ -188,6 +189,15 @@ def test_a_small_hole_below_a_large_one_is_not_its_bore():
 
 def test_a_hole_across_an_edge_gets_its_edge_back():
     assert_solid(repair(*without_where(box(), lambda x, y, z: (z == 1) | (x == 1))), 1, 6)
+
+
+def test_a_long_hole_across_an_edge_gets_two_flat_caps():
+    """The least area would cut the corner off."""
+    whole = prism([(4, 0), (4, 4), (-4, 4), (-4, 0), *(circle(16, 3)[9:] * (1, 0.3))], 0, 2)
+    solid = repair(*whole, trust_normals=True)
+    whole = solid.vertices, solid.triangles
+    result = repair(*without_where(whole, lambda x, y, z: (z == 2) | (y == 4)))
+    assert_solid(result, volume(*whole), area(*whole))
 
 
 def test_holes_that_touch_and_a_scrap_that_hangs_between_them():

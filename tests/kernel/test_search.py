@@ -1,11 +1,16 @@
 """The box tree, graphs and the search for contacts, against brute force and against CGAL."""
 
+import families
 import numpy as np
 import oracle
 import pytest
 import shapes
-from exact_repair.kernel._mesh import contacts
-from exact_repair.kernel._mesh.boxes import gather, overlaps_between, overlaps_within
+
+from exact_repair.kernel import RepairError, repair
+from exact_repair.kernel._arrangement import drawing
+from exact_repair.kernel._mesh import boxes, contacts, sliver_tree
+from exact_repair.kernel._mesh.box_tree import gather
+from exact_repair.kernel._mesh.boxes import overlaps_between, overlaps_within
 from exact_repair.kernel._mesh.graphs import components, potentials
 from exact_repair.kernel._mesh.stars import simple_stars
 from exact_repair.kernel._mesh.surface import Surface, weld
@@ -71,6 +76,59 @@ def test_contacts_of_a_crumpled_closed_surface_are_those_that_cgal_finds(seed):
     assert pairs_of(contacts.find_contacts(surface, changed)) == {
         p for p in expected if changed[list(p)].any()
     }
+
+
+def slivers_and_fans(rng):
+    """Slanted cylinders with fans for ends, which cross, and two that stand face to face."""
+    one = shapes.cylinder(int(rng.integers(80, 150)), 1, 0, 6)
+    parts = (
+        one,
+        shapes.moved(shapes.cylinder(90, 0.7, 6, 9), (0.1, 0, 0)),
+        shapes.moved(shapes.tumbled(one, rng), (0, 0, 2)),
+    )
+    return shapes.joined(*parts)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_oriented_boxes_find_the_contacts_that_upright_ones_do(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    mesh = slivers_and_fans(rng)
+    surface = surface_of(shapes.tumbled(mesh, rng) if seed % 2 else mesh)
+    found = []
+    for crowded in (0, 10**9):
+        monkeypatch.setattr(boxes, "_CROWDED", crowded)
+        found.append(sorted(np.sort(contacts.find_contacts(surface).pairs).tolist()))
+    assert found[0] == found[1] != []
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_oriented_boxes_give_the_same_repair(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    mesh = families.lattice_tetrahedra(rng) if seed else slivers_and_fans(rng)
+    expected = repair(*mesh)
+    monkeypatch.setattr(boxes, "_CROWDED", 0)
+    for module in (drawing, sliver_tree):
+        monkeypatch.setattr(module, "LEAST_SPOKES", 2)
+    oracle.assert_solid(
+        repair(*mesh), expected.report.volume, shapes.area(expected.vertices, expected.triangles)
+    )
+
+
+def test_oriented_boxes_keep_a_fan_from_meeting_itself():
+    surface = surface_of(shapes.tumbled(shapes.cylinder(2000, 1, 0, 5), np.random.default_rng(0)))
+    simple = simple_stars(surface.vertices, surface.faces, surface.edges)
+    assert len(gather(overlaps_within(surface.vertices, surface.faces, simple))[0]) < 20 * len(
+        surface
+    )
+
+
+@pytest.mark.parametrize(
+    ("module", "limit"), [(contacts, "MOST_CONTACTS"), (drawing, "MOST_CROSSINGS")]
+)
+def test_input_past_a_limit_is_refused(module, limit, monkeypatch):
+    monkeypatch.setattr(module, limit, 10)
+    with pytest.raises(RepairError, match=r"too tangled: .*more than"):
+        repair(*families.bars_through_a_point(np.random.default_rng(0)))
 
 
 @pytest.mark.parametrize(("turns", "simple"), [(1, True), (2, False)])

@@ -4,9 +4,10 @@ import families
 import numpy as np
 import oracle
 import pytest
-from exact_repair.kernel import repair
 from oracle import assert_solid
 from shapes import box, joined, tumbled, volume, welded
+
+from exact_repair.kernel import repair
 
 
 def made(family, seed):

@@ -2,7 +2,6 @@ import families
 import numpy as np
 import oracle
 import pytest
-from exact_repair.kernel import repair
 from shapes import (
     area,
     box,
@@ -18,6 +17,8 @@ from shapes import (
     without,
     without_where,
 )
+
+from exact_repair.kernel import repair
 
 
 def surface(mesh, **options):

@@ -17,7 +17,7 @@ freshness = importlib.import_module(f"{PACKAGE}.freshness")
 
 # Where the panel's buttons are at the default scale: a share of its width, and pixels from its top.
 CHECK, REPAIR = (0.27, 50), (0.66, 50)
-INTERSECTION_COUNT, NEXT, OPTIONS = (0.7, 123), (0.6, 238), (0.25, 293)
+INTERSECTION_COUNT, NEXT, OPTIONS = (0.7, 123), (0.6, 238), (0.25, 270)
 
 
 def log(text):
@@ -174,8 +174,11 @@ def add_large_object():
 
 def start_repair():
     yield from click(REPAIR)
-    while not Job.running:
+    for _ in range(100):
+        if Job.running:
+            return
         yield 0.1
+    raise AssertionError("Repair did not start")
 
 
 def long_work():
@@ -195,13 +198,14 @@ def long_work():
     yield from finish()
     yield from shoot("large")
     assert counts()[2]
-    for shown in (False, True):
+    for shown in (True, False):
         bpy.context.scene.exact_repair.show_overlay = shown
         began = time.monotonic()
         with in_view():
             bpy.ops.wm.redraw_timer(type="DRAW", iterations=5)
         log(f"a million triangles, overlay {shown}: {(time.monotonic() - began) / 5:.3f} s a frame")
 
+    yield from press("Escape", "Escape")  # the timer's own message
     yield from start_repair()
     active().data.vertices[0].co.z += 0.1
     yield from finish()

@@ -1,0 +1,167 @@
+"""The product and its peers behind one signature, and their timing in a process of their own.
+
+A tool takes a mesh, prepares what it needs, and returns the call that is to be timed.
+"""
+
+import importlib
+import itertools
+import multiprocessing
+import os
+import re
+import sys
+import time
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+TESTS = Path(__file__).resolve().parents[1]
+sys.path[:0] = [str(TESTS), str(TESTS.parents[1])]
+exact_repair = importlib.import_module(TESTS.parent.name)
+kernel = importlib.import_module(f"{TESTS.parent.name}.kernel")
+shapes = importlib.import_module("shapes")
+
+
+def repair(vertices, triangles):
+    def run():
+        marks = []
+        kernel.repair(
+            vertices,
+            triangles,
+            progress=lambda stage, _: marks.append((stage, time.perf_counter())),
+        )
+        stages = Counter()
+        for (stage, start), (_, stop) in itertools.pairwise(marks):
+            stages[stage] += stop - start
+        return dict(stages)
+
+    return run
+
+
+def check(vertices, triangles):
+    return lambda: kernel.check(vertices, triangles) and None
+
+
+def libigl(vertices, triangles):
+    from igl.copyleft import cgal
+
+    mesh = shapes.welded((vertices, triangles))
+    return lambda: cgal.mesh_boolean(*mesh, type_str="union") and None
+
+
+def libigl_detection(vertices, triangles):
+    from igl.copyleft import cgal
+
+    mesh = shapes.welded((vertices, triangles))
+    return lambda: cgal.remesh_self_intersections(*mesh, detect_only=True) and None
+
+
+def blender_object(vertices, triangles):
+    import bpy
+
+    mesh = bpy.data.meshes.new("Mesh")
+    mesh.from_pydata(vertices.tolist(), [], triangles.tolist())
+    obj = bpy.data.objects.new("Mesh", mesh)
+    bpy.context.scene.collection.objects.link(obj)
+    bpy.context.view_layer.objects.active = obj
+    return obj
+
+
+def empty_blender():
+    import bpy
+
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    return bpy
+
+
+def blender_exact(vertices, triangles):
+    """The solver alone: building the mesh and entering Edit Mode are not counted."""
+    bpy = empty_blender()
+    blender_object(*shapes.welded((vertices, triangles))).data.validate()
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.select_all(action="SELECT")
+    return lambda: (
+        bpy.ops.mesh.intersect_boolean(operation="UNION", use_self=True, solver="EXACT") and None
+    )
+
+
+def operator(vertices, triangles):
+    """With a UV map, and a vertex group in which nearly every vertex has another weight."""
+    bpy = empty_blender()
+    if not hasattr(bpy.types.Mesh, "exact_repair"):
+        exact_repair.register()
+    obj = blender_object(vertices, triangles)
+    obj.data.uv_layers.new(do_init=False).uv.foreach_set("vector", vertices[triangles, :2].ravel())
+    group = obj.vertex_groups.new(name="Weights")
+    for index, weight in enumerate(np.random.default_rng(0).random(len(vertices)).tolist()):
+        group.add([index], weight, "REPLACE")
+    return lambda: bpy.ops.exact_repair.repair() and None
+
+
+def _memory(field):
+    return int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
+
+
+def _serve(tool, mesh, pipe):
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    small = shapes.joined(shapes.box(0, 2), shapes.box(1, 3))
+    tool(np.float32(small[0]), small[1])()  # keeps imports out of the timings
+    best, spent = None, 0
+    for _ in range(3):
+        run, before = tool(*mesh), _memory("VmRSS")
+        start = time.perf_counter()
+        stages = run()
+        seconds = time.perf_counter() - start
+        best = best or {
+            "seconds": np.inf,
+            "peak": _memory("VmHWM"),
+            "grown": _memory("VmHWM") - before,
+        }
+        if seconds < best["seconds"]:
+            best |= {"seconds": seconds, "stages": stages or {}}
+        if (spent := spent + seconds) > 1.5:
+            break
+    pipe.send(best)
+    os._exit(0)
+
+
+def measure(tool, mesh, limit):
+    """The best of up to three runs, with memory in MB (on Linux); None if it fails or is too slow."""
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    process = context.Process(
+        target=_serve, args=(tool, (np.float32(mesh[0]), np.int64(mesh[1])), theirs)
+    )
+    process.start()
+    theirs.close()
+    try:
+        return ours.recv() if ours.poll(limit) else None
+    except EOFError:
+        return None
+    finally:
+        process.kill()
+
+
+def geometric_mean(values):
+    return float(np.exp(np.mean(np.log(values))))
+
+
+def closed_meshes(folder, least, skip):
+    """Each closed mesh of a folder of .npz files (`vertices`, `triangles`) or of plain mesh files."""
+    registry = importlib.import_module(f"{TESTS.parent.name}.addon.formats.registry")
+    for path in sorted(folder.iterdir()):
+        if path.suffix == ".npz":
+            with np.load(path) as arrays:
+                mesh = arrays["vertices"], arrays["triangles"]
+        elif getattr(registry.FORMATS.get(registry.kind_of(path)), "read", None):
+            found = registry.read_model(path).joined().parts[0].mesh
+            mesh = found.positions, found.triangles
+        else:
+            continue
+        a = shapes.welded(mesh)[1]
+        b, count = np.roll(a, 1, axis=1), len(mesh[0])
+        closed = np.array_equal(
+            np.sort(a * count + b, axis=None), np.sort(b * count + a, axis=None)
+        )
+        if closed and len(a) >= least and not any(word in path.name for word in skip):
+            yield path.stem, mesh

@@ -1,0 +1,202 @@
+"""The project as a whole: its layers, its manual, and its packages outside the checkout."""
+
+import ast
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import bpy
+import pytest
+
+ROOT = Path(__file__).parents[1]
+LAYERS = [
+    "kernel._arrays kernel._columns kernel._errors kernel._progress",
+    "kernel._exact",
+    "kernel._mesh",
+    "kernel._arrangement",
+    "kernel._settling kernel._closing",
+    "kernel._operations",
+    "kernel",
+    "addon.wording addon.tasks addon.data",
+    "addon.formats",
+    "addon.blender addon.command",  # each starts the other, on demand
+]
+BLENDER = {"bpy", "bmesh", "mathutils", "gpu", "gpu_extras", "blf", "addon_utils"}
+
+
+def imports(path):
+    package = path.relative_to(ROOT).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = [*package[: len(package) + 1 - node.level]] if node.level else []
+            for name in [node.module] if node.module else [alias.name for alias in node.names]:
+                yield ".".join([*base, name])
+
+
+def level(module):
+    name = ".".join(module.split(".")[:2])
+    return next(index for index, names in enumerate(LAYERS) if name in names.split())
+
+
+def test_layers_import_only_downward_and_need_only_numpy():
+    sources = [path for top in ("kernel", "addon") for path in (ROOT / top).rglob("*.py")]
+    assert len(sources) > 50
+    for path in sources:
+        module = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+        for name in imports(path):
+            top = name.split(".")[0]
+            if top in ("kernel", "addon"):
+                assert level(name) <= level(module), f"{module} imports {name}"
+            elif top in BLENDER:
+                assert module.startswith(("addon.blender", "addon.command.documents")), module
+            else:
+                assert top in (sys.stdlib_module_names - {"threading"}) | {"numpy"}, (
+                    f"{module}: {name}"
+                )
+
+
+def test_the_wheel_and_the_extension_have_one_version_and_all_packages():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    assert (
+        project["project"]["version"]
+        == tomllib.loads((ROOT / "blender_manifest.toml").read_text())["version"]
+    )
+    found = {
+        p.parent.relative_to(ROOT)
+        for top in ("kernel", "addon")
+        for p in (ROOT / top).rglob("*.py")
+    }
+    assert {".".join(("exact_repair", *p.parts)) for p in found} < set(
+        project["tool"]["setuptools"]["packages"]
+    )
+
+
+def run(*command, **how):
+    done = subprocess.run(
+        list(map(str, command)), capture_output=True, text=True, check=False, **how
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    """A repository with the working tree's files, in a folder that is no Python name."""
+    folder = tmp_path_factory.mktemp("clone") / "exact-repair"
+    shutil.copytree(
+        ROOT, folder, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__")
+    )
+    run("git", "init", "-q", folder)
+    run("git", "add", ".", cwd=folder)
+    run(
+        "git",
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@example.invalid",
+        "commit",
+        "-qm",
+        "Test",
+        cwd=folder,
+    )
+    return folder
+
+
+@pytest.fixture(scope="module")
+def with_extension(source, tmp_path_factory):
+    """Runs a script in a new Blender, in which the zip is installed. Returns what it printed."""
+    folder = tmp_path_factory.mktemp("extension")
+    builder = Path(bpy.utils.system_resource("SCRIPTS"), "addons_core/bl_pkg/cli/blender_ext.py")
+    archive = folder / "exact_repair.zip"
+    run(sys.executable, builder, "build", "--source-dir", source, "--output-filepath", archive)
+    run(sys.executable, builder, "validate", archive)
+    install = (
+        f"bpy.ops.extensions.package_install_files(filepath={str(archive)!r}, "
+        f"repo='user_default', enable_on_install=True)"
+    )
+
+    def run_script(script, cwd):
+        environment = os.environ | {"BLENDER_USER_RESOURCES": str(cwd / "user")}
+        leave = "import os, sys; sys.stdout.flush(); os._exit(0)"  # bpy can hang on exit
+        return run(
+            sys.executable,
+            "-c",
+            f"import bpy\n{install}\n{script}\n{leave}",
+            cwd=cwd,
+            env=environment,
+        )
+
+    return run_script
+
+
+def test_the_installed_zip_checks_and_repairs(with_extension, tmp_path):
+    script = f"""
+import bmesh
+bpy.ops.wm.obj_import(filepath={str(ROOT / "assets/cubes.obj")!r})
+obj = bpy.context.object
+bpy.ops.exact_repair.check()
+print("marked", obj.vertex_groups.keys(), [v.index for v in obj.data.vertices if v.groups])
+for switch in (bpy.ops.preferences.addon_disable, bpy.ops.preferences.addon_enable):
+    switch(module="bl_ext.user_default.exact_repair")
+bpy.ops.exact_repair.repair()
+solid = bmesh.new()
+solid.from_mesh(obj.data)
+print("volume", round(solid.calc_volume(), 6))
+"""
+    printed = with_extension(script, tmp_path)
+    assert f"marked ['defect_intersection'] {list(range(1, 15))}" in printed
+    assert "volume 16.0" in printed
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_the_pip_package_runs_outside_the_checkout(source, tmp_path, origin):
+    pip, what = [sys.executable, "-m", "pip"], f"git+{source.as_uri()}"
+    if origin == "wheel":
+        run(*pip, "wheel", "--no-deps", "-w", tmp_path, source)
+        (what,) = tmp_path.glob("*.whl")
+    run(*pip, "install", "--no-deps", "--target", tmp_path / "site", what)
+    how = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
+    command = tmp_path / "site/bin/exact-repair"
+    run(
+        command,
+        "repair",
+        ROOT / "assets/kettlebell.obj",
+        "-o",
+        "fixed.stl",
+        "--html",
+        "report.html",
+        **how,
+    )
+    assert run(command, "check", "fixed.stl", **how) == "fixed.stl: valid\n"
+
+
+def examples():
+    for page in sorted([ROOT / "README.md", *(ROOT / "docs").glob("*.md")]):
+        for number, code in enumerate(
+            re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)
+        ):
+            yield pytest.param(code, id=f"{page.stem}-{number}")
+
+
+@pytest.mark.parametrize("code", list(examples()))
+def test_the_manuals_examples_print_what_they_say(code, with_extension, tmp_path):
+    """Each line of the form `print(...)  # text` must print that text."""
+    shutil.copytree(ROOT / "assets", tmp_path / "assets", ignore=shutil.ignore_patterns("*.png"))
+    printed = with_extension(
+        code.replace("from exact_repair", "from bl_ext.user_default.exact_repair"), tmp_path
+    )
+    promised = re.findall(r"print\(.*\)  # (.*)", code)
+    assert promised
+    assert set(promised) <= set(printed.splitlines())
+
+
+def test_the_manuals_links_lead_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target in re.findall(r"\]\(([^):#]+)[)#]", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
