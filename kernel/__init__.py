@@ -4,18 +4,35 @@ A mesh is `vertices` (n, 3) and `triangles` (m, 3), as anything that numpy can c
 """
 
 from ._errors import MeshError, RepairError
+from ._operations.boolean import boolean
 from ._operations.check import CheckReport, check
+from ._operations.cut import cut
 from ._operations.repair import repair
-from ._operations.results import RepairReport, Result
+from ._operations.results import (
+    BooleanReport,
+    BooleanResult,
+    CutResult,
+    RepairReport,
+    RepairResult,
+    Report,
+    Result,
+)
 from ._operations.survey import DEFECT_KINDS
 
 __all__ = [
     "DEFECT_KINDS",
+    "BooleanReport",
+    "BooleanResult",
     "CheckReport",
+    "CutResult",
     "MeshError",
     "RepairError",
     "RepairReport",
+    "RepairResult",
+    "Report",
     "Result",
+    "boolean",
     "check",
+    "cut",
     "repair",
 ]

@@ -29,3 +29,7 @@ class RepairError(RuntimeError):
 def too_tangled(cause: str) -> RepairError:
     """For input whose crossings would take more memory than a machine has."""
     return RepairError(f"The mesh is too tangled: {cause}, which is the limit")
+
+
+class NothingLeft(RepairError):
+    """The mesh encloses no volume. For an operand, that only means that it is empty."""

@@ -147,3 +147,12 @@ def reposed(mesh, rng):
     """Turned, scaled, and with its faces in another order."""
     points, triangles = tumbled((np.asarray(mesh[0], float), mesh[1]), rng)
     return points * 10 ** rng.uniform(-3, 3), rng.permutation(triangles)
+
+
+def tool(rng):
+    """A turned box or cylinder, for a chain of Booleans on a block from -1 to 1."""
+    size = rng.uniform(0.2, 0.7, 3)
+    shape = (
+        box(-size, size) if rng.random() < 0.5 else cylinder(12, size[0] * 0.8, -size[1], size[1])
+    )
+    return moved(tumbled(shape, rng), rng.uniform(-1, 1, 3))

@@ -19,7 +19,7 @@ from .._arrays import (
     sum_rows,
 )
 from .._mesh.graphs import components, count_of, potentials
-from .._mesh.measures import spacing
+from .._mesh.lattice import Lattice
 from .cells import Cells
 from .radial import order_around
 from .rays import Hits, shoot
@@ -92,13 +92,11 @@ class Spaces:
         """All spaces but the one around each part."""
         return ~mask_of(len(self), least_in_groups(self.part, self.volumes))
 
-    @cached_property
-    def thickness(self) -> FloatArray:
-        """Each enclosed space's mean thickness, in float steps; infinite for the others."""
+    def thinner_than(self, steps: float, lattice: Lattice) -> Mask:
+        """Enclosed spaces whose mean thickness is less than so many of the lattice's steps."""
         surface = self.cells.surface
-        step = row_max(spacing(surface.vertices)[surface.faces])[self.cells.face]
-        size = np.maximum(self.totals(self.cells.areas * step), 1e-300)
-        return np.where(self.enclosed, 2 * self.volumes / size, np.inf)
+        step = row_max(lattice.step(surface.vertices)[surface.faces])[self.cells.face]
+        return self.enclosed & (2 * self.volumes < steps * self.totals(self.cells.areas * step))
 
     def directions(self, solid: Mask) -> SignArray:
         """+1 for a cell with solid behind it only, -1 for one with solid in front only, else 0."""

@@ -85,7 +85,12 @@ def spacing(points: FloatArray) -> FloatArray:
     return np.ldexp(1.0, exponent - 24)
 
 
-def rounded(points: FloatArray) -> FloatArray:
-    """The nearest float32 values, held as float64, with no negative zero."""
-    largest = float(np.finfo(np.float32).max)
-    return np.clip(points, -largest, largest).astype(np.float32).astype(np.float64) + 0.0
+def distances(points: FloatArray, corners: FloatArray) -> FloatArray:
+    """From each point to its row's triangle (k, 3, 3)."""
+    along, offset = corners[:, [1, 2, 0]] - corners, points[:, None] - corners
+    t = (dot(offset, along) / np.maximum(dot(along, along), 1e-300)).clip(0, 1)
+    normal = unit(np.cross(along[:, 0], along[:, 1]))
+    over = (dot(np.cross(along, offset), normal[:, None]) > 0).all(axis=1)
+    return np.where(
+        over, abs(dot(offset[:, 0], normal)), lengths(offset - t[..., None] * along).min(axis=1)
+    )

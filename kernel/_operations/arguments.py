@@ -1,17 +1,23 @@
 """Callers' arguments, checked and brought into the kernel's own form."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import FloatArray, IndexArray
 from .._errors import MeshError
-from .._mesh.measures import rounded
+from .._mesh.lattice import Lattice
 
 
-def read_mesh(vertices: ArrayLike, triangles: ArrayLike) -> tuple[FloatArray, IndexArray]:
-    """New arrays: float32 values held as float64, and int64 indices."""
+def read_mesh(
+    vertices: ArrayLike, triangles: ArrayLike, lattice: Lattice, *, may_be_empty: bool = False
+) -> tuple[FloatArray, IndexArray]:
+    """New arrays: the lattice's values held as float64, and int64 indices."""
     points, corners = _table("vertices", vertices), _table("triangles", triangles)
     if not len(corners):
+        if may_be_empty:
+            return np.zeros((0, 3)), np.zeros((0, 3), np.int64)
         raise MeshError("The mesh is empty: it has no triangles")
     if not len(points):
         raise MeshError("The mesh is empty: it has no vertices")
@@ -34,7 +40,40 @@ def read_mesh(vertices: ArrayLike, triangles: ArrayLike) -> tuple[FloatArray, In
             raise MeshError(
                 f"Triangle {row} has the index {corners[row, column]}, which is {cause}"
             )
-    return rounded(np.ascontiguousarray(points, np.float64)), corners.astype(np.int64, order="C")
+    return lattice.round(np.ascontiguousarray(points, np.float64)), corners.astype(
+        np.int64, order="C"
+    )
+
+
+def read_meshes(
+    meshes: Iterable[tuple[ArrayLike, ArrayLike]], lattice: Lattice
+) -> list[tuple[FloatArray, IndexArray]]:
+    """At least one. Any may be empty."""
+    if not isinstance(meshes, Iterable):
+        raise MeshError("The meshes must be a list of pairs of vertices and triangles")
+    found = []
+    for index, mesh in enumerate(meshes):
+        try:
+            vertices, triangles = mesh
+        except (TypeError, ValueError):
+            raise MeshError(f"Mesh {index} must be a pair of vertices and triangles") from None
+        try:
+            found.append(read_mesh(vertices, triangles, lattice, may_be_empty=True))
+        except MeshError as error:
+            raise MeshError(f"Mesh {index}: {error}") from None
+    if not found:
+        raise MeshError("The list of meshes is empty")
+    return found
+
+
+def read_vector(name: str, values: ArrayLike) -> FloatArray:
+    try:
+        vector = np.array(values, np.float64)
+    except (TypeError, ValueError):
+        vector = np.zeros(0)
+    if vector.shape != (3,) or not (abs(vector) <= np.finfo(np.float32).max).all():
+        raise MeshError(f"The {name} must be three finite numbers, not {values!r}")
+    return vector
 
 
 def _table(name: str, values: ArrayLike) -> FloatArray:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._arrangement.segments import contact_lines
 from .._arrays import FloatArray, IndexArray
 from .arguments import read_mesh
+from .options import read_lattice
 from .survey import survey
 
 
@@ -39,15 +40,17 @@ class CheckReport:
         return not any(self.counts.values())
 
 
-def check(vertices: ArrayLike, triangles: ArrayLike) -> CheckReport:
+def check(vertices: ArrayLike, triangles: ArrayLike, *, precision: str = "float32") -> CheckReport:
     """Find every defect of a mesh, exactly, on its coordinates as float32.
 
     Args:
         vertices: (n, 3) coordinates.
         triangles: (m, 3) indices into them, anticlockwise seen from outside.
+        precision: "float64" judges the coordinates as such, not as float32.
 
     Raises:
         MeshError: if the arrays are not a mesh.
+        RepairError: if the mesh is too tangled to check.
     """
-    found = survey(*read_mesh(vertices, triangles))
+    found = survey(*read_mesh(vertices, triangles, read_lattice(precision)))
     return CheckReport(found.defects, partial(contact_lines, found.surface, found.contacts))

@@ -1,22 +1,38 @@
 """From a rounded draft to a verified solid."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._arrangement.pinches import split_pinches
-from .._arrays import FloatArray, IndexArray, Mask, row_max
-from .._errors import RepairError
-from .._mesh.measures import areas, spacing, volumes
+from .._arrays import FloatArray, IndexArray, Mask, no_indices, row_max
+from .._errors import NothingLeft, RepairError
+from .._mesh.lattice import Lattice
+from .._mesh.measures import areas, volumes
 from .._mesh.topology import Edges, compact, shells
 from .._progress import Progress
 from .._settling.draft import Draft
 from .._settling.settle import is_settled, normalize, nudge
 from .interior import CRUMB_SHARE
-from .survey import Survey, list_defects, survey
+from .survey import list_defects, survey
 
 MOST_ROUNDS = 40
+_PLAIN_ROUNDS = 2  # on a grid, before any small move: those would keep what is meant to vanish
 _DUST_STEPS = 0.25
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The paper's counts of what rounding has spoilt, but for the triangles that have collapsed."""
+
+    flat: int = 0
+    overlapping: int = 0
+    contradictory: int = 0
+
+    def after(self, draft: Draft) -> "Tally":
+        flat = int((draft.surface.face_of < 0).sum())
+        overlapping = int(draft.contacts.overlapping.sum() + (draft.surface.copies - 1).sum())
+        return replace(self, flat=self.flat + flat, overlapping=self.overlapping + overlapping)
 
 
 @dataclass(frozen=True)
@@ -25,59 +41,79 @@ class Finished:
     triangles: IndexArray  # those of `draft`, with their own vertices where parts touch
     draft: Draft
     rounds: int
-    survey: Survey
+    counts: dict[str, int]  # of its defects
+    tally: Tally = Tally()
+
+    @classmethod
+    def empty(cls, draft: Draft, rounds: int) -> "Finished":
+        return cls(draft.vertices[:0], draft.triangles[:0], draft.only(no_indices()), rounds, {})
 
 
-def finish(draft: Draft, progress: Progress, after: int = 0) -> Finished:
-    """Settle, give touching parts their own vertices, and verify.
-
-    `after` is the number of rounds that went before.
+def finish(
+    draft: Draft, progress: Progress, *, after: Finished | None = None, may_vanish: bool = False
+) -> Finished:
+    """Settle, give touching parts their own vertices, and verify. Counts go on from `after`.
 
     Raises:
-        RepairError: if nothing is left, or defects are left after `MOST_ROUNDS`.
+        RepairError: if defects are left after `MOST_ROUNDS`, or nothing is unless it `may_vanish`.
     """
-    for rounds in range(after + 1, after + MOST_ROUNDS + 1):
+    before, tally = (after.rounds, after.tally) if after else (0, Tally())
+    for rounds in range(1, MOST_ROUNDS + 1):
         progress("settling")
-        draft = nudge(draft, solid=True)
-        if not len(draft.triangles):
-            raise RepairError("Nothing solid is left: the faces enclose no volume")
-        if is_settled(draft):
+        tally = tally.after(draft)
+        if not draft.lattice.grid or rounds > _PLAIN_ROUNDS:
+            draft = nudge(draft, solid=True)
+        done = None
+        if not draft.surface.weight.any():
+            done = Finished.empty(draft, rounds)
+        elif is_settled(draft):
             progress("verifying")
-            if done := _verified(draft, rounds):
-                return done
-        last, draft = draft, normalize(draft)
+            done = _verified(draft, may_vanish)
+        if done is not None:
+            if not (len(done.triangles) or may_vanish):
+                raise NothingLeft("Nothing solid is left: the faces enclose no volume")
+            tally = replace(tally, contradictory=tally.contradictory + done.tally.contradictory)
+            return replace(done, rounds=before + rounds, tally=tally)
+        last, (draft, contradictory) = draft, normalize(draft)
+        tally = replace(tally, contradictory=tally.contradictory + contradictory)
     raise unsettled(last)
 
 
-def _verified(draft: Draft, rounds: int) -> Finished | None:
+def _verified(draft: Draft, may_vanish: bool) -> Finished | None:
     old, triangles = split_pinches(draft.vertices, draft.triangles, draft.surface.edges)
     vertices = draft.vertices[old]
     edges = (
         draft.surface.edges if len(old) == len(draft.vertices) else Edges.of_triangles(triangles)
     )
-    if (dust := _dust(vertices, triangles, shells(edges))).any():
+    shell, tally = shells(edges), Tally()
+    if (dust := _dust(vertices, triangles, shell, draft.lattice, may_vanish)).any():
+        tally = Tally(
+            contradictory=int((volumes(vertices, triangles[dust], shell[dust]) < 0).sum())
+        )
         triangles, draft = triangles[~dust], draft.searched().only(~dust)
+        if not len(draft):
+            return replace(Finished.empty(draft, 0), tally=tally)
     found = list_defects(vertices, triangles, draft.triangles, draft.surface, draft.contacts)
+    if not found.valid:
+        return None
     used, triangles = compact(len(vertices), triangles)
-    return (
-        Finished(vertices[used], triangles, draft.searched(), rounds, found)
-        if found.valid
-        else None
-    )
+    return Finished(vertices[used], triangles, draft.searched(), 0, found.counts, tally)
 
 
-def _dust(vertices: FloatArray, triangles: IndexArray, shell: IndexArray) -> Mask:
-    """Shells that are far thinner than a float step and too small to see: what rounding left over."""
-    if not shell.any():
+def _dust(
+    vertices: FloatArray, triangles: IndexArray, shell: IndexArray, lattice: Lattice, any_size: bool
+) -> Mask:
+    """Shells far thinner than a step, which rounding left over. A repair keeps those that show."""
+    any_size = any_size or bool(lattice.grid)
+    if not (shell.any() or any_size):
         return shell > 0
     area = areas(vertices, triangles)
-    step = row_max(spacing(vertices)[triangles])
+    step = row_max(lattice.step(vertices)[triangles])
     thin = 2 * abs(volumes(vertices, triangles, shell)) < _DUST_STEPS * np.bincount(
         shell, area * step
     )
-    return (thin & (np.bincount(shell, area) < CRUMB_SHARE * area.sum() / max(thin.sum(), 1)))[
-        shell
-    ]
+    unseen = np.bincount(shell, area) < CRUMB_SHARE * area.sum() / max(thin.sum(), 1)
+    return (thin & (unseen | any_size))[shell]
 
 
 def unsettled(draft: Draft) -> RepairError:

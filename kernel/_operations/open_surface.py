@@ -35,9 +35,11 @@ def make_surface(
     everything = np.ones(len(draft), bool)
     thickness = usual_thickness(draft.vertices)
     mended = mend(draft, everything, options.stitch_tolerance, thickness, options.max_hole_size)
-    if not (mended.stitches or mended.caps) and _is_clean(as_given, options.trust_normals):
+    if not (mended.stitches or mended.caps or options.grid) and _is_clean(
+        as_given, options.trust_normals
+    ):
         return Repaired(mended, as_given)
-    uncut = _distinct(mended.draft)
+    uncut = _distinct(mended.draft.on_grid(options.grid))
     draft = replace(uncut, source=np.arange(len(uncut)))
     layers, least = Layers(draft), np.inf
     for rounds in range(1, MOST_ROUNDS + 1):
@@ -56,7 +58,7 @@ def make_surface(
             found = survey(vertices, triangles, changed=draft.offending)
             if not any(found.counts[kind] for kind in FORBIDDEN):
                 draft = replace(draft, source=uncut.source[draft.source])
-                return Repaired(mended, Finished(vertices, triangles, draft, rounds, found))
+                return Repaired(mended, Finished(vertices, triangles, draft, rounds, found.counts))
         left = draft.source[draft.offending]
         stalled = len(left) > 0.75 * least + _FEW
         if stalled and (lifted := layers.lifted_at(left)) is not None:
@@ -67,7 +69,7 @@ def make_surface(
 
 
 def _is_clean(mesh: Finished, trust_normals: bool) -> bool:
-    if any(mesh.survey.counts[kind] for kind in FORBIDDEN):
+    if any(mesh.counts[kind] for kind in FORBIDDEN):
         return False
     welded = len(mesh.draft.edges) == len(Edges.of_triangles(mesh.triangles))
     oriented = _oriented(mesh.vertices, mesh.triangles, trust_normals)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._arrays import FloatArray, IndexArray, Mask, lengths, mask_of, sum_rows, unit
 from .._errors import RepairError
-from .._mesh.measures import corner_normals, sides, spacing
+from .._mesh.measures import corner_normals, sides
 from .._mesh.surface import weld
 from .._progress import Progress
 from .._settling.draft import Draft
@@ -26,7 +26,7 @@ def part(finished: Finished, progress: Progress) -> tuple[Finished, int]:
             return finished, moved
         progress("parting")
         moved += int(shared.sum())
-        finished = finish(_drawn_back(finished, shared, attempt), progress, after=finished.rounds)
+        finished = finish(_drawn_back(finished, shared, attempt), progress, after=finished)
     place = tuple(finished.vertices[shares_position(finished.vertices).argmax()].tolist())
     where = ", ".join(f"{value:.6g}" for value in place)
     raise RepairError(f"Parts that touch at ({where}) could not be parted for STL", location=place)
@@ -51,7 +51,7 @@ def _drawn_back(finished: Finished, shared: Mask, attempt: int) -> Draft:
         drift=old.drift[was],
         reach=old.reach[was],
     )
-    distance = np.full(len(vertices), spacing(vertices).max() * 1.5**attempt)
+    distance = np.full(len(vertices), old.lattice.step(vertices).max() * 1.5**attempt)
     if attempt:  # settling has brought them together again; it would, from within its reach
         distance = np.maximum(distance, 2 * apart.reach)
     if attempt >= _PARTINGS and attempt % 2:  # with no room to part, they are fused instead
@@ -62,7 +62,7 @@ def _drawn_back(finished: Finished, shared: Mask, attempt: int) -> Draft:
     for _ in range(_DOUBLINGS):
         positions = vertices + way * distance[:, None]
         draft = apart.moved_to(positions)
-        stuck = shares_position(positions.astype(np.float32) + 0)
+        stuck = shares_position(old.lattice.round(positions))
         if len(draft) == len(apart):
             stuck |= mask_of(len(vertices), triangles[draft.offending]) & shared
         if stuck.sum() < least:

@@ -1,20 +1,21 @@
 """`repair`: a valid solid that looks like the input, or an error."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import RepairError
-from .._mesh.measures import volume
 from .._mesh.topology import compact
 from .._progress import Progress, ProgressCallback
 from .._settling.draft import Draft
 from .arguments import read_mesh
-from .finish import Finished
+from .finish import Finished, finish
 from .mend import Mended
 from .open_surface import make_surface
-from .options import Options
+from .options import Options, read_grid, read_lattice
 from .parting import part
-from .results import RepairReport, Result
+from .results import RepairReport, RepairResult, arrays_of, figures_of
 from .solid import Repaired, fill_cavities, make_solid
 from .survey import survey
 
@@ -30,14 +31,16 @@ def repair(
     thickness: float | None = None,
     max_hole_size: float = 0.0,
     stl_safe: bool = False,
+    grid: float | None = None,
+    precision: str = "float32",
     progress: ProgressCallback | None = None,
-) -> Result:
+) -> RepairResult:
     """Make a mesh valid on float32 coordinates. The arguments are not changed.
 
     A mesh that is valid already comes back as it is, less any vertices that no triangle uses.
 
     Args:
-        vertices: (n, 3) coordinates. They are rounded to float32 first.
+        vertices: (n, 3) coordinates. They are rounded to the precision first.
         triangles: (m, 3) indices into them.
         goal: "solid" closes the mesh and keeps what bounds it. "surface" only cleans it, and keeps
             its borders and inner faces.
@@ -48,6 +51,8 @@ def repair(
         thickness: what a solid's sheets get. By default a thousandth of the mesh's diagonal.
         max_hole_size: a surface's holes up to this width are filled.
         stl_safe: part a solid's touching vertices, so that no two share a position.
+        grid: make every coordinate a multiple of this, as nearly as the precision allows.
+        precision: "float32", or "float64" to take and return such coordinates.
         progress: called with a stage's name and the fraction done. An exception that it raises
             stops the repair and is passed on.
 
@@ -56,9 +61,17 @@ def repair(
         RepairError: if no valid result was reached.
     """
     options = Options(
-        goal, remove_cavities, trust_normals, stitch_tolerance, thickness, max_hole_size, stl_safe
+        goal,
+        remove_cavities,
+        trust_normals,
+        stitch_tolerance,
+        thickness,
+        max_hole_size,
+        stl_safe,
+        read_grid(grid),
     )
-    given, corners = read_mesh(vertices, triangles)
+    lattice = read_lattice(precision)
+    given, corners = read_mesh(vertices, triangles, lattice)
     used, corners = compact(len(given), corners)
     points = given[used]
     tell = Progress(progress)
@@ -66,16 +79,22 @@ def repair(
     before = survey(points, corners)
     if not len(before.surface):
         raise RepairError("Nothing is left: no triangle has any area", before.counts)
-    draft = Draft.surveyed(points, before.welded, before.surface, before.contacts)
+    draft = Draft.surveyed(points, before.welded, before.surface, before.contacts, lattice)
 
-    as_given = Finished(points, corners, draft, 0, before)
-    if before.valid:
+    as_given = Finished(points, corners, draft, 0, before.counts)
+    if before.valid and (goal == "solid" or not grid):
         repaired = Repaired(Mended.untouched(draft), as_given)
     elif goal == "solid":
         repaired = make_solid(draft, options, tell)
     else:
         repaired = make_surface(draft, as_given, options, tell)
     finished, parted = repaired.finished, 0
+    if goal == "solid" and grid:
+        snapped = finished.draft.on_grid(options.grid)
+        moved = not np.array_equal(snapped.vertices, finished.draft.vertices)
+        finished = (
+            finish(snapped, tell, after=finished) if moved else replace(finished, draft=snapped)
+        )
     if goal == "solid" and remove_cavities:
         finished = fill_cavities(finished, tell)
     if goal == "solid" and stl_safe:
@@ -83,10 +102,8 @@ def repair(
 
     report = RepairReport(
         before=before.counts,
-        after=finished.survey.counts,
-        rounds=finished.rounds,
-        movement=finished.draft.movement,
-        volume=volume(finished.vertices, finished.triangles),
+        after=finished.counts,
+        **figures_of(finished),
         stitches=repaired.mended.stitches,
         stitch_tolerance=repaired.mended.stitch_tolerance,
         caps=repaired.mended.caps,
@@ -96,14 +113,5 @@ def repair(
         loose_vertices=len(given) - len(used),
         parted=parted,
     )
-    source = finished.draft.source
-    donor = np.maximum(source, ~source)
-    order = np.lexsort((donor, source < 0))
     tell("done")
-    return Result(
-        vertices=finished.vertices.astype(np.float32),
-        triangles=finished.triangles[order],
-        source=np.maximum(source, -1)[order],
-        donor=donor[order],
-        report=report,
-    )
+    return RepairResult(**arrays_of(finished, finished.draft.source)[1], report=report)

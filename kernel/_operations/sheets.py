@@ -7,7 +7,7 @@ from .._arrangement.spaces import Spaces, find_spaces
 from .._arrays import IndexArray, Mask, mask_of
 from .._closing.slabs import Slabs
 from .._mesh.graphs import components, count_of
-from .._mesh.measures import rounded
+from .._mesh.lattice import Lattice
 from .._settling.draft import Draft, added_beside
 from .._settling.settle import keep_solid
 
@@ -45,13 +45,13 @@ def place_sheets(
     return solid, mask_of(len(shell), cells.face[bare & ~solid[front] & ~solid[back]])
 
 
-def fragile_faces(spaces: Spaces, solid: Mask) -> Mask:
+def fragile_faces(spaces: Spaces, solid: Mask, lattice: Lattice) -> Mask:
     """The faces of free-standing solids that are so thin that settling could lose them.
 
     A double-sided sheet is one once it has been turned, and so is a cap that lies on a flat face.
     """
     cells = spaces.cells
-    fragile = solid & (spaces.thickness < _FIRM_STEPS)
+    fragile = solid & spaces.thinner_than(_FIRM_STEPS, lattice)
     if not fragile.any():
         return np.zeros(len(cells.surface), bool)
     front, back = spaces.sides()
@@ -65,11 +65,11 @@ def add_slabs(draft: Draft, sheets: Draft, slabs: Slabs) -> Draft:
     """The union of a solid with the slabs that were made for the triangles of `sheets`."""
     source = sheets.source[slabs.face]
     source[len(sheets.source) :] = added_beside(source[len(sheets.source) :])
-    vertices = rounded(np.concatenate([sheets.vertices, slabs.behind]))
-    added = Draft.of(vertices, slabs.triangles, source).welded_at(
+    vertices = draft.lattice.round(np.concatenate([sheets.vertices, slabs.behind]))
+    added = Draft.of(vertices, slabs.triangles, source, draft.lattice).welded_at(
         np.arange(len(sheets.vertices), len(vertices))
     )
-    both = draft.beside(added)
+    both = Draft.side_by_side([draft, added])
     of_slabs = both.surface.weights_of(both.triangles, np.arange(len(both)) >= len(draft))
     spaces = find_spaces(cut_into_cells(both.surface, both.contacts))
     # In a tight fold a slab turns inside out. It is solid there too.

@@ -59,7 +59,7 @@ def make_solid(draft: Draft, options: Options, progress: Progress) -> Repaired:
     )
     result = keep_solid(draft, spaces, solid)
 
-    wanting = bare | fragile_faces(spaces, solid)
+    wanting = bare | fragile_faces(spaces, solid, draft.lattice)
     if not wanting.any():
         return Repaired(mended, finish(result, progress))
     progress("thickening")
@@ -79,4 +79,4 @@ def fill_cavities(finished: Finished, progress: Progress) -> Finished:
     if not walls.any():
         return finished
     solid = spaces.winding(np.where(walls, 0, 1)) > 0
-    return finish(keep_solid(draft, spaces, solid), progress, after=finished.rounds)
+    return finish(keep_solid(draft, spaces, solid), progress, after=finished)

@@ -8,7 +8,7 @@ import numpy as np
 from .._arrangement.boundary import Boundary
 from .._arrays import FloatArray, IndexArray, Mask, extents, lengths, look_up, mask_of
 from .._mesh.contacts import Contacts, find_contacts
-from .._mesh.measures import rounded
+from .._mesh.lattice import Lattice
 from .._mesh.surface import Surface, position_hashes, weld
 from .._mesh.topology import Edges, has_repeats
 
@@ -20,7 +20,7 @@ def added_beside(source: IndexArray) -> IndexArray:
 
 @dataclass(frozen=True)
 class Draft:
-    """Triangles on float32 values, of which no two in use are equal, with their history."""
+    """Triangles on a lattice, of which no two in use are equal, with their history."""
 
     vertices: FloatArray
     triangles: IndexArray
@@ -31,20 +31,31 @@ class Draft:
     drift: FloatArray  # of each vertex, a bound on how far it has been moved
     reach: FloatArray  # of each vertex, how far settling may move it in one step
     movement: float  # the most that any vertex has drifted, even one that has gone since
+    lattice: Lattice
+    collapsed: int = 0  # triangles that rounding has left with fewer than three corners
 
     @classmethod
-    def of(cls, vertices: FloatArray, welded: IndexArray, source: IndexArray) -> "Draft":
+    def of(
+        cls, vertices: FloatArray, welded: IndexArray, source: IndexArray, lattice: Lattice
+    ) -> "Draft":
         still = np.zeros(len(vertices))
-        return cls(vertices, welded, source, np.ones(len(welded), bool), still, still, 0.0)
+        return cls(vertices, welded, source, np.ones(len(welded), bool), still, still, 0.0, lattice)
 
     @classmethod
     def surveyed(
-        cls, vertices: FloatArray, welded: IndexArray, surface: Surface, contacts: Contacts
+        cls,
+        vertices: FloatArray,
+        welded: IndexArray,
+        surface: Surface,
+        contacts: Contacts,
+        lattice: Lattice,
     ) -> "Draft":
         """The input as a draft, which does not look again for the contacts that are known."""
         proper = np.flatnonzero(~has_repeats(welded))
         offending = surface.triangles_in(mask_of(len(surface), contacts.pairs))
-        draft = replace(cls.of(vertices, welded[proper], proper), changed=offending[proper])
+        draft = replace(
+            cls.of(vertices, welded[proper], proper, lattice), changed=offending[proper]
+        )
         if len(proper) < len(welded):
             triangle = np.searchsorted(proper, surface.triangle)
             surface = replace(surface, triangle=triangle, face_of=surface.face_of[proper])
@@ -93,17 +104,21 @@ class Draft:
             movement=max(draft.movement for draft in drafts),
         )
 
-    def beside(self, other: "Draft") -> "Draft":
-        """With the vertices and triangles of another draft, which may meet these anywhere."""
-        both = replace(
-            self,
-            vertices=np.concatenate([self.vertices, other.vertices]),
-            drift=np.concatenate([self.drift, other.drift]),
-            reach=np.concatenate([self.reach, other.reach]),
+    @classmethod
+    def side_by_side(cls, drafts: list["Draft"]) -> "Draft":
+        """Drafts with vertices of their own as one, in which only the first is taken as searched."""
+        starts = np.cumsum([len(draft.vertices) for draft in drafts])
+        whole = replace(
+            drafts[0],
+            vertices=np.concatenate([draft.vertices for draft in drafts]),
+            drift=np.concatenate([draft.drift for draft in drafts]),
+            reach=np.concatenate([draft.reach for draft in drafts]),
         )
-        shifted = other.triangles + len(self.vertices)
-        both = both.plus(replace(other, triangles=shifted, changed=np.ones(len(other), bool)))
-        return both.welded_at(np.arange(len(self.vertices), len(both.vertices)))
+        others = [
+            replace(draft, triangles=draft.triangles + start, changed=np.ones(len(draft), bool))
+            for draft, start in zip(drafts[1:], starts, strict=False)
+        ]
+        return whole.plus(*others).welded_at(np.arange(starts[0], starts[-1]))
 
     def rewired(self, triangles: IndexArray, error: float) -> "Draft":
         """With other corners for some triangles, which moves the surface by up to `error`."""
@@ -113,8 +128,8 @@ class Draft:
         return draft.only(~has_repeats(triangles))
 
     def moved_to(self, positions: FloatArray) -> "Draft":
-        """With vertices at the nearest float32 to these positions. Those that meet become one."""
-        vertices = rounded(positions)
+        """With vertices on the lattice, nearest to these positions. Those that meet become one."""
+        vertices = self.lattice.round(positions)
         differs = np.flatnonzero((vertices != self.vertices).reshape(-1)) // 3
         moved = mask_of(len(vertices), differs) & mask_of(len(vertices), self.triangles)
         at = np.flatnonzero(moved)
@@ -122,9 +137,15 @@ class Draft:
         drift[at] += lengths(vertices[at] - self.vertices[at])
         changed = self.changed | self.touching(moved)
         movement = max(self.movement, float(drift[at].max(initial=0)))
-        return Draft(
-            vertices, self.triangles, self.source, changed, drift, self.reach, movement
+        return replace(
+            self, vertices=vertices, changed=changed, drift=drift, movement=movement
         ).welded_at(at)
+
+    def on_grid(self, grid: float) -> "Draft":
+        if not grid:
+            return self
+        result = replace(self, lattice=replace(self.lattice, grid=grid)).moved_to(self.vertices)
+        return replace(result, collapsed=self.collapsed + len(self) - len(result))
 
     def welded_at(self, at: IndexArray) -> "Draft":
         """With the vertices `at` joined to others in use at their positions; the first one stays."""
@@ -163,8 +184,16 @@ class Draft:
         drift, reach = np.concatenate([history, inherited.clip(0)]).T
         source = self.source[surface.triangle[boundary.face]]
         exact = Draft(
-            boundary.vertices, boundary.triangles, source, boundary.cut, drift, reach, self.movement
+            boundary.vertices,
+            boundary.triangles,
+            source,
+            boundary.cut,
+            drift,
+            reach,
+            self.movement,
+            self.lattice,
         )
         result = exact.moved_to(boundary.vertices)
         # Two exact points may differ by less than float64 shows, and so seem not to have moved.
-        return result.welded_at(np.arange(old, len(boundary.vertices)))
+        result = result.welded_at(np.arange(old, len(boundary.vertices)))
+        return replace(result, collapsed=self.collapsed + len(exact) - len(result))

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._arrays import IndexArray, unit
 from .._mesh.graphs import components, count_of
-from .._mesh.measures import corner_normals, spacing
+from .._mesh.measures import corner_normals
 from .draft import Draft
 from .settle import largest_reach
 
@@ -32,7 +32,7 @@ class Layers:
         a, b = uncut.edges.pairs(uncut.edges.uses == 2)
         patch = components(len(uncut), a // 3, b // 3)
         at = np.unique(uncut.triangles[np.isin(patch, patch[triangles])])
-        first = _FIRST_LIFT * spacing(vertices).max()
+        first = _FIRST_LIFT * uncut.lattice.step(vertices).max()
         wanted = np.minimum(np.maximum(_GROWTH * lift[at], first), largest_reach(vertices))
         if 2 * (wanted > lift[at]).sum() < len(at):
             return None

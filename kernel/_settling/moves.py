@@ -11,9 +11,6 @@ import numpy as np
 from .._arrays import (
     IndexArray,
     Mask,
-    dot,
-    group_rows,
-    join,
     least_in_groups,
     lengths,
     mask_of,
@@ -23,6 +20,7 @@ from .._mesh.boxes import close_pairs
 from .._mesh.measures import corner_normals, heights, longest_sides
 from .._mesh.topology import Edges, next_corner
 from .draft import Draft
+from .slides import slide
 
 _PASSES = 6  # neighbours cannot change in the same pass, so a row of slivers takes several
 _SHAKES = 12
@@ -58,47 +56,20 @@ def dissolve_slivers(draft: Draft) -> Draft:
     to merge. The surface is straight there, so a long slide changes it very little.
     """
     for _ in range(_PASSES):
-        vertices, reach = draft.vertices, draft.reach
-        near = np.flatnonzero((reach > 0)[draft.triangles].any(axis=1))
-        corners = draft.triangles[near].reshape(-1)
-        side = _sliver_sides(draft, near)
+        near = np.flatnonzero(draft.touching(draft.reach > 0))
+        corners, side = draft.triangles[near].reshape(-1), _sliver_sides(draft, near)
+        side = side[draft.reach[corners[next_corner(next_corner(side))]] > 0]
         middle = np.tile(corners[next_corner(next_corner(side))], 2)
         end = corners[np.concatenate([side, next_corner(side)])]
-        slides = group_rows(middle, end)[0]
-        slides = slides[reach[middle[slides]] > 0]
-        middle, end = middle[slides], end[slides]
-
-        # Each triangle at the middle vertex sweeps a tetrahedron, which must be flat.
-        slide, corner = join(middle, corners)
-        a, b = corners[next_corner(corner)], corners[next_corner(next_corner(corner))]
-        step, to_a, to_b = (vertices[x] - vertices[middle[slide]] for x in (end[slide], a, b))
-        before, after = np.cross(to_a, to_b), np.cross(to_a - step, to_b - step)
-        sides = [before, after, np.cross(to_a, step), np.cross(to_b, step)]
-        thickness = abs(dot(before, step)) / np.maximum(
-            lengths(np.stack(sides)).max(axis=0), 1e-300
+        # The border between two source triangles must stay, or their UVs would move.
+        fewer = (
+            slide(draft, (middle, end), draft.reach, draft.source, fold_slivers=True)
+            if len(side)
+            else None
         )
-        allowed = reach[middle[slide]]
-        wide = heights(vertices, np.stack([end[slide], a, b], axis=1)) > allowed
-        spoils = (thickness > allowed) | (wide & (dot(before, after) < 0))
-        # Nor may the border between two source triangles move, or their UVs would.
-        first, share = group_rows(slide, draft.source[near[corner // 3]])
-        gained = np.bincount(share, lengths(after) - lengths(before))
-        margin = np.bincount(share, allowed * (lengths(to_a) + lengths(to_b) + lengths(step)))
-        spoils[first] |= abs(gained) > margin
-        able = np.bincount(slide, spoils, len(middle)) == 0
-        if not able.any():
+        if fewer is None:
             break
-
-        # Shorter slides go first, and no two in one triangle.
-        rank = np.argsort(np.argsort(lengths(vertices[middle] - vertices[end])))
-        best = np.full(len(vertices), len(rank))
-        np.minimum.at(best, middle[able], rank[able])
-        outranked = np.minimum(best[a], best[b]) < rank[slide]
-        chosen = (rank == best[middle]) & (np.bincount(slide, outranked, len(middle)) == 0)
-        target = np.arange(len(vertices))
-        target[middle[chosen]] = end[chosen]
-        error = (thickness + draft.drift[middle[slide]])[chosen[slide]].max()
-        draft = draft.rewired(target[draft.triangles], float(error))
+        draft = fewer
     return draft
 
 

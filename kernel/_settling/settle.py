@@ -8,7 +8,7 @@ from .._arrangement.boundary import extract
 from .._arrangement.cells import cut_into_cells
 from .._arrangement.spaces import Spaces, find_spaces
 from .._arrays import FloatArray, Mask
-from .._mesh.measures import diagonal, spacing
+from .._mesh.measures import diagonal
 from .draft import Draft
 from .moves import dissolve_slivers, flip_slivers, merge_close, shake, swell
 from .window import Window
@@ -16,6 +16,8 @@ from .window import Window
 _FIRST_REACH = 2.0  # float steps; rounding moves each of two points by less than one
 _GROWTH = 1.5  # of the reach, for each round that a vertex stays at a defect
 _LARGEST_REACH = 2.0**-11  # of the diagonal: beyond this, failing is better than going on
+_THINNEST_GAP = 1.0  # steps of mean thickness
+_THINNEST_ON_GRID = 0.3  # a hollow of one cell has a third
 _TIDY_PASSES = 2
 
 
@@ -45,15 +47,23 @@ def _nudge_within(draft: Draft, free: Mask, solid: bool) -> Draft:
     return swell(draft.searched(), draft.movable(offending)) if solid else shake(draft)
 
 
-def normalize(draft: Draft) -> Draft:
-    """Cut along all contacts, trust the normals, and round."""
+def normalize(draft: Draft) -> tuple[Draft, int]:
+    """Cut along all contacts, trust the normals, and round. Counts the contradictory shells too."""
     spaces = find_spaces(cut_into_cells(draft.surface, draft.contacts))
-    return keep_solid(draft, spaces, spaces.winding(draft.surface.weight) > 0)
+    winding = spaces.winding(draft.surface.weight)
+    contradictory = spaces.enclosed & ((winding < 0) | (winding > 1))
+    return keep_solid(draft, spaces, winding > 0), int(contradictory.sum())
 
 
 def keep_solid(draft: Draft, spaces: Spaces, solid: Mask) -> Draft:
     """The rounded boundary of the solid spaces. Enclosed gaps too thin for floats are filled."""
-    cells, solid = spaces.cells, solid | (spaces.thickness < 1)
+    cells, solid = (
+        spaces.cells,
+        solid
+        | spaces.thinner_than(
+            _THINNEST_GAP if not draft.lattice.grid else _THINNEST_ON_GRID, draft.lattice
+        ),
+    )
     return draft.replaced_by(extract(cells, spaces.directions(solid)), cells.surface)
 
 
@@ -66,8 +76,9 @@ def _widen(draft: Draft) -> Draft:
     surface = draft.surface
     flat = draft.triangles[surface.face_of < 0]
     corners = np.concatenate([surface.faces[draft.contacts.pairs].reshape(-1, 6), np.tile(flat, 2)])
-    first = _FIRST_REACH * spacing(draft.vertices[corners]).max(axis=1, keepdims=True)
-    largest = np.maximum(largest_reach(draft.vertices), first)
+    step = draft.lattice.step(draft.vertices[corners]).max(axis=1, keepdims=True)
+    first = step * (1 if draft.lattice.grid else _FIRST_REACH)
+    largest = np.maximum(largest_reach(draft.vertices), 4 * step)
     reach = draft.reach.copy()
     np.maximum.at(reach, corners, np.clip(_GROWTH * reach[corners], first, largest))
     return replace(draft.searched(), reach=reach)

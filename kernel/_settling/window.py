@@ -41,6 +41,7 @@ class Window:
             draft.drift[used],
             draft.reach[used] * free,
             draft.movement,
+            draft.lattice,
         )
         return cls(draft, inside, used, free, part)
 

@@ -1,0 +1,83 @@
+"""`boolean`: union, intersection and difference of any number of meshes, in one arrangement."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import FloatArray, IndexArray
+from .._errors import MeshError, RepairError
+from .._mesh.lattice import Lattice
+from .._progress import Progress, ProgressCallback
+from .._settling.draft import Draft
+from .arguments import read_meshes
+from .combine import Combination, as_solid
+from .finish import Finished
+from .options import read_grid, read_lattice
+from .results import BooleanReport, BooleanResult, arrays_of, figures_of
+
+OPERATIONS = ("union", "intersection", "difference")
+
+
+def boolean(
+    meshes: Iterable[tuple[ArrayLike, ArrayLike]],
+    operation: str,
+    grid: float | None = None,
+    *,
+    precision: str = "float32",
+    merge_flat: bool = True,
+    progress: ProgressCallback | None = None,
+) -> BooleanResult:
+    """A valid solid, or an empty mesh. Broken operands are repaired first; empty ones are allowed.
+
+    Args:
+        meshes: pairs of vertices and triangles.
+        operation: "union", "intersection", or "difference", which is the first minus the rest.
+        grid: make every coordinate a multiple of this, as nearly as the precision allows.
+        precision: "float32", or "float64" to take and return such coordinates.
+        merge_flat: remove vertices that cuts leave in flat faces and on straight edges, so that a
+            chain of operations does not pile them up. A triangle's source is then the one that holds
+            its centre. Turn it off to interpolate data from the sources.
+        progress: as for `repair`.
+
+    Raises:
+        MeshError: if an operand is not a mesh, or an option is out of range.
+        RepairError: if no valid result was reached.
+    """
+    if operation not in OPERATIONS:
+        raise MeshError(f"operation must be one of {', '.join(OPERATIONS)}, not {operation!r}")
+    lattice, spacing, tell = read_lattice(precision), read_grid(grid), Progress(progress)
+    tell("checking")
+    solids, repaired = _solids(read_meshes(meshes, lattice), lattice)
+    if any(len(solid) for solid in solids):
+        both = Combination.of(solids, tell)
+        first = np.arange(len(solids)) == 0
+        if operation == "difference":
+            solid = (both.depth(first) > 0) & (both.depth(~first) == 0)
+        else:
+            solid = both.depth(first | ~first) >= (1 if operation == "union" else len(solids))
+        finished = both.keep(solid, spacing, merge_flat, tell)
+        operand, source = both.operand[finished.draft.source], both.source[finished.draft.source]
+    else:
+        finished, operand, source = Finished.empty(solids[0], 0), solids[0].source, solids[0].source
+    tell("done")
+    order, arrays = arrays_of(finished, source, operand)
+    return BooleanResult(
+        **arrays,
+        operand=operand[order],
+        report=BooleanReport(**figures_of(finished), repaired=repaired),
+    )
+
+
+def _solids(
+    meshes: list[tuple[FloatArray, IndexArray]], lattice: Lattice
+) -> tuple[list[Draft], tuple[int, ...]]:
+    solids, repaired = [], []
+    for index, (vertices, triangles) in enumerate(meshes):
+        try:
+            solid, broken = as_solid(vertices, triangles, lattice)
+        except RepairError as error:
+            raise RepairError(f"Mesh {index}: {error}", error.remaining, error.location) from None
+        solids.append(solid)
+        repaired += [index] * broken
+    return solids, tuple(repaired)
