@@ -37,9 +37,9 @@ class Parcel:
             name, details = json.loads(str(stored["head"]))
             return cls(name, {key: stored[key] for key in stored.files if key != "head"}, details)
 
-    def result(self) -> kernel.Result:
+    def result(self) -> kernel.RepairResult:
         arrays = {name: self.arrays[name] for name in _RESULT}
-        return kernel.Result(**arrays, report=kernel.RepairReport(**self.details))
+        return kernel.RepairResult(**arrays, report=kernel.RepairReport(**self.details))
 
     def defects(self) -> dict[str, NDArray[Any]]:
         return {kind: self.arrays[kind] for kind in kernel.DEFECT_KINDS if kind in self.arrays}
@@ -60,7 +60,7 @@ def perform(task: Parcel, tell: Tell | None = None) -> Parcel:
 
 def _check(task: Parcel, tell: Tell) -> Parcel:
     tell("checking", 0.0)
-    report = kernel.check(**task.arrays)
+    report = kernel.check(task.arrays["vertices"], task.arrays["triangles"])
     tell("tracing", 0.8)
     return Parcel("done", {**report.defects, "lines": report.intersection_lines})
 

@@ -39,7 +39,8 @@ def read_geometry(mesh: bpy.types.Mesh) -> PolyMesh:
     )
 
 
-def read_object(obj: bpy.types.Object) -> PolyMesh:
+def read_object(obj: bpy.types.Object, geometry: PolyMesh) -> PolyMesh:
+    """The object's geometry, with all its layers and weights."""
     mesh = obj.data
     keys = mesh.shape_keys.key_blocks if mesh.shape_keys else ()
     shapes = [
@@ -47,7 +48,7 @@ def read_object(obj: bpy.types.Object) -> PolyMesh:
         for key in keys
     ]
     layers = (*read_layers(mesh), *shapes)
-    return replace(read_geometry(mesh), layers=layers, weights=read_weights(obj))
+    return replace(geometry, layers=layers, weights=read_weights(obj))
 
 
 def write_object(obj: bpy.types.Object, data: PolyMesh) -> None:
@@ -92,6 +93,8 @@ def fingerprint(mesh: bpy.types.Mesh) -> str:
 
 
 def _triangle_corners(mesh: bpy.types.Mesh) -> IndexArray:
+    if len(mesh.loops) == 3 * len(mesh.polygons):
+        return np.arange(len(mesh.loops)).reshape(-1, 3)
     return read_all(mesh.loop_triangles, "loops", np.int32, 3)
 
 

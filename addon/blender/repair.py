@@ -91,7 +91,7 @@ def _apply(
         summary.insert(0, f"Removed {wording.counted(loose, 'loose edge')}")
     polygon = geometry.triangle_polygon
     if summary:
-        carried = replace_mesh(obj, result)
+        carried = replace_mesh(obj, geometry, result)
         geometry, polygon = carried.mesh, carried.polygon
         set_group(obj, "repair_changed", geometry.vertices_of(carried.changed))
         set_group(obj, "repair_added", geometry.vertices_of(carried.added))

@@ -100,7 +100,7 @@ class OpenScene:
         except Refusal as refusal:
             raise RepairError(str(refusal).replace(", or turn on With Modifiers", "")) from None
         with object_mode(bpy.context):
-            replace_mesh(obj, result, largest)
+            replace_mesh(obj, self.parts[index].mesh, result, largest)
             forget(obj)
 
 

@@ -9,7 +9,6 @@ from .._errors import too_tangled
 from .._exact.points import Points, meet
 from .._exact.predicates import plane_axes
 from .._mesh.boxes import overlaps_within
-from .._mesh.sliver_tree import LEAST_SPOKES
 from .._mesh.surface import Surface
 from .segments import Segments, Sheets
 
@@ -64,13 +63,9 @@ def _meetings(
     sheet, point = np.tile(sheet, 2), np.concatenate([start, end])
     first, node = group_rows(sheet, point)
     places, ends = spread_out(sheets, sheet[first], point[first], points), node.reshape(2, -1).T
-    # Spokes of one hub meet again only where one ends on another, so their far ends stand in.
-    hubs = np.bincount(node) > LEAST_SPOKES
-    tips = np.unique(ends[:, ::-1][hubs[ends]])
-    ends = np.concatenate([ends, np.stack([tips, tips], axis=1)])
-    sheet, (start, end) = sheet[first][ends[:, 0]], point[first][ends.T]
+    sheet = segments.sheet
     crossing, touched, toucher, count = [no_indices(2)], [no_indices()], [no_indices()], 0
-    for s, t in overlaps_within(places, ends, hubs):
+    for s, t in overlaps_within(places, ends, np.zeros(len(places), bool)):
         # Along a common line, or across, segments can only meet where their orders overlap.
         able = sheet[s] == sheet[t]
         able &= (order[start[s]] < order[end[t]]) & (order[start[t]] < order[end[s]])

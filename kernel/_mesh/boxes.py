@@ -21,7 +21,7 @@ def overlaps_within(
 ) -> Iterator[Pairs]:
     """Pairs of elements that may meet, once each, in batches of bounded size.
 
-    Pairs that share one of the points `hubs` may be left out.
+    With `hubs`, slivers and fans get oriented boxes, and pairs that share a hub may be left out.
     """
     if len(elements) < 2:
         return

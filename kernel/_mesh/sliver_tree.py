@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, dot, lengths
+from .._arrays import FloatArray, IndexArray, Mask, chunks, dot, lengths, no_indices
 from .box_tree import Pairs, median_order, meeting_leaves
+from .topology import edge_keys
 
 LEAST_SPOKES = 32  # elements at a point, for them to be kept together as a fan
 # Each box grows by this share of its reach from the origin. Its frame, its extents and the test
@@ -52,9 +53,30 @@ class _OrientedBoxes:
 
 def meeting_slivers(points: FloatArray, elements: IndexArray, hubs: Mask) -> Iterator[Pairs]:
     """Pairs of elements that may meet, but for some that share one of the points `hubs`."""
-    spokes = np.bincount(elements.reshape(-1), minlength=len(points)) * hubs
-    hub = np.take_along_axis(elements, spokes[elements].argmax(axis=1)[:, None], axis=1)[:, 0]
+    spokes = np.bincount(elements.reshape(-1), minlength=len(points))
+    slot = spokes[elements].argmax(axis=1)
+    hub = elements[np.arange(len(elements)), slot]
     hub = np.where(spokes[hub] > LEAST_SPOKES, hub, -1)
+    # Two spokes that meet beyond their hub do so at the far side of one, so far sides stand in.
+    doubtful = np.flatnonzero((hub >= 0) & ~hubs[hub])
+    far_sides = elements[doubtful]
+    far_sides[np.arange(len(doubtful)), slot[doubtful]] = elements[doubtful, slot[doubtful] - 1]
+    count, owner = len(elements), np.concatenate([np.arange(len(elements)), doubtful])
+    within_fans = [no_indices()]
+    for a, b in _meeting(
+        points, np.concatenate([elements, far_sides]), np.append(hub, 0 * doubtful - 1)
+    ):
+        real, a, b = np.maximum(a, b) < count, owner[a], owner[b]
+        yield a[real], b[real]
+        kin = ~real & (hub[a] == hub[b]) & (a != b)
+        within_fans.append(edge_keys(a[kin], b[kin], count))
+    keys = np.unique(np.concatenate(within_fans))
+    for part in chunks(len(keys)):
+        yield keys[part] // count, keys[part] % count
+
+
+def _meeting(points: FloatArray, elements: IndexArray, hub: IndexArray) -> Iterator[Pairs]:
+    """Pairs whose oriented boxes meet, and that do not have the same hub."""
     order = median_order(_places(points, elements, hub))
     corners, hub = points[elements[order]], hub[order]
     levels = []

@@ -60,6 +60,7 @@ def make_solid(draft: Draft, options: Options, progress: Progress) -> Repaired:
     result = keep_solid(draft, spaces, solid)
 
     wanting = bare | fragile_faces(spaces, solid, draft.lattice)
+    del cells, spaces  # the largest tables of all, and settling makes its own
     if not wanting.any():
         return Repaired(mended, finish(result, progress))
     progress("thickening")

@@ -107,8 +107,8 @@ def test_oriented_boxes_give_the_same_repair(seed, monkeypatch):
     mesh = families.lattice_tetrahedra(rng) if seed else slivers_and_fans(rng)
     expected = repair(*mesh)
     monkeypatch.setattr(boxes, "_CROWDED", 0)
-    for module in (drawing, sliver_tree):
-        monkeypatch.setattr(module, "LEAST_SPOKES", 2)
+    monkeypatch.setattr(sliver_tree, "LEAST_SPOKES", 2)
+    monkeypatch.setattr(contacts, "simple_stars", lambda points, *_: np.zeros(len(points), bool))
     oracle.assert_solid(
         repair(*mesh), expected.report.volume, shapes.area(expected.vertices, expected.triangles)
     )
