@@ -41,7 +41,7 @@ def draw(
 ) -> NDArray[np.uint8]:
     """An RGBA image of triangles (m, 3, 3). Marked ones show through, and are never too small to see."""
     side = size * _OVERSAMPLING
-    seen: FloatArray = (corners @ camera.axes.T - camera.centre) / camera.reach
+    seen: FloatArray = np.divide(corners @ camera.axes.T - camera.centre, camera.reach)
     normal = np.cross(seen[:, 1] - seen[:, 0], seen[:, 2] - seen[:, 0])
     shade = 0.35 + 0.65 * abs(normal @ _LIGHT) / np.maximum(np.linalg.norm(normal, axis=1), 1e-300)
     x, y = np.moveaxis((0.5 + seen[..., :2] * (1, -1)) * side, 2, 0)
