@@ -29,6 +29,7 @@ from .._mesh.topology import Edges, group_copies, next_corner
 
 _SHARE_OF_DIAGONAL = 1e-3
 _SHARE_OF_EDGE = 0.25  # a gap wider than this share of an edge is a hole, not a crack
+_SHARE_OF_WIDTH = 0.4  # and so is one wider than this share of the edge's triangle
 _FOLDED = np.cos(np.radians(10))  # faces that leave their borders this alike are a wall's two sides
 _ALONGSIDE = np.cos(np.radians(25))
 _NOISE = 1 / 64  # of the tolerance: less than anyone lifts a decal by
@@ -51,6 +52,11 @@ class _Border:
     apex: IndexArray  # the third corner of the edge's triangle
     inward: FloatArray  # square to the edge, as far as the apex
     length: FloatArray
+
+    def reach(self, gap: float, tolerance: float) -> FloatArray:
+        """The widest crack at each edge. A gap as wide as the faces beside it is a missing face."""
+        across = np.maximum(_SHARE_OF_WIDTH * lengths(self.inward), _NOISE * tolerance)
+        return np.minimum(np.minimum(gap, _SHARE_OF_EDGE * self.length), across)
 
 
 def usual_tolerance(vertices: FloatArray, triangles: IndexArray) -> float:
@@ -92,7 +98,11 @@ def stitch(vertices: FloatArray, triangles: IndexArray, tolerance: float) -> Sti
         for _ in range(_PASSES):
             before = stitches
             target = _merge(
-                vertices, pieces, _matching_ends(vertices, border, gap), drift, tolerance
+                vertices,
+                pieces,
+                _matching_ends(vertices, border, border.reach(gap, tolerance)),
+                drift,
+                tolerance,
             )
             merged = np.flatnonzero(target != np.arange(len(target)))
             if len(merged):
@@ -136,10 +146,9 @@ def _unfolded(border: _Border, one: IndexArray, other: IndexArray) -> Mask:
     return dot(unit(border.inward[one]), unit(border.inward[other])) < _FOLDED
 
 
-def _matching_ends(vertices: FloatArray, border: _Border, gap: float) -> IndexArray:
+def _matching_ends(vertices: FloatArray, border: _Border, reach: FloatArray) -> IndexArray:
     """(k, 2) the ends of border edges that are each other's nearest, the closest first."""
     a, b, each = border.a, border.b, np.arange(len(border.a))
-    reach = np.minimum(gap, _SHARE_OF_EDGE * border.length)
     one, other = close_pairs((vertices[a] + vertices[b]) / 2, each, reach, each)
     against = dot(vertices[b[one]] - vertices[a[one]], vertices[b[other]] - vertices[a[other]]) < 0
     at_a, at_b = np.where(against, b[other], a[other]), np.where(against, a[other], b[other])
@@ -192,7 +201,7 @@ def _junctions(
 ) -> tuple[IndexArray, IndexArray, FloatArray]:
     """Border edges, the vertices of other borders that lie beside them, and their distances."""
     start, along = vertices[border.a], unit(vertices[border.b] - vertices[border.a])
-    reach = np.minimum(gap, _SHARE_OF_EDGE / 2 * border.length)
+    reach = np.minimum(border.reach(gap, tolerance), _SHARE_OF_EDGE / 2 * border.length)
 
     def offsets(edge: IndexArray, point: IndexArray) -> tuple[FloatArray, FloatArray]:
         to_point = vertices[point] - start[edge]

@@ -89,6 +89,13 @@ def test_a_thin_pipes_rims_are_not_stitched_together():
     assert_solid(repair(*without_where(whole, lambda x, y, z: z > 1.99)), volume(*whole), rel=1e-3)
 
 
+def test_missing_slivers_are_capped_not_stitched_shut():
+    whole = cylinder(60, 1, 0, 1000)
+    result = repair(*without(whole, [0, 1, 20, 41]), stitch_tolerance=0.5)
+    assert_solid(result, volume(*whole))
+    assert (result.report.stitches, result.report.caps, result.report.movement) == (0, 3, 0)
+
+
 def test_a_noisy_copy_of_a_face_goes():
     points, triangles = box()
     assert_solid(repair(*joined(box(), (points[triangles[0]] - 1e-6, np.array([[2, 1, 0]])))), 1, 6)
