@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, group_rows, lengths, sum_rows
+from .._arrays import FloatArray, IndexArray, Mask, group_rows, lengths, mask_of, sum_rows
 from .._mesh.graphs import components, count_of
 from .._mesh.measures import areas, normals
 from .._mesh.orientation import orient, turned
@@ -12,6 +12,7 @@ from .._mesh.topology import Edges, group_copies, shells
 
 _SINGLE_SIDED_SHARE = 0.05  # of a shell's area; with less, its twinned faces are its skin
 _FLAT_SHARE = 0.5  # of a patch's area that it shows in one direction
+_SEAM_EDGES = 8  # more than a missing face or two can unbalance
 _SWEEPS = 8
 
 
@@ -73,7 +74,8 @@ def _balance_junctions(
 
     Each patch in turn, the smallest first, takes the weight that leaves the least unbalanced length.
     A fin or an inner wall does best with none. So would a whole solid with a hole at a junction,
-    which is why only a flat patch may have none, or one for which that settles most of its border.
+    so only these may have none: a flat patch, one with no hole to leak through, one for which that
+    settles most of its border, and one that hangs from a whole seam, as a pot does from its lip.
     """
     half_edge = edges.half_edges(edges.uses > 2)
     if not len(half_edge):
@@ -82,6 +84,7 @@ def _balance_junctions(
     area = np.bincount(patch, lengths(normal))
     flat = lengths(sum_rows(patch, len(weight), normal)) > _FLAT_SHARE * area
     length = lengths(vertices[edges.head] - vertices[edges.tail])
+    holed = mask_of(len(weight), patch[edges.first[edges.uses == 1] // 3])
     border = np.bincount(np.repeat(patch, 3), length * (edges.uses != 2)[edges.of_half_edge])
     first, use = group_rows(patch[half_edge // 3], edges.of_half_edge[half_edge])
     net = np.bincount(use, way[half_edge]).astype(np.int64)
@@ -98,7 +101,12 @@ def _balance_junctions(
             choices = np.array([weight[index], 1, -1, 0, 2, -2][: 6 if doubled[index] else 4])
             after = balance[edge[own]] + (choices - weight[index])[:, None] * net[own]
             left = abs(after) @ length[own]
-            if not flat[index] and left[0] - left[3] <= border[index] / 2:
+            hangs = after.shape[1] >= _SEAM_EDGES and not after[3].any()
+            if (
+                holed[index]
+                and not (flat[index] or hangs)
+                and left[0] - left[3] <= border[index] / 2
+            ):
                 left[3] = np.inf
             best = left.argmin()
             weight[index], balance[edge[own]] = choices[best], after[best]

@@ -52,10 +52,11 @@ class _Border:
     apex: IndexArray  # the third corner of the edge's triangle
     inward: FloatArray  # square to the edge, as far as the apex
     length: FloatArray
+    loose: Mask  # whether its triangle has no neighbour at all, so that its width may be noise
 
     def reach(self, gap: float, tolerance: float) -> FloatArray:
         """The widest crack at each edge. A gap as wide as the faces beside it is a missing face."""
-        across = np.maximum(_SHARE_OF_WIDTH * lengths(self.inward), _NOISE * tolerance)
+        across = np.maximum(_SHARE_OF_WIDTH * lengths(self.inward), _NOISE * tolerance * self.loose)
         return np.minimum(np.minimum(gap, _SHARE_OF_EDGE * self.length), across)
 
 
@@ -139,7 +140,7 @@ def _find_border(vertices: FloatArray, triangles: IndexArray, on_border: Mask) -
     a, b, apex = edges.tail[free], edges.head[free], edges.head[next_corner(free)]
     along, across = vertices[b] - vertices[a], vertices[apex] - vertices[a]
     inward = across - dot(across, unit(along))[:, None] * unit(along)
-    return _Border(a, b, apex, inward, lengths(along))
+    return _Border(a, b, apex, inward, lengths(along), np.bincount(free // 3)[free // 3] == 3)
 
 
 def _unfolded(border: _Border, one: IndexArray, other: IndexArray) -> Mask:

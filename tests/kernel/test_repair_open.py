@@ -131,6 +131,13 @@ def test_a_fin_gets_a_thickness():
     assert (result.report.sheets, result.report.caps) == (1, 0)
 
 
+def test_a_pot_that_hangs_from_its_lip_gets_no_lid():
+    lip, pot = pipe(16, 1, 1.1, 0.1), lathe([(0.4, -2), (1, -2), (1, 0)], closed=False)
+    result = repair(*joined(lip, pot), thickness=0.01)
+    assert_solid(result)
+    assert (result.report.caps, result.report.sheets) == (0, 1)
+
+
 def test_a_hole_at_a_pinched_edge_is_capped():
     pair = joined(box(), box((1, 1, 0), (2, 2, 1)))
     at_pinch = np.flatnonzero((pair[0][pair[1]][..., :2] == 1).all(axis=2).sum(axis=1) == 2)
