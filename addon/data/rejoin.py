@@ -95,6 +95,9 @@ def _intact(
         count, old.triangle_polygon[pieces != 1]
     )
     broken |= (old.sizes > largest) | ((forward > 0) & (forward < old.sizes - 2))
+    if largest < np.inf:  # other programs split every polygon as a fan from its first corner
+        first = old.starts[old.triangle_polygon]
+        broken[old.triangle_polygon[(old.triangle_corners != first[:, None]).all(axis=1)]] = True
     # A polygon that passed through one point twice cannot do so once that is welded.
     rows = np.flatnonzero((~broken & (old.sizes > 4))[old.corner_polygon])
     key = np.sort(old.corner_polygon[rows] * len(result.vertices) + vertex_at[rows])

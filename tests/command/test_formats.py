@@ -88,6 +88,13 @@ def test_obj_keeps_objects_materials_textures_uvs_and_quads(tmp_path):
     assert (output.parent / written).samefile(texture)
 
 
+def test_a_quad_that_a_fan_would_split_wrongly_is_written_as_triangles(tmp_path):
+    dart = shapes.prism([(0, 0), (2, 1), (4, 0), (2, 3)])[0]
+    walls = [(i, (i + 1) % 4, (i + 1) % 4 + 4, i + 4) for i in range(4)]
+    source = files.save(tmp_path / "a.obj", files.obj((dart, [*walls, (0, 3, 2, 1), (4, 5, 6, 7)])))
+    assert_solid(files.load(repair(source, "b.obj")), 4)
+
+
 def test_objects_are_repaired_apart_unless_joined(tmp_path):
     source = files.save(
         tmp_path / "a.obj",

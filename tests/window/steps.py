@@ -173,11 +173,12 @@ def add_large_object():
 
 
 def start_repair():
-    yield from click(REPAIR)
-    for _ in range(100):
-        if Job.running:
-            return
-        yield 0.1
+    for _ in range(3):  # a message that is still open takes the first click
+        yield from click(REPAIR)
+        for _ in range(15):
+            if Job.running:
+                return
+            yield 0.1
     raise AssertionError("Repair did not start")
 
 
@@ -205,7 +206,6 @@ def long_work():
             bpy.ops.wm.redraw_timer(type="DRAW", iterations=5)
         log(f"a million triangles, overlay {shown}: {(time.monotonic() - began) / 5:.3f} s a frame")
 
-    yield from press("Escape", "Escape")  # the timer's own message
     yield from start_repair()
     active().data.vertices[0].co.z += 0.1
     yield from finish()
