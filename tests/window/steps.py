@@ -173,12 +173,12 @@ def add_large_object():
 
 
 def start_repair():
-    for _ in range(3):  # a message that is still open takes the first click
-        yield from click(REPAIR)
-        for _ in range(15):
-            if Job.running:
-                return
-            yield 0.1
+    yield from press("Escape")  # an earlier message may cover the button
+    yield from click(REPAIR)
+    for _ in range(50):
+        if Job.running:
+            return
+        yield 0.1
     raise AssertionError("Repair did not start")
 
 
