@@ -41,7 +41,7 @@ def split_pinches(
         return np.arange(len(vertices)), triangles
 
     corners = np.flatnonzero(suspect[edges.tail])
-    fan = _glue_apart(edges, fans(edges, *edges.pairs(edges.regular)), falling, rising)[corners]
+    fan = _glue_apart(fans(edges, *edges.pairs(edges.regular)), falling, rising)[corners]
     first, fan = group_rows(edges.tail[corners], fan)
     vertex = edges.tail[corners[first]]
     copies = np.flatnonzero(~run_heads(vertex))
@@ -51,9 +51,7 @@ def split_pinches(
     return np.concatenate([np.arange(len(vertices)), vertex[copies]]), split
 
 
-def _glue_apart(
-    edges: Edges, open_fan: IndexArray, falling: IndexArray, rising: IndexArray
-) -> IndexArray:
+def _glue_apart(open_fan: IndexArray, falling: IndexArray, rising: IndexArray) -> IndexArray:
     """Each corner's fan, once no two glued pairs of half-edges have both their ends in common.
 
     Such pairs would be two edges on one pair of vertices, which a mesh cannot hold. Swapping their
