@@ -16,10 +16,10 @@ def with_flags_mended(carried: Carried) -> PolyMesh:
         return np.zeros(counts[domain], bool) if layer is None else layer.values
 
     def edges_of(faces: Mask) -> Mask:
-        return mask_of(counts["EDGE"], mesh.corner_edge[faces[mesh.corner_polygon]])
+        return mask_of(counts["EDGE"], mesh.corner_edge[np.repeat(faces, mesh.sizes)])
 
     def vertices_of(edges: Mask) -> Mask:
-        return mask_of(counts["POINT"], mesh.edges[edges])
+        return mask_of(counts["POINT"], mesh.edges.compress(edges, axis=0))
 
     shown = edges_of(~get(".hide_poly", "FACE"))
     selected = shown & (get(".select_edge", "EDGE") | edges_of(get(".select_poly", "FACE")))

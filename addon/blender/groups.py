@@ -1,15 +1,27 @@
-"""Vertex groups in and out. Blender has no bulk access to them, so these loops are kept tight."""
+"""Vertex groups in and out. Blender's Python interface has no bulk access to them."""
 
+import bmesh
 import bpy
 import numpy as np
 
-from ...kernel._arrays import IndexArray, run_heads
+from ...kernel._arrays import IndexArray
 from ..data.polymesh import Weights
+from .weight_reader import weights_through_modifiers
+
+# Modifiers take about a tenth of the loop's time for each group, and some time to set up.
+_FEW_GROUPS = 8
+_MANY_VERTICES = 20_000
 
 
 def read_weights(obj: bpy.types.Object) -> Weights:
     if not obj.vertex_groups:
         return Weights()
+    if len(obj.vertex_groups) <= _FEW_GROUPS and len(obj.data.vertices) >= _MANY_VERTICES:
+        return weights_through_modifiers(obj.data)
+    return weights_one_by_one(obj)
+
+
+def weights_one_by_one(obj: bpy.types.Object) -> Weights:
     rows = [
         value
         for index, vertex in enumerate(obj.data.vertices)
@@ -19,29 +31,20 @@ def read_weights(obj: bpy.types.Object) -> Weights:
     vertex, group, weight = np.array(rows, np.float64).reshape(-1, 3).T
     known = group < len(obj.vertex_groups)
     return Weights(
-        *(x[known].astype(t) for x, t in ((vertex, int), (group, int), (weight, np.float32)))
+        vertex[known].astype(int), group[known].astype(int), weight[known].astype(np.float32)
     )
 
 
-def write_weights(obj: bpy.types.Object, weights: Weights) -> None:
-    """One call for each distinct weight of each group."""
-    order = np.lexsort((weights.weight, weights.group))
-    group, weight, vertices = (
-        weights.group[order],
-        weights.weight[order],
-        weights.vertex[order].tolist(),
-    )
-    starts = np.flatnonzero(run_heads(group, weight))
-    stops = np.append(starts[1:], len(order))[: len(starts)]
-    adders = [group.add for group in obj.vertex_groups]
-    for index, value, start, stop in zip(
-        group[starts].tolist(),
-        weight[starts].tolist(),
-        starts.tolist(),
-        stops.tolist(),
-        strict=True,
-    ):
-        adders[index](vertices[start:stop], value, "REPLACE")
+def write_weights(points: bmesh.types.BMesh, weights: Weights) -> None:
+    """Into a BMesh, which takes them several times faster than a vertex group does."""
+    if len(weights.vertex):
+        layer = points.verts.layers.deform.verify()
+        points.verts.ensure_lookup_table()
+        vertices = points.verts
+        for vertex, group, weight in zip(
+            weights.vertex.tolist(), weights.group.tolist(), weights.weight.tolist(), strict=True
+        ):
+            vertices[vertex][layer][group] = weight
 
 
 def set_group(obj: bpy.types.Object, name: str, vertices: IndexArray) -> None:

@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 
 from ...kernel._arrays import FloatArray, IndexArray
-from ..data.polymesh import Layer, PolyMesh
+from ..data.polymesh import Layer, PolyMesh, Weights
 from .groups import read_weights, write_weights
 from .layers import read_all, read_attribute, read_layers, write_layers
 
@@ -26,14 +26,14 @@ def read_geometry(mesh: bpy.types.Mesh) -> PolyMesh:
         read_attribute(mesh.attributes[name])
         for name in ("position", ".corner_vert", ".edge_verts", ".corner_edge")
     )
-    starts = read_all(mesh.polygons, "loop_start", np.int32)
+    starts = _starts(mesh)
     sizes = np.diff(starts, append=len(corner_vertex))
     triangles = _triangle_corners(mesh)
     return PolyMesh(
         positions,
         sizes.astype(np.int64),
         corner_vertex.astype(np.int64),
-        triangles.astype(np.int64),
+        triangles.astype(np.int64, copy=False),
         edges.astype(np.int64),
         corner_edge.astype(np.int64),
     )
@@ -55,7 +55,7 @@ def write_object(obj: bpy.types.Object, data: PolyMesh) -> None:
     """Replace the object's mesh data. Its groups and shape keys must be those that `data` has."""
     mesh = obj.data
     roles = _read_roles(mesh)
-    _empty(mesh, len(data.positions))
+    _make_points(mesh, len(data.positions), data.weights)
     _add_polygons(mesh, data.positions, data.sizes, data.corner_vertex)
     mesh.edges.add(len(data.edges))
     for name, values in ((".edge_verts", data.edges), (".corner_edge", data.corner_edge)):
@@ -65,7 +65,6 @@ def write_object(obj: bpy.types.Object, data: PolyMesh) -> None:
     for layer in data.layers:
         if layer.kind == _SHAPE_KEY:
             mesh.shape_keys.key_blocks[layer.name].data.foreach_set("co", layer.values.reshape(-1))
-    write_weights(obj, data.weights)
     _write_roles(mesh, roles)
     mesh.update()
 
@@ -82,14 +81,31 @@ def split_polygons(
         bpy.data.meshes.remove(mesh)
 
 
+def ngons_are_split_as(mesh: bpy.types.Mesh, data: PolyMesh) -> bool:
+    """Whether Blender has the triangles that `data` has, for polygons of five or more corners."""
+    rows = np.flatnonzero(np.repeat(data.sizes > 4, data.sizes - 2))
+    if not len(rows):
+        return True
+    triangles = mesh.loop_triangles
+    return np.array_equal(
+        [triangles[row].loops[:] for row in rows.tolist()], data.triangle_corners[rows]
+    )
+
+
 def fingerprint(mesh: bpy.types.Mesh) -> str:
     """Changes when a vertex moves or a face changes, and with nothing else. Stored in .blend files."""
     checksum = 0
     if mesh.polygons:
         for name in ("position", ".corner_vert"):
             checksum = zlib.crc32(read_attribute(mesh.attributes[name]).data, checksum)
-        checksum = zlib.crc32(read_all(mesh.polygons, "loop_start", np.int32).data, checksum)
+        checksum = zlib.crc32(_starts(mesh).data, checksum)
     return f"{len(mesh.vertices)}:{len(mesh.polygons)}:{checksum:08x}"
+
+
+def _starts(mesh: bpy.types.Mesh) -> IndexArray:
+    if len(mesh.loops) == 3 * len(mesh.polygons):
+        return np.arange(0, len(mesh.loops), 3, dtype=np.int32)
+    return read_all(mesh.polygons, "loop_start", np.int32)
 
 
 def _triangle_corners(mesh: bpy.types.Mesh) -> IndexArray:
@@ -109,18 +125,26 @@ def _add_polygons(
     mesh.polygons.foreach_set("loop_start", (np.cumsum(sizes) - sizes).astype(np.int32))
 
 
-def _empty(mesh: bpy.types.Mesh, vertex_count: int) -> None:
-    """Unlike `clear_geometry`, this keeps the groups' names, and resizes the shape keys."""
-    blank = bmesh.new()
+def _make_points(mesh: bpy.types.Mesh, count: int, weights: Weights) -> None:
+    """Leave only so many vertices, with weights.
+
+    Unlike `clear_geometry`, this keeps the groups' names, and resizes the shape keys.
+    """
+    points = bmesh.new()
     try:
         if mesh.shape_keys:
-            blank.from_mesh(mesh, face_normals=False, vertex_normals=False)
-            bmesh.ops.delete(blank, geom=blank.verts[:])
-            for _ in range(vertex_count):
-                blank.verts.new()
-        blank.to_mesh(mesh)
+            points.from_mesh(mesh, face_normals=False, vertex_normals=False)
+            bmesh.ops.delete(points, geom=points.verts[:])
+            for _ in range(count):
+                points.verts.new()
+        else:
+            points.to_mesh(mesh)
+            mesh.vertices.add(count)
+            points.from_mesh(mesh, face_normals=False, vertex_normals=False)
+        write_weights(points, weights)
+        points.to_mesh(mesh)
     finally:
-        blank.free()
+        points.free()
 
 
 def _read_roles(mesh: bpy.types.Mesh) -> dict[str, str | None]:

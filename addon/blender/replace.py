@@ -10,7 +10,7 @@ from ..data.carry import Carried, carry
 from ..data.polymesh import PolyMesh
 from .findings import ATTRIBUTE
 from .flags import with_flags_mended
-from .meshes import read_geometry, read_object, split_polygons, write_object
+from .meshes import ngons_are_split_as, read_object, split_polygons, write_object
 from .references import References
 
 
@@ -24,10 +24,7 @@ def replace_mesh(
     references = References(obj.data, old.positions)
     try:
         write_object(obj, with_flags_mended(carried))
-        has_ngons = carried.mesh.sizes.max() > 4
-        if has_ngons and not np.array_equal(
-            read_geometry(obj.data).triangles, carried.mesh.triangles
-        ):
+        if not ngons_are_split_as(obj.data, carried.mesh):
             # Blender has split some n-gon another way than it did on trial. Quads it cannot.
             carried = carry(data, result, split_polygons, largest=4)
             write_object(obj, with_flags_mended(carried))

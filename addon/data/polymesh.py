@@ -77,6 +77,8 @@ class PolyMesh:
         return next_in_run(run_heads(self.corner_polygon))
 
     def vertices_of(self, polygons: Mask) -> IndexArray:
+        if not polygons.any():
+            return no_indices()
         corners = self.corner_vertex[np.repeat(polygons, self.sizes)]
         return np.flatnonzero(mask_of(len(self.positions), corners))
 
@@ -88,3 +90,23 @@ class PolyMesh:
         if self.layer(new.name) is None:
             return replace(self, layers=(*self.layers, new))
         return replace(self, layers=tuple(new if x.name == new.name else x for x in self.layers))
+
+    @property
+    def split_as_fans(self) -> Mask:
+        """Polygons whose triangles all have their first corner, as most programs split them."""
+        first = self.starts[self.triangle_polygon]
+        a, b, c = (self.triangle_corners != first[:, None]).T
+        return ~mask_of(len(self.sizes), self.triangle_polygon[a & b & c])
+
+    def bare_polygons(self, chosen: Mask) -> "PolyMesh":
+        """These polygons, over all the vertices and edges, with no layers or weights."""
+        corners, sizes = np.repeat(chosen, self.sizes), self.sizes[chosen]
+        shift = np.repeat(self.starts[chosen] - (np.cumsum(sizes) - sizes), sizes - 2)
+        return PolyMesh(
+            self.positions,
+            sizes,
+            self.corner_vertex[corners],
+            self.triangle_corners.compress(chosen[self.triangle_polygon], axis=0) - shift[:, None],
+            self.edges,
+            self.corner_edge[corners] if len(self.edges) else self.corner_edge,
+        )

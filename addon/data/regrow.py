@@ -1,5 +1,8 @@
 """Joining the pieces of cut polygons, and the triangles of caps, into few simple polygons."""
 
+from math import hypot
+from operator import sub
+
 import numpy as np
 
 from ...kernel import Result
@@ -38,8 +41,10 @@ def grow(
     tail, twins = edges.tail.tolist(), twin.tolist()
 
     def bulges(a: int, b: int, c: int, seed: int) -> bool:
-        p, q, r = vertices[[tail[a], tail[b], tail[c]]]
-        return bool(np.cross(unit(q - p), unit(r - q)) @ unit(normal[seed]) > _LEAST_TURN)
+        p, q, r = vertices[[tail[a], tail[b], tail[c]]].tolist()
+        (x, y, z), (u, v, w), (i, j, k) = map(sub, q, p), map(sub, r, q), normal[seed].tolist()
+        turn = i * (y * w - z * v) + j * (z * u - x * w) + k * (x * v - y * u)
+        return bool(turn > _LEAST_TURN * hypot(x, y, z) * hypot(u, v, w) * hypot(i, j, k))
 
     for seed in np.flatnonzero(joined).tolist():
         if polygon[seed] >= 0:

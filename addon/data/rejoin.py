@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...kernel import Result
-from ...kernel._arrays import FloatArray, IndexArray, Mask, mask_of, ranges
+from ...kernel._arrays import FloatArray, IndexArray, Mask, extents, mask_of, ranges
+from ...kernel._mesh.boxes import box_elements, near_any
 from ...kernel._mesh.topology import next_corner, parities
 from ...kernel._operations.recheck import spoiled_by
 from .origins import Origins
@@ -27,7 +28,12 @@ class Polygons:
 
 
 def rejoin(
-    old: PolyMesh, result: Result, origins: Origins, split: Splitter, largest: float
+    old: PolyMesh,
+    result: Result,
+    origins: Origins,
+    split: Splitter,
+    largest: float,
+    beside: IndexArray,
 ) -> Polygons:
     """Polygons of up to `largest` corners; with a limit, only ones that the old mesh had.
 
@@ -35,6 +41,7 @@ def rejoin(
     """
     vertex, vertices = result.triangles.reshape(-1), result.vertices.astype(np.float64)
     caution = np.full(len(result.triangles), ANY_SHAPE)
+    near = None
     while True:
         old_polygon = _intact(old, result, origins, caution == ANY_SHAPE, largest)
         intact, rest = (
@@ -70,9 +77,16 @@ def rejoin(
         rows = ranges(starts[new], sizes[new])
         used, local = np.unique(vertex[corners[rows]], return_inverse=True)
         triangles[new[owner]] = rows[split(result.vertices[used], sizes[new], local)]
-        spoiled = spoiled_by(
-            vertices, result.triangles, vertex[corners[triangles]], new[polygon], new[owner]
+        if near is None:  # later tries make smaller polygons, within the boxes of these
+            low, high = extents(
+                np.repeat(np.arange(new.sum()), sizes[new]), new.sum(), vertices[used[local]]
+            )
+            near = beside[near_any(*box_elements(low, high), vertices, beside)]
+        after, added = (
+            np.vstack([vertex[corners[triangles]], near]),
+            np.pad(new[owner], (0, len(near))),
         )
+        spoiled = spoiled_by(vertices, result.triangles, after, new[polygon], added)[: len(owner)]
         if not spoiled.any():
             return Polygons(sizes, corners, triangles, polygon, untouched)
         caution[mask_of(len(sizes), owner[spoiled])[polygon]] += 1
@@ -96,8 +110,7 @@ def _intact(
     )
     broken |= (old.sizes > largest) | ((forward > 0) & (forward < old.sizes - 2))
     if largest < np.inf:  # other programs split every polygon as a fan from its first corner
-        first = old.starts[old.triangle_polygon]
-        broken[old.triangle_polygon[(old.triangle_corners != first[:, None]).all(axis=1)]] = True
+        broken |= ~old.split_as_fans
     # A polygon that passed through one point twice cannot do so once that is welded.
     rows = np.flatnonzero((~broken & (old.sizes > 4))[old.corner_polygon])
     key = np.sort(old.corner_polygon[rows] * len(result.vertices) + vertex_at[rows])

@@ -14,12 +14,15 @@ from .._exact.predicates import side, turn
 from .box_tree import Pairs, in_batches
 from .boxes import near_any, overlaps_within
 from .gaps import clearly_apart
+from .sliver_tree import near_slivers
 from .stars import simple_stars
 from .surface import Surface
 from .topology import Edges, compact
 
 MOST_CONTACTS = 1_000_000  # and two more for each face
 
+_FEW_CHANGED = 512  # faces, for which a pass over all others each is quicker than a tree of those
+_CROWDING = 100  # faces in each one's upright box, which shows that they are slanted slivers
 _NEXT = [1, 2, 0]
 _APART, _CROSSING, _TOUCHING, _OVERLAPPING = range(4)
 
@@ -62,6 +65,8 @@ def _candidates(surface: Surface, changed: Mask | None) -> Iterator[Pairs]:
         near, edges = np.arange(len(surface)), surface.edges
     else:
         near = np.flatnonzero(near_any(vertices, faces[changed], vertices, faces))
+        if changed.sum() <= _FEW_CHANGED and len(near) > _CROWDING * changed.sum():
+            near = near[near_slivers(vertices, faces[changed], faces[near])]
         used, faces = compact(len(vertices), faces[near])
         vertices, edges = vertices[used], Edges.of_triangles(faces)
     simple = simple_stars(vertices, faces, edges)

@@ -51,6 +51,22 @@ class _OrientedBoxes:
         return met & ((self.hub != other.hub) | (self.hub < 0))
 
 
+def near_slivers(points: FloatArray, few: IndexArray, elements: IndexArray) -> Mask:
+    """The elements that do not lie wholly beyond one side of each oriented box of a `few` others."""
+    boxes, near = _fit(points[few], np.full(len(few), -1)), np.zeros(len(elements), bool)
+    columns, corners = np.ascontiguousarray(points.T), np.ascontiguousarray(elements.T)
+    slack = _SLACK * abs(points).max()
+    for centre, *axes, half in boxes.numbers.T.reshape(-1, 5, 3):
+        beyond = np.zeros(len(points), np.uint8)
+        for axis, size in zip(axes, half + slack, strict=True):
+            along = axis @ columns - axis @ centre
+            beyond = (
+                beyond << 2 | (along > size).view(np.uint8) << 1 | (along < -size).view(np.uint8)
+            )
+        near |= np.bitwise_and.reduce(beyond.take(corners)) == 0
+    return near
+
+
 def meeting_slivers(points: FloatArray, elements: IndexArray, hubs: Mask) -> Iterator[Pairs]:
     """Pairs of elements that may meet, but for some that share one of the points `hubs`."""
     spokes = np.bincount(elements.reshape(-1), minlength=len(points))

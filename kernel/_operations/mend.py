@@ -12,6 +12,7 @@ from .._mesh.graphs import count_of
 from .._mesh.surface import Surface
 from .._mesh.topology import Edges, leaky_shells
 from .._settling.draft import Draft, added_beside
+from .finish import Finished
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,14 @@ class Mended:
     def untouched(cls, draft: Draft) -> "Mended":
         nowhere = np.zeros(len(draft), bool)
         return cls(draft, nowhere, nowhere)
+
+
+@dataclass(frozen=True)
+class Repaired:
+    mended: Mended
+    finished: Finished
+    sheets: int = 0
+    thickness: float = 0.0
 
 
 def broken_shells(surface: Surface, edges: Edges, shell: IndexArray) -> Mask:

@@ -18,9 +18,8 @@ from .._settling.draft import Draft
 from .._settling.layers import Layers
 from .._settling.settle import is_settled, nudge
 from .finish import MOST_ROUNDS, Finished, unsettled
-from .mend import mend
+from .mend import Repaired, mend
 from .options import Options
-from .solid import Repaired
 from .survey import survey
 
 FORBIDDEN = ("degenerate", "overlap", "intersection")

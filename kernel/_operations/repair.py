@@ -11,12 +11,12 @@ from .._progress import Progress, ProgressCallback
 from .._settling.draft import Draft
 from .arguments import read_mesh
 from .finish import Finished, finish
-from .mend import Mended
+from .mend import Mended, Repaired
 from .open_surface import make_surface
 from .options import Options, read_grid, read_lattice
 from .parting import part
 from .results import RepairReport, RepairResult, arrays_of, figures_of
-from .solid import Repaired, fill_cavities, make_solid
+from .solid import fill_cavities, make_solid
 from .survey import survey
 
 

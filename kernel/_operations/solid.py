@@ -1,7 +1,5 @@
 """The repair whose goal is a solid."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from .._arrangement.cells import cut_into_cells, uncut_cells
@@ -15,17 +13,9 @@ from .._settling.draft import Draft
 from .._settling.settle import keep_solid
 from .finish import Finished, finish
 from .interior import meant_solid
-from .mend import Mended, broken_shells, mend
+from .mend import Repaired, broken_shells, mend
 from .options import Options
 from .sheets import add_slabs, fragile_faces, place_sheets
-
-
-@dataclass(frozen=True)
-class Repaired:
-    mended: Mended
-    finished: Finished
-    sheets: int = 0
-    thickness: float = 0.0
 
 
 def make_solid(draft: Draft, options: Options, progress: Progress) -> Repaired:

@@ -97,10 +97,10 @@ def test_a_failure_while_writing_puts_the_mesh_back(monkeypatch):
     obj.data.uv_layers.new()
     before = snapshot(obj)
 
-    def run_out(mesh):
+    def run_out(mesh, data):
         raise MemoryError
 
-    monkeypatch.setattr(replace, "read_geometry", run_out)
+    monkeypatch.setattr(replace, "ngons_are_split_as", run_out)
     with pytest.raises(RuntimeError, match="MemoryError"):
         ops.repair()
     assert snapshot(obj) == before

@@ -3,12 +3,14 @@
 speed.py tori              a million triangles: repair, check and the operator
 speed.py growth            ten times the triangles, for five kinds of mesh
 speed.py folder FOLDER     every closed mesh there
+speed.py tangle            how soon input whose crossings explode is refused
 speed.py profile [FOLDER]  the shares of whole-array numpy, Python loops and big integers
 """
 
 import argparse
-import cProfile
-import pstats
+import signal
+import time
+import traceback
 from collections import Counter
 from pathlib import Path
 
@@ -41,6 +43,9 @@ def growth(call):
         small, large = (
             tools.measure(tools.repair, make(count * factor), call.limit) for factor in (1, 10)
         )
+        if not (small and large):
+            print(f"{make.__name__:18}{count:8,}: no result in {call.limit:g} s", flush=True)
+            continue
         print(
             f"{make.__name__:18}{count:8,}: {small['seconds']:.2f} -> {large['seconds']:.2f} s, "
             f"x{large['seconds'] / small['seconds']:.1f}; {small['grown']:.0f} -> {large['grown']:.0f} MB, "
@@ -67,27 +72,27 @@ def folder(call):
 
 
 def profile(call):
-    """Big integers are the time of the functions that compute with them; loops likewise."""
-    big = {"points.py", "integers.py"}
-    loops = {"delaunay.py"}
-    meshes = (
-        tools.closed_meshes(call.folder, call.least, call.skip)
-        if call.folder
-        else [("tori", workloads.crossing_tori(1_000_000))]
-    )
-    totals = Counter()
-    for _, mesh in meshes:
-        profiler = cProfile.Profile(builtins=False)
-        profiler.runcall(tools.kernel.repair, *mesh)
-        for (path, _, _), (_, _, own, _, _) in pstats.Stats(profiler).stats.items():
-            name = Path(path).name
-            totals[
-                "big integers"
-                if name in big
-                else "Python loops"
-                if name in loops
-                else "whole arrays"
-            ] += own
+    """By sampling the stack. Float filters within the big integers' files count as big integers."""
+    kinds = {
+        "delaunay.py": "Python loops",
+        "points.py": "big integers",
+        "integers.py": "big integers",
+    }
+    totals, last = Counter(), [0.0]
+
+    def sample(_, frame):
+        names = (Path(one.f_code.co_filename).name for one, _ in traceback.walk_stack(frame))
+        kind = next((kinds[name] for name in names if name in kinds), "whole arrays")
+        totals[kind] += time.perf_counter() - last[0]
+        last[0] = time.perf_counter()
+
+    signal.signal(signal.SIGALRM, sample)
+    tori = [("tori", workloads.crossing_tori(1_000_000))]
+    for _, mesh in tools.closed_meshes(call.folder, call.least, call.skip) if call.folder else tori:
+        last[0] = time.perf_counter()
+        signal.setitimer(signal.ITIMER_REAL, 0.002, 0.002)
+        tools.kernel.repair(*mesh)
+        signal.setitimer(signal.ITIMER_REAL, 0)
     print(
         ", ".join(
             f"{kind} {seconds / totals.total():.0%}" for kind, seconds in totals.most_common()
@@ -95,11 +100,20 @@ def profile(call):
     )
 
 
+def tangle(call):
+    for bars in (300, 3000):
+        run = tools.measure(tools.refusal, workloads.bars_through_a_point(bars), call.limit)
+        print(
+            f"{bars} bars: "
+            + (f"refused in {run['seconds']:.1f} s, {run['peak']:.0f} MB" if run else "not refused")
+        )
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("what", choices=["tori", "growth", "folder", "profile"])
+    parser.add_argument("what", choices=["tori", "growth", "folder", "profile", "tangle"])
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument(
         "--least", type=int, default=5000, help="triangles, for a mesh of the folder to count"

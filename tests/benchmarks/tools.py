@@ -38,6 +38,18 @@ def repair(vertices, triangles):
     return run
 
 
+def refusal(vertices, triangles):
+    """Fails unless a mesh of more than a few triangles is refused as too tangled."""
+    import pytest
+
+    def run():
+        if len(triangles) > 100:
+            with pytest.raises(kernel.RepairError, match="too tangled"):
+                kernel.repair(vertices, triangles)
+
+    return run
+
+
 def check(vertices, triangles):
     return lambda: kernel.check(vertices, triangles) and None
 

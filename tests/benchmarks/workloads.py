@@ -75,6 +75,12 @@ def scan_with_holes(count):
     return without((points, triangles), np.flatnonzero(lost[triangles].any(axis=1)))
 
 
+def bars_through_a_point(bars):
+    """Here the crossings grow with the cube of the number."""
+    rng = np.random.default_rng(0)
+    return joined(*(tumbled(box((-1, -0.1, -0.1), (1, 0.1, 0.1)), rng) for _ in range(bars)))
+
+
 # Each with the smaller of the two sizes at which its growth is measured.
 GROWTH = {
     crossing_tori: 100_000,

@@ -8,12 +8,15 @@ import shapes
 
 from exact_repair.kernel import RepairError, repair
 from exact_repair.kernel._arrangement import drawing
+from exact_repair.kernel._arrays import sort_rows
 from exact_repair.kernel._mesh import boxes, contacts, sliver_tree
+from exact_repair.kernel._mesh import surface as surface_module
 from exact_repair.kernel._mesh.box_tree import gather
 from exact_repair.kernel._mesh.boxes import overlaps_between, overlaps_within
 from exact_repair.kernel._mesh.graphs import components, potentials
 from exact_repair.kernel._mesh.stars import simple_stars
 from exact_repair.kernel._mesh.surface import Surface, weld
+from exact_repair.kernel._mesh.topology import Edges, fans
 
 
 def surface_of(mesh):
@@ -138,3 +141,49 @@ def test_a_fan_that_goes_around_twice_is_not_simple(turns, simple):
         (np.vstack([rim, [0, 0, 0.1]]), np.array([(7, i, (i + 1) % 7) for i in range(7)]))
     )
     assert simple_stars(surface.vertices, surface.faces, surface.edges)[7] == simple
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_few_changed_slivers_find_the_contacts_that_a_whole_search_does(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    mesh = slivers_and_fans(rng)
+    surface = surface_of(shapes.tumbled(mesh, rng) if seed % 2 else mesh)
+    changed = rng.random(len(surface)) < 0.05
+    expected = {p for p in pairs_of(contacts.find_contacts(surface)) if changed[list(p)].any()}
+    monkeypatch.setattr(contacts, "_CROWDING", 0)
+    assert pairs_of(contacts.find_contacts(surface, changed)) == expected != set()
+
+
+@pytest.mark.parametrize("family", families.FAMILIES)
+def test_plain_gaps_and_simple_stars_hide_no_contact(family, monkeypatch):
+    surface = surface_of(family(np.random.default_rng(0)))
+    quick = pairs_of(contacts.find_contacts(surface))
+    monkeypatch.setattr(contacts, "clearly_apart", lambda _, a, b: np.zeros(a.shape[1], bool))
+    monkeypatch.setattr(contacts, "simple_stars", lambda points, *_: np.zeros(len(points), bool))
+    assert quick == pairs_of(contacts.find_contacts(surface))
+
+
+def test_welding_by_hash_agrees_with_sorting_even_if_hashes_collide(monkeypatch):
+    points = np.random.default_rng(0).integers(-2, 3, (400, 3)) * [1.0, -1.0, 0.5]
+    _, first, group = np.unique(points + 0.0, axis=0, return_index=True, return_inverse=True)
+    assert np.array_equal(weld(points), first[group.reshape(-1)])
+    monkeypatch.setattr(surface_module, "position_hashes", lambda p: p[:, 0].astype(np.int64))
+    assert np.array_equal(weld(points), first[group.reshape(-1)])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_walk_around_vertices_passes_over_only_single_closed_fans(seed):
+    rng = np.random.default_rng(seed)
+    triangles = shapes.welded(families.damaged(families.lattice_boxes(rng), rng))[1]
+    edges = Edges.of_triangles(triangles)
+    fan = fans(edges, *edges.pairs(edges.regular))
+    for vertex in np.unique(triangles):
+        corners = np.flatnonzero(edges.tail == vertex)
+        plain = len(set(fan[corners])) == 1 and (edges.twin[corners] >= 0).all()
+        assert plain != (corners[0] in edges.tangled_corners)
+
+
+@pytest.mark.parametrize("scale", [1, 2**20, 2**40])
+def test_rows_packed_into_a_word_sort_as_lexsort_does(scale):
+    columns = np.random.default_rng(0).integers(-9, 9, (3, 1000)) * scale
+    assert np.array_equal(sort_rows(*columns), np.lexsort(columns[::-1]))
