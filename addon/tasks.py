@@ -5,7 +5,7 @@ Run as a module with a folder, this does the tasks that are saved there.
 
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import kernel
+from .data.polymesh import PolyMesh
 
 Tell = Callable[[str, float], object]
+Arrays = dict[str, NDArray[Any]]
+Mesh = tuple[NDArray[Any], NDArray[Any]]
 _RESULT = ("vertices", "triangles", "source", "donor")
 
 
@@ -24,7 +27,7 @@ class Parcel:
     """A task, or what came of one."""
 
     name: str  # of the operation; for an outcome, "done" or "failed"
-    arrays: dict[str, NDArray[Any]] = field(default_factory=dict)
+    arrays: Arrays = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)
 
     def save(self, path: Path) -> None:
@@ -37,11 +40,24 @@ class Parcel:
             name, details = json.loads(str(stored["head"]))
             return cls(name, {key: stored[key] for key in stored.files if key != "head"}, details)
 
+    @property
+    def mesh(self) -> Mesh:
+        return self.arrays["vertices"], self.arrays["triangles"]
+
     def result(self) -> kernel.RepairResult:
         arrays = {name: self.arrays[name] for name in _RESULT}
         return kernel.RepairResult(**arrays, report=kernel.RepairReport(**self.details))
 
-    def defects(self) -> dict[str, NDArray[Any]]:
+    def combination(self) -> tuple[kernel.Result, kernel.BooleanReport]:
+        """A Boolean's result, or a half. Its sources count through all the operands."""
+        report = kernel.BooleanReport(**self.details)
+        return kernel.Result(**{name: self.arrays[name] for name in _RESULT}, report=report), report
+
+    def half(self, side: str) -> "Parcel":
+        arrays = {name: self.arrays[f"{side} {name}"] for name in (*_RESULT, "cap", "area")}
+        return Parcel(self.name, arrays, self.details[side])
+
+    def defects(self) -> Arrays:
         return {kind: self.arrays[kind] for kind in kernel.DEFECT_KINDS if kind in self.arrays}
 
 
@@ -49,33 +65,80 @@ def failure(message: str) -> Parcel:
     return Parcel("failed", details={"message": message})
 
 
+def mesh_task(name: str, mesh: PolyMesh, **options: object) -> Parcel:
+    return Parcel(name, {"vertices": mesh.positions, "triangles": mesh.triangles}, options)
+
+
+def packed(meshes: Sequence[Mesh]) -> Arrays:
+    """Several meshes as a task's arrays."""
+    vertices, triangles = map(np.concatenate, zip(*meshes, strict=True))
+    ends = np.cumsum([(len(points), len(faces)) for points, faces in meshes], axis=0)
+    return {"vertices": vertices, "triangles": triangles, "starts": ends[:-1]}
+
+
+def _unpacked(arrays: Arrays) -> list[Mesh]:
+    points, faces = arrays["starts"].T
+    return list(
+        zip(np.split(arrays["vertices"], points), np.split(arrays["triangles"], faces), strict=True)
+    )
+
+
+def run(task: Parcel, tell: Tell | None = None) -> Parcel:
+    """Raises what the kernel does."""
+    return _OPERATIONS[task.name](task, tell or (lambda stage, fraction: None))
+
+
 def perform(task: Parcel, tell: Tell | None = None) -> Parcel:
     try:
-        return _OPERATIONS[task.name](task, tell or (lambda stage, fraction: None))
+        return run(task, tell)
     except (kernel.MeshError, kernel.RepairError) as error:
         return failure(str(error))
     except MemoryError:
         return failure("There is not enough memory")
 
 
+def _arrays(result: kernel.Result, *others: str) -> Arrays:
+    return {name: getattr(result, name) for name in (*_RESULT, *others)}
+
+
 def _check(task: Parcel, tell: Tell) -> Parcel:
     tell("checking", 0.0)
-    report = kernel.check(task.arrays["vertices"], task.arrays["triangles"])
+    report = kernel.check(*task.mesh)
     tell("tracing", 0.8)
     return Parcel("done", {**report.defects, "lines": report.intersection_lines})
 
 
 def _repair(task: Parcel, tell: Tell) -> Parcel:
-    result = kernel.repair(
-        task.arrays["vertices"], task.arrays["triangles"], **task.details, progress=tell
-    )
-    arrays = {name: getattr(result, name) for name in _RESULT}
+    result = kernel.repair(*task.mesh, **task.details, progress=tell)
+    arrays = _arrays(result)
     if any(result.report.after.values()):  # a surface keeps its borders
         arrays |= kernel.check(result.vertices, result.triangles).defects
     return Parcel("done", arrays, asdict(result.report))
 
 
-_OPERATIONS = {"check": _check, "repair": _repair}
+def _boolean(task: Parcel, tell: Tell) -> Parcel:
+    # Data is interpolated within each source, so no triangle may reach beyond its own.
+    result = kernel.boolean(_unpacked(task.arrays), **task.details, merge_flat=False, progress=tell)
+    donor = result.donor + np.append(0, task.arrays["starts"][:, 1])[result.operand]
+    cap = (result.source < 0) | ((result.operand > 0) & (task.details["operation"] != "union"))
+    arrays = {"source": np.where(result.source < 0, -1, donor), "donor": donor, "cap": cap}
+    return Parcel("done", _arrays(result) | arrays, asdict(result.report))
+
+
+def _cut(task: Parcel, tell: Tell) -> Parcel:
+    halves = kernel.cut(
+        *task.mesh, task.details["point"], task.details["normal"], merge_flat=False, progress=tell
+    )
+    arrays: Arrays = {}
+    reports = {}
+    for side, half in zip(("front", "back"), halves, strict=True):
+        own = _arrays(half, "cap") | {"area": np.array(half.section_area)}
+        arrays |= {f"{side} {name}": values for name, values in own.items()}
+        reports[side] = asdict(half.report)
+    return Parcel("done", arrays, reports)
+
+
+_OPERATIONS = {"check": _check, "repair": _repair, "boolean": _boolean, "cut": _cut}
 
 
 def task_path(folder: Path, index: int) -> Path:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from ..kernel import RepairReport
+from ..kernel import BooleanReport, RepairReport, Report
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ KINDS = {
     "flipped": Kind("Flipped", "Faces that face against their neighbours", (0.2, 0.35, 1.0)),
 }
 
-# Each of the kernel's options of `repair`, with its label and its help.
+# Each option, with its label and its help.
 OPTIONS = {
     "goal": ("Goal", "What the result should be"),
     "remove_cavities": ("Remove Cavities", "Fill hollows that are closed off from the outside"),
@@ -45,11 +45,59 @@ OPTIONS = {
         "Safe for STL",
         "Move touching parts apart by the least that works, so that they stay valid in an STL file",
     ),
+    "grid": (
+        "Grid",
+        "Make every coordinate a multiple of this; what is thinner vanishes. 0 for none",
+    ),
+    "copy": ("Work on a Copy", "Leave the object as it is, and make a new one"),
+    "with_modifiers": (
+        "With Modifiers",
+        "Use the mesh with its modifiers applied. This always makes a new object",
+    ),
+    "operation": ("Operation", "How the meshes are combined"),
+    "operands": ("Operands", "What becomes of the other objects"),
+    "cap_material": (
+        "Cap Material",
+        "For the faces that a cut, a difference or an intersection lays open",
+    ),
+    "plane_object": ("Plane", "Cut along this object's XY plane, not the 3D cursor's"),
+    "point": ("Point", "A point in the plane"),
+    "normal": ("Normal", "The way that the plane faces: to its front"),
+    "keep": ("Keep", "Which side of the plane stays"),
 }
-GOALS = {
-    "solid": "A closed solid, as for printing: holes are capped and buried faces go",
-    "surface": "A clean surface that keeps its borders and inner faces, as for games and film",
+REPAIR_OPTIONS = (
+    "goal",
+    "remove_cavities",
+    "trust_normals",
+    "stitch_tolerance",
+    "thickness",
+    "max_hole_size",
+    "stl_safe",
+    "grid",
+)
+# For the options that are a choice, each value with its help. The first is the default.
+CHOICES = {
+    "goal": {
+        "solid": "A closed solid, as for printing: holes are capped and buried faces go",
+        "surface": "A clean surface that keeps its borders and inner faces, as for games and film",
+    },
+    "operation": {
+        "union": "What is in any of the meshes",
+        "difference": "The first or active mesh, less all the others",
+        "intersection": "What is in all of the meshes",
+    },
+    "operands": {
+        "hide": "Hide them in the viewport and in renders",
+        "keep": "Leave them as they are",
+        "delete": "Delete them",
+    },
+    "keep": {
+        "both": "Each side by itself",
+        "front": "The side that the normal points to",
+        "back": "The other side",
+    },
 }
+SIDES = ("front", "back")
 
 
 def counted(count: int, one: str, many: str = "") -> str:
@@ -75,7 +123,9 @@ def summed(reports: Sequence[RepairReport]) -> RepairReport:
     return RepairReport(**values)
 
 
-def changes(report: RepairReport, length: Callable[[float], str]) -> list[str]:
+def changes(
+    report: RepairReport, length: Callable[[float], str], *, with_grid: bool = False
+) -> list[str]:
     """What a repair did, a short line for each thing. `length` writes a length in the mesh's units."""
     before, after = report.before, report.after
     lines = {
@@ -94,7 +144,26 @@ def changes(report: RepairReport, length: Callable[[float], str]) -> list[str]:
         f"Parted {counted(report.parted, 'vertex', 'vertices')} for STL": report.parted,
     }
     done = [line for line, happened in lines.items() if happened]
+    if with_grid and report.rounds:
+        done += _grid_notes(report)
     if report.rounds:
         moved = f"Moved at most {length(report.movement)}"
         done.append(moved if report.movement else "Nothing was moved")
     return done
+
+
+def combination(
+    report: BooleanReport, names: Sequence[str], *, with_grid: bool = False
+) -> list[str]:
+    """What there is to say of a Boolean or a cut, whose operands have these names."""
+    repaired = ", ".join(names[index] for index in report.repaired)
+    return [f"Repaired {repaired} first"] * bool(repaired) + _grid_notes(report) * with_grid
+
+
+def _grid_notes(report: Report) -> list[str]:
+    spoilt = {
+        "degenerate face": report.degenerate_faces,
+        "overlapping pair": report.overlapping_pairs,
+        "contradictory shell": report.contradictory_shells,
+    }
+    return [f"The grid made {', '.join(counted(count, what) for what, count in spoilt.items())}"]

@@ -21,7 +21,8 @@ LAYERS = [
     "kernel._settling kernel._closing",
     "kernel._operations",
     "kernel",
-    "addon.wording addon.tasks addon.data",
+    "addon.wording addon.data",
+    "addon.tasks",
     "addon.formats",
     "addon.blender addon.command",  # each starts the other, on demand
 ]

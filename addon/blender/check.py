@@ -3,26 +3,12 @@
 import bpy
 
 from .. import wording
-from ..tasks import Parcel
+from ..tasks import Parcel, mesh_task
 from . import findings
-from .long_operator import LongOperator, Ticket
+from .long_operator import LongOperator, Ticket, geometry_of, require_unchanged
 from .meshes import fingerprint, read_geometry
-from .objects import Refusal, plain_mesh, require_editable
+from .objects import plain_mesh, require_editable
 from .settings import selected_option
-
-
-def mesh_task(name: str, mesh: bpy.types.Mesh, **options: object) -> tuple[str, Parcel]:
-    if not mesh.polygons:
-        raise Refusal("The mesh is empty: it has no faces")
-    geometry = read_geometry(mesh)
-    arrays = {"vertices": geometry.positions, "triangles": geometry.triangles}
-    return fingerprint(mesh), Parcel(name, arrays, options)
-
-
-def require_unchanged(obj: bpy.types.Object, ticket: Ticket) -> None:
-    require_editable(obj)
-    if obj.data.is_editmode or fingerprint(obj.data) != ticket.fingerprint:
-        raise Refusal("It was edited in the meantime, and is left as it is. Try again")
 
 
 class EXACT_REPAIR_OT_check(LongOperator):
@@ -35,7 +21,7 @@ class EXACT_REPAIR_OT_check(LongOperator):
     def read(self, context: bpy.types.Context, obj: bpy.types.Object) -> tuple[str, Parcel]:
         require_editable(obj)
         with plain_mesh(obj) as mesh:
-            return mesh_task("check", mesh)
+            return fingerprint(mesh), mesh_task("check", geometry_of(mesh))
 
     def write(
         self, context: bpy.types.Context, obj: bpy.types.Object, ticket: Ticket, outcome: Parcel

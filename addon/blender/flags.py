@@ -9,22 +9,21 @@ from ..data.polymesh import Domain, Layer, PolyMesh
 
 def with_flags_mended(carried: Carried) -> PolyMesh:
     mesh = carried.mesh
-    counts = {"POINT": len(mesh.positions), "EDGE": len(mesh.edges), "FACE": len(mesh.sizes)}
 
     def get(name: str, domain: Domain) -> Mask:
         layer = mesh.layer(name)
-        return np.zeros(counts[domain], bool) if layer is None else layer.values
+        return np.zeros(mesh.count(domain), bool) if layer is None else layer.values
 
     def edges_of(faces: Mask) -> Mask:
-        return mask_of(counts["EDGE"], mesh.corner_edge[np.repeat(faces, mesh.sizes)])
+        return mask_of(len(mesh.edges), mesh.corner_edge[np.repeat(faces, mesh.sizes)])
 
     def vertices_of(edges: Mask) -> Mask:
-        return mask_of(counts["POINT"], mesh.edges.compress(edges, axis=0))
+        return mask_of(len(mesh.positions), mesh.edges.compress(edges, axis=0))
 
     shown = edges_of(~get(".hide_poly", "FACE"))
     selected = shown & (get(".select_edge", "EDGE") | edges_of(get(".select_poly", "FACE")))
     kept = get(".select_vert", "POINT") & (carried.old_vertex >= 0) & vertices_of(shown)
-    creases = mask_of(counts["EDGE"], carried.creases) & ~edges_of(get("sharp_face", "FACE"))
+    creases = mask_of(len(mesh.edges), carried.creases) & ~edges_of(get("sharp_face", "FACE"))
     flags: list[tuple[str, Domain, Mask]] = [
         (".hide_edge", "EDGE", ~shown),
         (".hide_vert", "POINT", ~vertices_of(shown)),

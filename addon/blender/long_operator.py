@@ -9,10 +9,13 @@ from typing import Any, ClassVar
 
 import bpy
 
+from ..data.polymesh import PolyMesh
 from ..tasks import Parcel, perform
 from . import freshness
 from .jobs import Job
-from .objects import Refusal, find_object, object_mode, sync
+from .meshes import fingerprint, read_geometry
+from .objects import Refusal, find_object, object_mode, require_editable, sync
+from .settings import fill_from_scene
 
 _POLL_SECONDS = 0.1
 
@@ -23,6 +26,18 @@ class Ticket:
     name: str
     fingerprint: str  # of the geometry that the task was made from
     task: Parcel
+
+
+def geometry_of(mesh: bpy.types.Mesh) -> PolyMesh:
+    if not mesh.polygons:
+        raise Refusal("The mesh is empty: it has no faces")
+    return read_geometry(mesh)
+
+
+def require_unchanged(obj: bpy.types.Object, ticket: Ticket) -> None:
+    require_editable(obj)
+    if obj.data.is_editmode or fingerprint(obj.data) != ticket.fingerprint:
+        raise Refusal("It was edited in the meantime, and is left as it is. Try again")
 
 
 class LongOperator(bpy.types.Operator):
@@ -37,6 +52,16 @@ class LongOperator(bpy.types.Operator):
     ) -> str:
         """Apply an outcome, in Object Mode, and say what it was. May raise `Refusal`."""
         raise NotImplementedError
+
+    def targets(self, context: bpy.types.Context) -> list[bpy.types.Object]:
+        others = (
+            context.objects_in_mode if context.mode == "EDIT_MESH" else context.selected_objects
+        )
+        return [
+            obj
+            for obj in (context.object, *(others if self.selected else ()))
+            if obj.type == "MESH"
+        ]
 
     def once_for(self, obj: bpy.types.Object) -> bpy.types.ID:
         """What must not be worked on twice."""
@@ -57,7 +82,8 @@ class LongOperator(bpy.types.Operator):
         return self._write_all(context, tickets, [perform(ticket.task) for ticket in tickets])
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        if not self.properties.is_property_set("selected"):
+        fill_from_scene(self, context.scene)
+        if hasattr(self, "selected") and not self.properties.is_property_set("selected"):
             self.selected = True
         self._tickets = self._read_all(context)
         if not self._tickets:
@@ -105,17 +131,11 @@ class LongOperator(bpy.types.Operator):
         return any(not hasattr(op, "modal") for op in running)
 
     def _read_all(self, context: bpy.types.Context) -> list[Ticket]:
-        objects = [context.object]
-        if self.selected:
-            objects += (
-                context.objects_in_mode if context.mode == "EDIT_MESH" else context.selected_objects
-            )
         distinct: dict[Any, bpy.types.Object] = {}
-        for obj in objects:
-            if obj.type == "MESH":
-                distinct.setdefault(self.once_for(obj), obj)
+        for obj in self.targets(context):
+            distinct.setdefault(self.once_for(obj), obj)
         tickets = []
-        self._refusals: list[str] = []
+        self._refusals = [] if distinct else ["Select a mesh to work on"]
         for obj in distinct.values():
             sync(obj)
             try:

@@ -56,6 +56,9 @@ def write_object(obj: bpy.types.Object, data: PolyMesh) -> None:
     mesh = obj.data
     roles = _read_roles(mesh)
     _make_points(mesh, len(data.positions), data.weights)
+    if not len(data.positions):
+        mesh.update()
+        return
     _add_polygons(mesh, data.positions, data.sizes, data.corner_vertex)
     mesh.edges.add(len(data.edges))
     for name, values in ((".edge_verts", data.edges), (".corner_edge", data.corner_edge)):

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import bpy
+import numpy as np
 
+from ...kernel._arrays import FloatArray
 from .layers import unknown_types
 
 
@@ -127,6 +129,20 @@ def discard(obj: bpy.types.Object) -> None:
     mesh = obj.data
     bpy.data.objects.remove(obj)
     bpy.data.meshes.remove(mesh)
+
+
+def make_single_user(obj: bpy.types.Object) -> None:
+    """For work that depends on where the object is, and so does not suit others with its mesh."""
+    if len(users_of(obj.data)) > 1:
+        obj.data = obj.data.copy()
+
+
+def matrix_of(obj: bpy.types.Object) -> FloatArray:
+    """From the object's space to the world's. It has an inverse."""
+    matrix = np.array(obj.matrix_world, np.float64)
+    if np.linalg.matrix_rank(matrix[:3, :3]) < 3:
+        raise Refusal("It is scaled flat, and so has no volume")
+    return matrix
 
 
 def scale_of(obj: bpy.types.Object) -> float:

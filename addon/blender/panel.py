@@ -75,10 +75,13 @@ def _draw_findings(
         body.label(text=f"{marks.visited + 1:,} of {marks.total:,}: {KINDS[site[0]].label}")
 
 
-class EXACT_REPAIR_PT_options(Sidebar):
-    bl_label = "Options"
+class SubPanel(Sidebar):
     bl_parent_id = "EXACT_REPAIR_PT_main"
     bl_options: ClassVar[set[str]] = {"DEFAULT_CLOSED"}
+
+
+class EXACT_REPAIR_PT_options(SubPanel):
+    bl_label = "Options"
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings = self.layout, context.scene.exact_repair
@@ -98,6 +101,7 @@ class EXACT_REPAIR_PT_options(Sidebar):
             column.prop(settings, name)
         column.prop(settings, "trust_normals")
         column = layout.column()
+        column.prop(settings, "grid")
         row = column.row()
         row.active = not settings.with_modifiers
         row.prop(settings, "copy")

@@ -25,7 +25,7 @@ class References:
         """Point them at the same vertices in a new mesh; a parent that has gone, at the nearest."""
 
         def parent(index: int) -> int:
-            if index >= len(self._positions):
+            if index >= len(self._positions) or not len(positions):
                 return index
             distance = lengths(positions - self._positions[index])
             return int(np.where(old_vertex == index, -1, distance).argmin())

@@ -4,23 +4,29 @@ import bpy
 from bpy.props import PointerProperty
 
 from . import freshness, overlay
+from .boolean import EXACT_REPAIR_OT_boolean
 from .check import EXACT_REPAIR_OT_check
+from .cut import EXACT_REPAIR_OT_cut
 from .findings import ExactRepairFindings
 from .jobs import Job
 from .navigate import EXACT_REPAIR_OT_select, EXACT_REPAIR_OT_step
 from .panel import EXACT_REPAIR_PT_main, EXACT_REPAIR_PT_options
 from .repair import EXACT_REPAIR_OT_repair
 from .settings import ExactRepairSettings
+from .tool_panels import EXACT_REPAIR_PT_boolean
 
 _CLASSES = (
     ExactRepairSettings,
     ExactRepairFindings,
     EXACT_REPAIR_OT_check,
     EXACT_REPAIR_OT_repair,
+    EXACT_REPAIR_OT_boolean,
+    EXACT_REPAIR_OT_cut,
     EXACT_REPAIR_OT_select,
     EXACT_REPAIR_OT_step,
     EXACT_REPAIR_PT_main,
     EXACT_REPAIR_PT_options,
+    EXACT_REPAIR_PT_boolean,
 )
 _commands: list[object] = []
 

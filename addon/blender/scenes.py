@@ -8,10 +8,10 @@ import bpy
 import numpy as np
 
 from ...kernel import RepairError, Result
+from ..data.carry import Carried
 from ..formats.errors import FileError
 from ..formats.model import Part
 from ..formats.registry import format_of, kind_of, load_bytes
-from .findings import forget
 from .meshes import read_geometry
 from .objects import Refusal, object_mode, require_keepable
 from .replace import replace_mesh
@@ -93,15 +93,14 @@ class OpenScene:
             raise FileError("it has no mesh with faces of its own")
         self._objects = [found[0] for found in users.values()]
 
-    def put(self, index: int, result: Result, largest: float) -> None:
+    def put(self, index: int, result: Result, largest: float) -> Carried:
         obj = self._objects[index]
         try:
             require_keepable(obj, copy=False)
         except Refusal as refusal:
             raise RepairError(str(refusal).replace(", or turn on With Modifiers", "")) from None
         with object_mode(bpy.context):
-            replace_mesh(obj, self.parts[index].mesh, result, largest)
-            forget(obj)
+            return replace_mesh(obj, self.parts[index].mesh, result, largest)
 
 
 def _is_foreign(obj: bpy.types.Object) -> bool:

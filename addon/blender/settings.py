@@ -1,67 +1,96 @@
-"""Options, defined once for the operators and for the panel, which keeps them in the scene."""
+"""Options, defined once for the operators and for the panel, which keeps them in the scene.
 
+Each function gives new property definitions, with the arguments `common`.
+"""
+
+from collections.abc import Mapping
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, FloatProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, PointerProperty, StringProperty
 
-from ..wording import GOALS, OPTIONS
+from ..wording import CHOICES, OPTIONS
+from .objects import Refusal
+
+CALL = {"options": {"SKIP_SAVE"}}
+_LENGTH = {"min": 0.0, "subtype": "DISTANCE", "precision": 4, "step": 0.01}
 
 
-def _worded(option: str) -> dict[str, str]:
+def worded(option: str) -> dict[str, str]:
     return dict(zip(("name", "description"), OPTIONS[option], strict=True))
 
 
+def _choice(option: str, common: Mapping[str, Any]) -> dict[str, Any]:
+    items = [
+        (name.upper(), name.replace("_", " ").title(), text)
+        for name, text in CHOICES[option].items()
+    ]
+    return {option: EnumProperty(**worded(option), items=items, **common)}
+
+
+def _length(option: str, common: Mapping[str, Any], default: float = 0.0) -> dict[str, Any]:
+    return {option: FloatProperty(**worded(option), default=default, **_LENGTH, **common)}
+
+
+def _switches(common: Mapping[str, Any], *options: str) -> dict[str, Any]:
+    return {option: BoolProperty(**worded(option), **common) for option in options}
+
+
 def repair_options(**common: Any) -> dict[str, Any]:
-    """New property definitions, each with the arguments `common`."""
-    length = {"min": 0.0, "subtype": "DISTANCE", "precision": 4, "step": 0.01, **common}
     return {
-        "goal": EnumProperty(
-            **_worded("goal"),
-            items=[(goal.upper(), goal.title(), meaning) for goal, meaning in GOALS.items()],
-            **common,
-        ),
-        "remove_cavities": BoolProperty(**_worded("remove_cavities"), **common),
-        "trust_normals": BoolProperty(**_worded("trust_normals"), **common),
-        "stl_safe": BoolProperty(**_worded("stl_safe"), **common),
+        **_choice("goal", common),
+        **_switches(common, "remove_cavities", "trust_normals", "stl_safe"),
         "use_stitch_tolerance": BoolProperty(
             name="Set Stitch Tolerance",
             description="Use this tolerance, not the automatic one",
             **common,
         ),
-        "stitch_tolerance": FloatProperty(**_worded("stitch_tolerance"), default=0.001, **length),
+        **_length("stitch_tolerance", common, 0.001),
         "use_thickness": BoolProperty(
             name="Set Thickness", description="Use this thickness, not the automatic one", **common
         ),
-        "thickness": FloatProperty(**_worded("thickness"), default=0.002, **length),
-        "max_hole_size": FloatProperty(**_worded("max_hole_size"), **length),
-        "copy": BoolProperty(
-            name="Work on a Copy",
-            description="Leave the object as it is, and make a new one",
-            **common,
-        ),
-        "with_modifiers": BoolProperty(
-            name="With Modifiers",
-            description="Use the mesh with its modifiers applied. This always makes a new object",
-            **common,
-        ),
+        **_length("thickness", common, 0.002),
+        **_length("max_hole_size", common),
+        **_length("grid", common),
     }
+
+
+def changing_options(**common: Any) -> dict[str, Any]:
+    return _switches(common, "copy", "with_modifiers")
+
+
+def boolean_options(**common: Any) -> dict[str, Any]:
+    return _choice("operation", common) | _choice("operands", common) | _length("grid", common)
+
+
+def cut_options(**common: Any) -> dict[str, Any]:
+    return _choice("keep", common)
+
+
+def material_option() -> dict[str, Any]:
+    """An operator can hold only a name."""
+    return {"cap_material": StringProperty(**worded("cap_material"), **CALL)}
 
 
 def selected_option() -> Any:
     return BoolProperty(
         name="All Selected",
         description="Work on all selected meshes, not only the active one",
-        options={"SKIP_SAVE"},
+        **CALL,
     )
 
 
 class ExactRepairSettings(bpy.types.PropertyGroup):
     __annotations__ = {
         **repair_options(options=set()),
+        **changing_options(options=set()),
+        **boolean_options(options=set()),
+        **cut_options(options=set()),
+        "cap_material": PointerProperty(**worded("cap_material"), type=bpy.types.Material),
+        "plane_object": PointerProperty(**worded("plane_object"), type=bpy.types.Object),
         "show_overlay": BoolProperty(
             name="Overlay",
-            description="Colour the defects of the selected objects in the viewport",
+            description="Colour what was found on the selected objects in the viewport",
             default=True,
             options=set(),
         ),
@@ -70,10 +99,12 @@ class ExactRepairSettings(bpy.types.PropertyGroup):
 
 def fill_from_scene(operator: bpy.types.Operator, scene: bpy.types.Scene) -> None:
     """Give the options that the caller left out the panel's values."""
-    given = {name for name in repair_options() if operator.properties.is_property_set(name)}
-    for name in repair_options().keys() - given:
-        if name.removeprefix("use_") not in given:
-            setattr(operator, name, getattr(scene.exact_repair, name))
+    shared = ExactRepairSettings.__annotations__.keys() & type(operator).__annotations__
+    given = {name for name in shared if operator.properties.is_property_set(name)}
+    for name in shared - given:
+        value = getattr(scene.exact_repair, name)
+        if name.removeprefix("use_") not in given and value is not None:
+            setattr(operator, name, value.name if isinstance(value, bpy.types.ID) else value)
 
 
 def optional_length(operator: bpy.types.Operator, name: str) -> float | None:
@@ -81,3 +112,20 @@ def optional_length(operator: bpy.types.Operator, name: str) -> float | None:
     is_set = operator.properties.is_property_set
     wanted = getattr(operator, f"use_{name}") if is_set(f"use_{name}") else is_set(name)
     return float(getattr(operator, name)) if wanted else None
+
+
+def material_named(name: str) -> bpy.types.Material | None:
+    if name and name not in bpy.data.materials:
+        raise Refusal(f"There is no material '{name}'")
+    return bpy.data.materials.get(name)
+
+
+def draw_options(operator: bpy.types.Operator, *names: str) -> None:
+    """For the redo panel."""
+    layout = operator.layout
+    layout.use_property_split, layout.use_property_decorate = True, False
+    for name in names:
+        if name == "cap_material":
+            layout.prop_search(operator, name, bpy.data, "materials")
+        else:
+            layout.prop(operator, name)

@@ -2,22 +2,42 @@
 
 import argparse
 import math
+from typing import Any
 
 from ..formats.registry import FORMATS
-from ..wording import GOALS, OPTIONS
+from ..wording import CHOICES, OPTIONS, REPAIR_OPTIONS
 
 _EXIT_CODES = (
-    "Exit codes: 0 all valid; 1 defects found or left; 2 a bad call, or a file that "
+    "Exit codes: 0 all valid or done; 1 defects found or left; 2 a bad call, or a file that "
     "cannot be read or written."
 )
+# Each command with what it does, and its options by their names in `wording.OPTIONS`.
+COMMANDS = {
+    "check": ("Find every defect that keeps a mesh from being a valid solid", ()),
+    "repair": ("Make each mesh a valid solid that looks the same", REPAIR_OPTIONS),
+    "boolean": (
+        "Combine files, or the objects of one file, into one valid solid",
+        ("operation", "grid", "cap_material"),
+    ),
+    "cut": (
+        "Cut each mesh in two valid solids along a plane",
+        ("point", "normal", "keep", "cap_material"),
+    ),
+}
 
 
-def _length(word: str) -> float:
+def _number(word: str) -> float:
     try:
         value = float(word)
     except ValueError:
         value = math.nan
-    if not 0 <= value < 1e38:
+    if not abs(value) < 1e38:
+        raise argparse.ArgumentTypeError(f"{word!r} is not a finite number")
+    return value
+
+
+def _length(word: str) -> float:
+    if (value := _number(word)) < 0:
         raise argparse.ArgumentTypeError(f"{word!r} is not a finite number, 0 or more")
     return value
 
@@ -34,66 +54,88 @@ def _count(word: str) -> int:
     return int(word)
 
 
+_LENGTH, _VECTOR = (
+    {"type": _length, "metavar": "LENGTH"},
+    {"type": _number, "nargs": 3, "metavar": ("X", "Y", "Z")},
+)
+# What each option takes, unless it is a choice or a switch.
+_VALUES: dict[str, dict[str, Any]] = {
+    "stitch_tolerance": _LENGTH,
+    "thickness": _LENGTH | {"type": _positive},
+    "max_hole_size": _LENGTH,
+    "grid": _LENGTH | {"type": lambda word: _length(word) or None},
+    "cap_material": {"metavar": "NAME"},
+    "point": _VECTOR | {"required": True},
+    "normal": _VECTOR | {"required": True},
+}
+
+
 def make_parser(program: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         program,
-        description="Check mesh files exactly, or make them valid solids.",
+        description="Check mesh files exactly, make them valid solids, and work on them.",
         epilog=_EXIT_CODES,
         allow_abbrev=False,
     )
     commands = parser.add_subparsers(dest="command", required=True)
-
-    def command(name: str, meaning: str) -> argparse.ArgumentParser:
+    for name, (meaning, options) in COMMANDS.items():
         sub = commands.add_parser(
             name, help=meaning, description=meaning, epilog=_EXIT_CODES, allow_abbrev=False
         )
-        sub.add_argument(
-            "inputs", nargs="+", metavar="FILE", help=f"Files or folders of .{' .'.join(FORMATS)}"
-        )
-        sub.add_argument(
-            "--join", action="store_true", help="Take all objects of a file as one mesh"
-        )
-        sub.add_argument(
-            "--with-modifiers",
-            action="store_true",
-            help="Use a scene's meshes as they are shown, with their modifiers applied",
-        )
-        batch = sub.add_argument_group("batches")
-        batch.add_argument(
-            "-j",
-            "--jobs",
-            type=_count,
-            default=1,
-            metavar="N",
-            help="Files to work on at once (default: 1)",
-        )
-        batch.add_argument(
-            "--timeout",
-            type=_positive,
-            default=math.inf,
-            metavar="SECONDS",
-            help="Give up on a file after this long",
-        )
-        batch.add_argument(
-            "--json",
-            nargs="?",
-            const="-",
-            metavar="PATH",
-            help="Write a JSON report; with no path, print it",
-        )
-        batch.add_argument(
-            "--html", metavar="PATH", help="Write a report with pictures, as one web page"
-        )
-        return sub
+        sub.set_defaults(output=None, in_place=False, format=None, skip_done=False)
+        group = sub.add_argument_group(f"{name} options (lengths are in each mesh's own units)")
+        for option in options:
+            _add_option(group, option)
+        _add_inputs(sub)
+        _add_output(sub, name)
+        _add_batch(sub)
+    return parser
 
-    command("check", "Find every defect that keeps a mesh from being a valid solid")
-    repair = command("repair", "Make each mesh a valid solid that looks the same")
-    output = repair.add_argument_group("output")
-    where = output.add_mutually_exclusive_group(required=True)
-    where.add_argument(
-        "-o", "--output", metavar="OUT", help="A file, or a folder that gets the inputs' structure"
+
+def _add_option(group: argparse._ArgumentGroup, name: str) -> None:
+    flag, meaning = "--" + name.replace("_", "-"), OPTIONS[name][1]
+    if name in CHOICES:
+        meaning = ". ".join(f"{value}: {text}" for value, text in CHOICES[name].items())
+        group.add_argument(
+            name if name == "operation" else flag, choices=CHOICES[name], help=meaning
+        )
+    else:
+        group.add_argument(
+            flag, help=meaning, **_VALUES.get(name, {"action": "store_const", "const": True})
+        )
+
+
+def _add_inputs(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument(
+        "inputs", nargs="+", metavar="FILE", help=f"Files or folders of .{' .'.join(FORMATS)}"
     )
-    where.add_argument("--in-place", action="store_true", help="Replace each input with its repair")
+    sub.add_argument("--join", action="store_true", help="Take all objects of a file as one mesh")
+    sub.add_argument(
+        "--with-modifiers",
+        action="store_true",
+        help="Use a scene's meshes as they are shown, with their modifiers applied",
+    )
+
+
+def _add_output(sub: argparse.ArgumentParser, command: str) -> None:
+    if command == "check":
+        return
+    output = sub.add_argument_group("output")
+    if command == "boolean":
+        output.add_argument(
+            "-o", "--output", metavar="OUT", required=True, help="The file to write"
+        )
+        return
+    meaning = "A file, or a folder that gets the inputs' structure"
+    if command == "cut":
+        meaning += ". Both sides go beside it, as NAME.front.EXT and NAME.back.EXT"
+        output.add_argument("-o", "--output", metavar="OUT", required=True, help=meaning)
+    else:
+        where = output.add_mutually_exclusive_group(required=True)
+        where.add_argument("-o", "--output", metavar="OUT", help=meaning)
+        where.add_argument(
+            "--in-place", action="store_true", help="Replace each input with its result"
+        )
     output.add_argument(
         "--format", type=str.lower, choices=FORMATS, help="Write this format, not the input's own"
     )
@@ -102,22 +144,32 @@ def make_parser(program: str) -> argparse.ArgumentParser:
         action="store_true",
         help="Pass over inputs whose output is newer than they are",
     )
-    options = repair.add_argument_group("repair options (lengths are in each mesh's own units)")
-    for name, (_, meaning) in OPTIONS.items():
-        flag = "--" + name.replace("_", "-")
-        if name == "goal":
-            options.add_argument(
-                flag,
-                choices=GOALS,
-                help=". ".join(f"{goal}: {text}" for goal, text in GOALS.items()),
-            )
-        elif name in ("stitch_tolerance", "thickness", "max_hole_size"):
-            options.add_argument(
-                flag,
-                type=_positive if name == "thickness" else _length,
-                metavar="LENGTH",
-                help=meaning,
-            )
-        else:
-            options.add_argument(flag, action="store_const", const=True, help=meaning)
-    return parser
+
+
+def _add_batch(sub: argparse.ArgumentParser) -> None:
+    batch = sub.add_argument_group("batches")
+    batch.add_argument(
+        "-j",
+        "--jobs",
+        type=_count,
+        default=1,
+        metavar="N",
+        help="Files to work on at once (default: 1)",
+    )
+    batch.add_argument(
+        "--timeout",
+        type=_positive,
+        default=math.inf,
+        metavar="SECONDS",
+        help="Give up on a file after this long",
+    )
+    batch.add_argument(
+        "--json",
+        nargs="?",
+        const="-",
+        metavar="PATH",
+        help="Write a JSON report; with no path, print it",
+    )
+    batch.add_argument(
+        "--html", metavar="PATH", help="Write a report with pictures, as one web page"
+    )

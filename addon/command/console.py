@@ -52,7 +52,8 @@ class Console:
         )
         line += f": {record.message}" if record.message else ""
         failed = record.status in ("unreadable", "unwritable", "failed")
-        say(plain(line), sys.stderr if failed else self._stream)
+        for text in (line, *(f"  {detail}" for detail in record.lines)):
+            say(plain(text), sys.stderr if failed else self._stream)
 
     def tick(self) -> None:
         if not self._terminal or time.monotonic() - self._drawn < _REDRAW_SECONDS:

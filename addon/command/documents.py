@@ -10,7 +10,8 @@ import numpy as np
 
 from ...kernel import Result
 from ...kernel._arrays import FloatArray
-from ..data.carry import carry
+from ..data.carry import Carried, carry
+from ..data.polymesh import PolyMesh
 from ..formats.errors import FileError
 from ..formats.model import Model, Part
 from ..formats.polygons import split_polygons
@@ -24,11 +25,11 @@ class Document(Protocol):
     @property
     def parts(self) -> tuple[Part, ...]: ...
 
-    def put(self, index: int, result: Result, largest: float) -> None:
-        """Replace a part's mesh with the result of repairing it."""
+    def put(self, index: int, result: Result, largest: float) -> Carried:
+        """Replace a part's mesh with the result of an operation on it."""
 
 
-class _PlainDocument:
+class PlainDocument:
     def __init__(self, model: Model) -> None:
         self.model = model
 
@@ -36,12 +37,18 @@ class _PlainDocument:
     def parts(self) -> tuple[Part, ...]:
         return self.model.parts
 
-    def put(self, index: int, result: Result, largest: float) -> None:
+    def put(self, index: int, result: Result, largest: float) -> Carried:
+        carried = carry(self.parts[index].mesh, result, split_polygons, largest)
+        self.set_mesh(index, carried.mesh)
+        return carried
+
+    def set_mesh(self, index: int, mesh: PolyMesh) -> None:
         parts = list(self.parts)
-        parts[index] = replace(
-            parts[index], mesh=carry(parts[index].mesh, result, split_polygons, largest).mesh
-        )
+        parts[index] = replace(parts[index], mesh=mesh)
         self.model = replace(self.model, parts=tuple(parts))
+
+    def drop_empty_parts(self) -> None:
+        self.model = replace(self.model, parts=tuple(x for x in self.parts if len(x.mesh.sizes)))
 
 
 def open_document(
@@ -52,24 +59,31 @@ def open_document(
     Whatever moves vertices happens here, before the repair, so that writing changes none.
     """
     from_scene, to_scene = format_of(source).read is None, format_of(target).read is None
-    if from_scene:
+    if from_scene and to_scene and not (join or with_modifiers):
         _blender("scenes").load(source)
-        if to_scene and not (join or with_modifiers):
-            return _open_scene()
+        return _open_scene()
+    join = join or format_of(target).one_mesh
+    if kind_of(source) == kind_of(target) and not (to_scene or join):
+        return PlainDocument(read_model(source))
+    return PlainDocument(open_model(source, target, join=join)[0])
+
+
+def open_model(source: Path, target: Path, *, join: bool = False) -> tuple[Model, FloatArray]:
+    """Each part where it is shown, in the axes and unit of `target`; and the matrix that led there."""
+    if format_of(source).read is None:
+        _blender("scenes").load(source)
         model = _blender("scene_models").model_of_scene()
     else:
         model = read_model(source)
-    if join or to_scene or kind_of(source) != kind_of(target):
-        extras = {key: value for key, value in model.extras.items() if key != "3mf"}
-        model = replace(model, extras=extras).placed(_conversion(model, source, target))
-    if join or format_of(target).one_mesh:
-        model = model.joined()
-    return _PlainDocument(model)
+    conversion = _conversion(model, source, target)
+    extras = {key: value for key, value in model.extras.items() if key != "3mf"}
+    model = replace(model, extras=extras).placed(conversion)
+    return model.joined() if join else model, conversion
 
 
 def save_document(document: Document, path: Path, final: Path) -> None:
     write = format_of(path).write
-    if isinstance(document, _PlainDocument):
+    if isinstance(document, PlainDocument):
         if write is not None:
             write(document.model, path, final)
             return

@@ -92,10 +92,11 @@ class _Worker:
 
 
 def run_orders(
-    orders: list[Order], jobs: int, limit: float
-) -> Generator[Record | None, None, None]:
-    """Records as they are finished, each after its output is in place; None while waiting."""
+    orders: dict[int, Order], jobs: int, limit: float
+) -> Generator[dict[int, Record], None, None]:
+    """At each step the records that are finished, by their orders' keys, with their outputs in place."""
     waiting = deque(orders)
+    keys: dict[_Worker, int] = {}
     with tempfile.TemporaryDirectory(prefix="exact-repair-") as folder:
         workers = [_Worker(Path(folder), number) for number in range(min(jobs, len(orders)))]
         try:
@@ -103,10 +104,11 @@ def run_orders(
                 for worker in workers:
                     if worker.order and (record := worker.poll(limit)):
                         record, worker.order = staging.conclude(worker.order, record), None
-                        yield record
+                        yield {keys[worker]: record}
                     if waiting and not worker.order:
-                        worker.begin(waiting.popleft())
-                yield None
+                        keys[worker] = waiting.popleft()
+                        worker.begin(orders[keys[worker]])
+                yield {}
                 time.sleep(_POLL_SECONDS)
         finally:
             for worker in workers:

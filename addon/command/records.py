@@ -11,6 +11,8 @@ STATUSES = {
     "defective": 1,
     "stopped": 1,
     "repaired": 0,
+    "done": 0,
+    "empty": 0,
     "valid": 0,
     "skipped": 0,
 }
@@ -19,12 +21,14 @@ STATUSES = {
 @dataclass(frozen=True)
 class Order:
     input: str
-    output: str | None = None  # None for a check
+    output: str | None = None  # None if nothing is written
     staging: str = ""  # a folder beside the output, in which it is made
-    options: dict[str, Any] = field(default_factory=dict)  # of `repair`
+    options: dict[str, Any] = field(default_factory=dict)  # of the command
     join: bool = False
     with_modifiers: bool = False
     pictures: bool = False
+    command: str = "repair"
+    others: list[str] = field(default_factory=list)  # a Boolean's further inputs
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ class Record:
     seconds: float = 0.0
     objects: list[dict[str, Any]] = field(default_factory=list)
     pictures: list[str] = field(default_factory=list)  # base64 PNG; in the page only
+    lines: list[str] = field(default_factory=list)  # printed below it, and in the page
 
     def total(self, key: str) -> dict[str, int]:
         """The objects' counts `before` or `after`, summed."""

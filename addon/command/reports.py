@@ -14,12 +14,13 @@ from .portraits import ADDED
 from .records import STATUSES, Record
 
 FORMAT = 1
+_MOST_LINES = 12
 _HERE = Path(__file__).parent
 
 
 def as_json(command: str, options: dict[str, Any], records: list[Record]) -> str:
     files = [
-        {key: value for key, value in asdict(record).items() if key != "pictures"}
+        {key: value for key, value in asdict(record).items() if key not in ("pictures", "lines")}
         for record in records
     ]
     report = {
@@ -38,7 +39,7 @@ def as_html(command: str, records: list[Record]) -> str:
     )
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     policy = f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
-    repair = command == "repair"
+    repair = command != "check"
     colours = {kind.label: kind.colour for kind in KINDS.values()} | (
         {"Added": ADDED} if repair else {}
     )
@@ -91,6 +92,7 @@ def _row(record: Record, pictures: int) -> str:
         len(record.objects) > 8
     )
     notes += [f"{len(record.objects)} objects: {names}"] if len(record.objects) > 1 else []
+    notes += record.lines[:_MOST_LINES] + ["..."] * (len(record.lines) > _MOST_LINES)
     images = [
         f'<td><img alt="{("Before", "After")[index]}" loading="lazy" src="data:image/png;base64,{data}"></td>'
         for index, data in enumerate(record.pictures)
@@ -100,7 +102,7 @@ def _row(record: Record, pictures: int) -> str:
         f'<b class="exit{STATUSES[record.status]}">{record.status}</b></td>'
         f"<td><b>{_text(record.input)}</b>{''.join(f'<small>{_text(note)}</small>' for note in notes)}</td>"
         f'<td data-key="{triangles}">{f"{triangles:,}" * known}</td>'
-        f'<td data-key="{faults}">{defects(counts).replace(", ", "<br>") or "none" * known}</td>'
+        f'<td data-key="{faults}">{defects(counts).replace(", ", "<br>") or "none" * bool(counts)}</td>'
         f'<td data-key="{record.seconds}">{record.seconds:.1f}</td>'
         f"{''.join(images)}{'<td></td>' * (pictures - len(images))}</tr>"
     )

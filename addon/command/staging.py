@@ -16,6 +16,7 @@ def folder_for(output: Path) -> Path:
 
 def absolute(order: Order) -> Order:
     """The same order, for a process with another working directory."""
+    order = replace(order, others=[os.path.abspath(path) for path in order.others])
     if order.output is None:
         return replace(order, input=os.path.abspath(order.input))
     paths = {name: os.path.abspath(getattr(order, name)) for name in ("input", "output", "staging")}

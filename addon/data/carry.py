@@ -7,8 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...kernel import Result
-from ...kernel._arrays import FloatArray, IndexArray, Mask, dot, group_rows, join, mask_of, unit
+from ...kernel._arrays import (
+    FloatArray,
+    IndexArray,
+    Mask,
+    dot,
+    group_rows,
+    join,
+    mask_of,
+    no_indices,
+    unit,
+)
 from ...kernel._mesh.measures import normals
+from .assembly import only_polygons
 from .calm import trace_around_calm
 from .polymesh import Layer, PolyMesh, Weights
 from .rejoin import Splitter
@@ -27,6 +38,9 @@ class Carried:
 
 def carry(old: PolyMesh, result: Result, split: Splitter, largest: float = np.inf) -> Carried:
     """`split` is how the mesh's owner splits polygons; `largest` limits their corners."""
+    if not len(result.triangles):
+        none, nowhere = no_indices(), np.zeros(0, bool)
+        return Carried(only_polygons(old, old.sizes < 0), none, nowhere, nowhere, none, none)
     return along(trace_around_calm(old, result, split, largest), old, result)
 
 

@@ -76,6 +76,15 @@ class PolyMesh:
     def next_corner(self) -> IndexArray:
         return next_in_run(run_heads(self.corner_polygon))
 
+    def count(self, domain: Domain) -> int:
+        rows = {
+            "POINT": self.positions,
+            "EDGE": self.edges,
+            "FACE": self.sizes,
+            "CORNER": self.corner_vertex,
+        }
+        return len(rows[domain])
+
     def vertices_of(self, polygons: Mask) -> IndexArray:
         if not polygons.any():
             return no_indices()

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...kernel._arrays import FloatArray, IndexArray, group_rows, run_heads
+from ..data.assembly import only_polygons
 from ..data.polymesh import Layer, PolyMesh
 from . import mtl, text
 from .errors import FileError
@@ -18,7 +19,6 @@ from .model import (
     Model,
     Part,
     corner_normals,
-    only_polygons,
     polygon_mesh,
 )
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import IndexArray, Mask, SignArray, chunks, look_up, mask_of, no_indices
+from .._arrays import IndexArray, Mask, SignArray, chunks, group_rows, look_up, mask_of, no_indices
 from .._exact.points import Points, estimate_turn
 from .._exact.predicates import plane_axes
+from .._mesh.graphs import components
 from .._mesh.loops import cheapest_triangulations, corner_triples
 from .delaunay import constrained_delaunay
 
@@ -30,12 +31,21 @@ class Polygons:
 def triangulate(points: Points, polygons: Polygons) -> tuple[IndexArray, IndexArray]:
     """Triangles that have area and use every point, and the polygon of each."""
     triangles, owners = [no_indices(3)], [no_indices()]
-    left = mask_of(len(polygons.axis), polygons.of_half_edge)
-    for polygon, loops in _simple_loops(polygons, len(points)):
-        solved, found = _fill_loops(points, polygons.axis[polygon], polygons.facing[polygon], loops)
+    left = np.zeros(len(polygons.axis), bool)
+    unfilled = np.ones(len(polygons.tail), bool)
+    for steps in _simple_loops(polygons, len(points)):
+        polygon = polygons.of_half_edge[steps[:, 0]]
+        solved, found = _fill_loops(
+            points, polygons.axis[polygon], polygons.facing[polygon], polygons.tail[steps]
+        )
         triangles.append(found.reshape(-1, 3))
-        owners.append(np.repeat(polygon[solved], loops.shape[1] - 2))
-        left[polygon[solved]] = False
+        owners.append(np.repeat(polygon[solved], steps.shape[1] - 2))
+        unfilled[steps[solved]] = False
+    # A hole's loop runs the other way and cannot be filled, so its polygon is done again as a whole.
+    left[polygons.of_half_edge[unfilled]] = True
+    kept = [~left[owner] for owner in owners]
+    triangles = [found[rows] for found, rows in zip(triangles, kept, strict=True)]
+    owners = [owner[rows] for owner, rows in zip(owners, kept, strict=True)]
     for index in np.flatnonzero(left):
         own = slice(*np.searchsorted(polygons.of_half_edge, [index, index + 1]))
         lone = slice(*np.searchsorted(polygons.of_lone_point, [index, index + 1]))
@@ -48,26 +58,30 @@ def triangulate(points: Points, polygons: Polygons) -> tuple[IndexArray, IndexAr
     return np.concatenate(triangles), np.concatenate(owners)
 
 
-def _simple_loops(polygons: Polygons, count: int) -> Iterator[tuple[IndexArray, IndexArray]]:
-    """Polygons that are one short loop, and their corners in order, in batches of equal size."""
+def _simple_loops(polygons: Polygons, count: int) -> Iterator[IndexArray]:
+    """The half-edges of loops in order, in batches of equal size, for polygons with only short loops."""
     polygon = polygons.of_half_edge
     key = polygon * count + polygons.tail
     order = np.argsort(key, kind="stable")
     following = order[look_up(key[order], polygon * count + polygons.head)]
-    size = np.bincount(polygon, minlength=len(polygons.axis))
-    start = np.cumsum(size) - size
-    size[polygons.of_lone_point] = 0
-    size[polygon[order[1:][np.diff(key[order]) == 0]]] = 0  # passes a point twice
-    for corners in np.unique(size[(size > 0) & (size <= _LARGEST_IN_BULK)]):
-        chosen = np.flatnonzero(size == corners)
-        walk = [start[chosen]]
+    start, loop = group_rows(components(len(key), np.arange(len(key)), following))
+    size = np.bincount(loop)
+    passed_twice = polygon[order[1:][np.diff(key[order]) == 0]]
+    awkward = np.concatenate(
+        [
+            polygons.of_lone_point,
+            passed_twice,
+            polygon[start[(size < 3) | (size > _LARGEST_IN_BULK)]],
+        ]
+    )
+    size[mask_of(len(polygons.axis), awkward)[polygon[start]]] = 0
+    for corners in np.unique(size[size > 0]):
+        walk = [start[size == corners]]
         for _ in range(corners - 1):
             walk.append(following[walk[-1]])
         steps = np.stack(walk, axis=1)
-        single = (steps[:, 1:] != steps[:, :1]).all(axis=1)
-        chosen, steps = chosen[single], steps[single]
-        for part in chunks(len(chosen), 400_000 // int(corners) ** 3):
-            yield chosen[part], polygons.tail[steps[part]]
+        for part in chunks(len(steps), 400_000 // int(corners) ** 3):
+            yield steps[part]
 
 
 def _fill_loops(
@@ -79,7 +93,8 @@ def _fill_loops(
     Delaunay one has the least sum of squared sides over area.
     """
     if loops.shape[1] == 3:
-        return np.ones(len(loops), bool), loops
+        solved = points.turn(axis, *loops.T) == facing
+        return solved, loops[solved]
     triples = corner_triples(loops.shape[1])
     u, v = plane_axes(axis)
     x, y = points.nearest[loops.T, u][triples], (points.nearest[loops.T, v] * facing)[triples]

@@ -91,14 +91,17 @@ def _pass_through(
     points = cells.points
     facing = turn(cells.surface.vertices, axis, *triangles.T)
     rows = np.flatnonzero(facing)
-    for a, b in zip(triangles.T, triangles.T[[1, 2, 0]], strict=True):
-
-        def beside(
-            at: IndexArray, ids: IndexArray, a: IndexArray = a, b: IndexArray = b
-        ) -> SignArray:
-            return points.turn(axis[at], a[at], b[at], ids)
-
-        rows = rows[_first_sign(beside, starts, rows) == facing[rows]]
+    a, b, each = (
+        triangles[rows].reshape(-1),
+        triangles[rows][:, [1, 2, 0]].reshape(-1),
+        np.repeat(rows, 3),
+    )
+    beside = _first_sign(
+        lambda at, ids: points.turn(axis[each[at]], a[at], b[at], ids),
+        starts[:, each],
+        np.arange(len(each)),
+    )
+    rows = rows[(beside == facing[each]).reshape(-1, 3).all(axis=1)]
     first, which = group_rows(*triangles[rows].T)
     planes = np.empty((4, len(triangles)), object)
     planes[:, rows] = points.planes(triangles[rows[first]])[:, which]

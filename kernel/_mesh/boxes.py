@@ -7,11 +7,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, extents, lengths
+from .._arrays import FloatArray, IndexArray, Mask, extents, lengths, no_indices
 from .box_tree import BoxTree, Pairs, gather, meeting_leaves, pack
 from .graphs import count_of
 from .sliver_tree import meeting_slivers
 
+_FEW_PAIRS = 400_000  # of boxes: comparing them all is quicker than making a tree
 _SAMPLE = 64
 _CROWDED = 100  # boxes that each one meets, on average, at which oriented boxes pay for themselves
 
@@ -24,6 +25,10 @@ def overlaps_within(
     With `hubs`, slivers and fans get oriented boxes, and pairs that share a hub may be left out.
     """
     if len(elements) < 2:
+        return
+    if len(elements) ** 2 <= _FEW_PAIRS:
+        a, b = _all_pairs(points, elements, points, elements)
+        yield a[a < b], b[a < b]
         return
     tree = BoxTree(points, elements)
     if hubs is not None and len(elements) > 4 * _CROWDED:
@@ -39,10 +44,12 @@ def overlaps_between(
     points: FloatArray, elements: IndexArray, other_points: FloatArray, others: IndexArray
 ) -> Iterator[Pairs]:
     """Each pair of an element and one of `others` whose boxes meet, in batches of bounded size."""
-    if len(elements) > len(others):
+    if len(elements) * len(others) <= _FEW_PAIRS:
+        yield _all_pairs(points, elements, other_points, others)
+    elif len(elements) > len(others):
         for b, a in overlaps_between(other_points, others, points, elements):
             yield a, b
-    elif len(elements):
+    else:
         tree = BoxTree(points, elements)
         yield from tree.query(pack(*tree.ranked(other_points, others)))
 
@@ -52,11 +59,27 @@ def near_any(
 ) -> Mask:
     """Those of `others` whose boxes meet that of some element."""
     near = np.zeros(len(others), bool)
-    if len(elements) and len(others):
+    if len(elements) * len(others) <= _FEW_PAIRS:
+        near[_all_pairs(points, elements, other_points, others)[1]] = True
+    else:
         tree = BoxTree(points, elements)
         for _, other in tree.query(pack(*tree.ranked(other_points, others)), near):
             near[other] = True
     return near
+
+
+def _all_pairs(
+    points: FloatArray, elements: IndexArray, other_points: FloatArray, others: IndexArray
+) -> Pairs:
+    if not (len(elements) and len(others)):
+        return no_indices(), no_indices()
+    one, other = points.take(elements.T, axis=0), other_points.take(others.T, axis=0)
+    corners = (ends.T.copy() for x in (one, other) for ends in (x.min(axis=0), x.max(axis=0)))
+    meet = np.ones((len(elements), len(others)), bool)
+    for low, high, other_low, other_high in zip(*corners, strict=True):
+        meet &= (low[:, None] <= other_high) & (high[:, None] >= other_low)
+    a, b = np.divmod(np.flatnonzero(meet), len(others))
+    return a, b
 
 
 def close_pairs(

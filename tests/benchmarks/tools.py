@@ -19,7 +19,8 @@ TESTS = Path(__file__).resolve().parents[1]
 sys.path[:0] = [str(TESTS), str(TESTS.parents[1])]
 exact_repair = importlib.import_module(TESTS.parent.name)
 kernel = importlib.import_module(f"{TESTS.parent.name}.kernel")
-shapes = importlib.import_module("shapes")
+load = importlib.import_module  # the tests' helpers can be found only from here on
+shapes = load("shapes")
 
 
 def repair(vertices, triangles):
@@ -114,8 +115,7 @@ def _memory(field):
     return int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
 
 
-def _serve(tool, mesh, pipe):
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+def _best_run(tool, mesh):
     small = shapes.joined(shapes.box(0, 2), shapes.box(1, 3))
     tool(np.float32(small[0]), small[1])()  # keeps imports out of the timings
     best, spent = None, 0
@@ -133,17 +133,25 @@ def _serve(tool, mesh, pipe):
             best |= {"seconds": seconds, "stages": stages or {}}
         if (spent := spent + seconds) > 1.5:
             break
-    pipe.send(best)
+    return best
+
+
+def _serve(work, arguments, pipe):
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    pipe.send(work(*arguments))
     os._exit(0)
 
 
 def measure(tool, mesh, limit):
     """The best of up to three runs, with memory in MB (on Linux); None if it fails or is too slow."""
+    return apart(_best_run, (tool, (np.float32(mesh[0]), np.int64(mesh[1]))), limit)
+
+
+def apart(work, arguments, limit):
+    """What a call returns in a new process; None if it fails or is too slow."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
-    process = context.Process(
-        target=_serve, args=(tool, (np.float32(mesh[0]), np.int64(mesh[1])), theirs)
-    )
+    process = context.Process(target=_serve, args=(work, arguments, theirs))
     process.start()
     theirs.close()
     try:

@@ -235,5 +235,7 @@ def test_gltf_text_in_another_encoding(tmp_path, encoding):
 @pytest.mark.parametrize("kind", ["glb", "fbx", "blend"])
 def test_a_cut_off_scene_is_unreadable(tmp_path, kind):
     data = write_scene(tmp_path / f"a.{kind}").read_bytes()
-    record = carry_out(Order(str(files.save(tmp_path / f"cut.{kind}", data[: len(data) // 2]))))
+    record = carry_out(
+        Order(str(files.save(tmp_path / f"cut.{kind}", data[: len(data) // 2])), command="check")
+    )
     assert record.status == "unreadable"

@@ -29,7 +29,9 @@ def pairs_of(found):
 
 
 @pytest.mark.parametrize("count", [1, 2, 3, 64, 65, 700])
-def test_box_tree_finds_exactly_the_boxes_that_meet(count):
+@pytest.mark.parametrize("few", [0, 10**6], ids=["tree", "all pairs"])
+def test_the_search_finds_exactly_the_boxes_that_meet(count, few, monkeypatch):
+    monkeypatch.setattr(boxes, "_FEW_PAIRS", few)
     rng = np.random.default_rng(count)
     points = (rng.integers(0, 30, (count, 1, 3)) + rng.integers(0, 6, (count, 2, 3))).astype(float)
     points[0] *= 1e30
@@ -98,6 +100,7 @@ def test_oriented_boxes_find_the_contacts_that_upright_ones_do(seed, monkeypatch
     mesh = slivers_and_fans(rng)
     surface = surface_of(shapes.tumbled(mesh, rng) if seed % 2 else mesh)
     found = []
+    monkeypatch.setattr(boxes, "_FEW_PAIRS", 0)
     for crowded in (0, 10**9):
         monkeypatch.setattr(boxes, "_CROWDED", crowded)
         found.append(sorted(np.sort(contacts.find_contacts(surface).pairs).tolist()))
@@ -110,6 +113,7 @@ def test_oriented_boxes_give_the_same_repair(seed, monkeypatch):
     mesh = families.lattice_tetrahedra(rng) if seed else slivers_and_fans(rng)
     expected = repair(*mesh)
     monkeypatch.setattr(boxes, "_CROWDED", 0)
+    monkeypatch.setattr(boxes, "_FEW_PAIRS", 0)
     monkeypatch.setattr(sliver_tree, "LEAST_SPOKES", 2)
     monkeypatch.setattr(contacts, "simple_stars", lambda points, *_: np.zeros(len(points), bool))
     oracle.assert_solid(
