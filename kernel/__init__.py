@@ -7,6 +7,7 @@ from ._errors import MeshError, RepairError
 from ._operations.boolean import boolean
 from ._operations.check import CheckReport, check
 from ._operations.cut import cut
+from ._operations.recognize import SURFACE_KINDS, Region, recognize
 from ._operations.repair import repair
 from ._operations.results import (
     BooleanReport,
@@ -17,22 +18,29 @@ from ._operations.results import (
     Report,
     Result,
 )
+from ._operations.subdivide import SubdivisionReport, SubdivisionResult, subdivide
 from ._operations.survey import DEFECT_KINDS
 
 __all__ = [
     "DEFECT_KINDS",
+    "SURFACE_KINDS",
     "BooleanReport",
     "BooleanResult",
     "CheckReport",
     "CutResult",
     "MeshError",
+    "Region",
     "RepairError",
     "RepairReport",
     "RepairResult",
     "Report",
     "Result",
+    "SubdivisionReport",
+    "SubdivisionResult",
     "boolean",
     "check",
     "cut",
+    "recognize",
     "repair",
+    "subdivide",
 ]

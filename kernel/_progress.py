@@ -8,6 +8,8 @@ ProgressCallback = Callable[[str, float], object]
 _BEGINS = {
     "checking": 0.0,
     "closing": 0.25,
+    "subdividing": 0.3,
+    "recognizing": 0.3,
     "cutting": 0.35,
     "classifying": 0.55,
     "thickening": 0.65,

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...kernel import Result
+from ...kernel import Result, SubdivisionResult
 from ...kernel._arrays import IndexArray, Mask, look_up, mask_of, no_indices
 from ...kernel._mesh.topology import edge_keys
 from .polymesh import PolyMesh
@@ -23,7 +23,7 @@ class _Calm:
 def trace_around_calm(old: PolyMesh, result: Result, split: Splitter, largest: float) -> Tracing:
     """As `trace`, but for the order of polygons and edges, and with no `row` for calm corners."""
     calm = _find_calm(old, result, largest)
-    if calm.triangles.mean() < 0.5:
+    if calm.triangles.mean() < 0.5 or isinstance(result, SubdivisionResult):
         return trace(old, result, split, largest, no_indices(3))
     others, rows = ~calm.polygons, np.flatnonzero(~calm.triangles)
     old_triangles = np.flatnonzero(others[old.triangle_polygon])

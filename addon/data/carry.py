@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernel import Result
+from ...kernel import Result, SubdivisionResult
 from ...kernel._arrays import (
     FloatArray,
     IndexArray,
@@ -91,6 +91,8 @@ def _sample(layer: Layer, sampling: Sampling, old: PolyMesh, new: PolyMesh) -> N
 
 def _facing(values: FloatArray, result: Result, tracing: Tracing) -> FloatArray:
     """Normals that turn with their faces. An added face gets zeros, which mean its own."""
+    if isinstance(result, SubdivisionResult):
+        return result.normals.reshape(-1, 3)[tracing.row]
     rows = tracing.turned
     face = normals(result.vertices.astype(np.float64), result.triangles[tracing.row[rows] // 3])
     values[rows[dot(values[rows], face) < 0]] *= -1

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...kernel import Result
+from ...kernel import Result, SubdivisionResult
 from ...kernel._arrays import FloatArray, IndexArray, Mask, chunks, dot, lengths
+from ...kernel._mesh.barycentric import nearest_weights
 from ...kernel._mesh.measures import spacing
 from .polymesh import PolyMesh
 
@@ -31,6 +32,12 @@ def locate(old: PolyMesh, result: Result) -> Origins:
     corners = old.triangle_corners[result.donor]
     was = old.positions.take(old.corner_vertex[corners], axis=0)
     now = result.vertices.take(result.triangles, axis=0)
+    if isinstance(result, SubdivisionResult):  # its corners have left the flat triangles
+        now = np.where(
+            result.weights.max(axis=2, keepdims=True) == 1,
+            now,
+            result.weights @ was.astype(np.float64),
+        )
     same = (was == now).all(axis=(1, 2)) & (result.source >= 0)
     nearest, at_corner = corners.copy(), np.ones(corners.shape, bool)
     along = np.tile(np.arange(3), (len(corners), 1))
@@ -42,7 +49,9 @@ def locate(old: PolyMesh, result: Result) -> Origins:
         rows = other[part]
         donor, point = was[rows].astype(np.float64), now[rows].astype(np.float64)
         slack = _ON_SIDE * spacing(donor).max(axis=1)[:, None]
-        weights[part], to_side = _weights(donor, point, old.corner_vertex[corners[rows]], slack)
+        weights[part], to_side = nearest_weights(
+            donor, point, old.corner_vertex[corners[rows]], slack
+        )
         slot = weights[part].argmax(axis=2)
         nearest[rows] = np.take_along_axis(corners[rows], slot, axis=1)
         moved = lengths(point - np.take_along_axis(donor, slot[..., None], axis=1))
@@ -76,30 +85,3 @@ def locate(old: PolyMesh, result: Result) -> Origins:
         turned=turned,
         same=same,
     )
-
-
-def _weights(
-    donor: FloatArray, point: FloatArray, vertex: IndexArray, slack: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """(k, point, corner) the weights of each donor's nearest point, and the distances to its sides.
-
-    A side is measured from its lower vertex, so that the triangles on both sides of it get the very
-    same values, and UV islands stay joined.
-    """
-    rising = (vertex < vertex[:, _NEXT])[..., None]
-    start, end = np.where(rising, donor, donor[:, _NEXT]), np.where(rising, donor[:, _NEXT], donor)
-    along, offset = (end - start)[:, None], point[:, :, None] - start[:, None]
-    t = (dot(offset, along) / np.maximum(dot(along, along), 1e-300)).clip(0, 1)
-    distance = lengths(offset - t[..., None] * along)
-    side = distance.argmin(axis=2)
-    t = np.take_along_axis(t, side[..., None], axis=2)
-    rising = np.take_along_axis(rising, side[..., None], axis=1)
-    first, second = np.eye(3)[side], np.eye(3)[(side + 1) % 3]
-    on_side = np.where(rising, first, second) * (1 - t) + np.where(rising, second, first) * t
-
-    to_corner = donor[:, None] - point[:, :, None]
-    normal = np.cross(donor[:, 1] - donor[:, 0], donor[:, 2] - donor[:, 0])[:, None, None]
-    shares = dot(np.cross(to_corner[:, :, _NEXT], to_corner[:, :, [2, 0, 1]]), normal)
-    inside = ((shares > 0).all(axis=2) & (distance.min(axis=2) > slack))[..., None]
-    total = np.where(inside, shares.sum(axis=2, keepdims=True), 1)
-    return np.where(inside, shares / total, on_side), distance

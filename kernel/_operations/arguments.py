@@ -1,13 +1,16 @@
 """Callers' arguments, checked and brought into the kernel's own form."""
 
 from collections.abc import Iterable
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import FloatArray, IndexArray
+from .._curved.model import Model, build_model
 from .._errors import MeshError
 from .._mesh.lattice import Lattice
+from .options import require_length
 
 
 def read_mesh(
@@ -64,6 +67,40 @@ def read_meshes(
     if not found:
         raise MeshError("The list of meshes is empty")
     return found
+
+
+def read_model(
+    vertices: ArrayLike,
+    triangles: ArrayLike,
+    normals: ArrayLike | None,
+    lattice: Lattice,
+    sharp: ArrayLike | None,
+    crease_angle: float,
+    merge_distance: float | None,
+) -> Model:
+    points, corners = read_mesh(vertices, triangles, lattice)
+    if not isinstance(crease_angle, Real) or not 0 <= crease_angle <= 1.0001 * np.pi / 2:
+        raise MeshError(f"crease_angle must be from 0 to pi / 2, in radians, not {crease_angle!r}")
+    if merge_distance is not None:
+        require_length("merge_distance", merge_distance)
+    given = read_rows("normals", normals, (len(corners), 3, 3))
+    if not (abs(given) < 1e100).all():
+        raise MeshError(
+            f"Triangle {np.argwhere(~(abs(given) < 1e100))[0, 0]} has a normal that is not finite"
+        )
+    creases = read_rows("sharp sides", sharp, corners.shape) != 0
+    return build_model(points, corners, given, creases, crease_angle, merge_distance)
+
+
+def read_rows(name: str, values: ArrayLike | None, shape: tuple[int, ...]) -> FloatArray:
+    """Zeros for None."""
+    try:
+        rows = np.zeros(shape) if values is None else np.asarray(values, np.float64)
+    except (TypeError, ValueError) as error:
+        raise MeshError(f"The {name} must be numbers in the shape {shape}: {error}") from error
+    if rows.shape != shape:
+        raise MeshError(f"The {name} must have the shape {shape}, not {rows.shape}")
+    return rows
 
 
 def read_vector(name: str, values: ArrayLike) -> FloatArray:

@@ -8,6 +8,7 @@ from .._errors import MeshError
 from .._mesh.lattice import Lattice
 
 GOALS = ("solid", "surface")
+CREASE_ANGLE = math.radians(30)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,141 @@
+"""What the bend at each edge between facets means: a crease, a step along a curve, or a tangent joint.
+
+Along an arc, each facet turns by its width times the curvature, half at either end. So a facet's far
+side tells how much of a bend it accounts for. Where a fillet meets a plane, the fillet accounts for
+all of it, and the plane's own normal holds there.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import FloatArray, IndexArray, Mask, dot, group_rows, join, lengths, sum_rows, unit
+from .._mesh.topology import Edges
+from .facets import Facets
+
+_ACCOUNTED = 0.15  # the share of a bend that may be left over
+_LOPSIDED = 4  # times as wide
+_SLIGHT = np.radians(5)
+_ASKEW, _PARALLEL = 0.15, 0.9  # squared cosines between two borders
+_SHARED = 0.3  # of the outline
+_MANY_TRIANGLES = 5
+_MOST_BORDERS = 12  # a facet with more bends than this is a plane, and no step along a curve
+
+
+@dataclass(frozen=True)
+class Bends:
+    """Of each half-edge."""
+
+    smooth: Mask
+    rules: Mask  # whether this is a tangent joint, at which its own facet's normal holds
+    plane: Mask  # whether its facet is evidently a face by itself
+    angle: FloatArray  # positive if convex
+    width: FloatArray  # of its facet, across it
+    turn: (
+        FloatArray  # how far the surface turns from the middle of its facet to it, if that is known
+    )
+
+
+def read_bends(
+    vertices: FloatArray,
+    edges: Edges,
+    facets: Facets,
+    crease_angle: float,
+    sharp: Mask,
+) -> Bends:
+    twin, facet = edges.twin, np.repeat(facets.of_triangle, 3)
+    along = vertices[edges.head] - vertices[edges.tail]
+    inward = lengths(np.cross(unit(along), facets.centre[facet] - vertices[edges.tail]))
+    # A triangle's centre is a third of the way in. That of a ring, with its many sides, says nothing.
+    inward *= np.where(np.bincount(facet)[facet] == 3, 3, 2) * (
+        facets.neighbours[facet] <= _MOST_BORDERS
+    )
+    width = np.maximum(np.maximum(inward, facets.width[facet]), 1e-100)
+    own, other = facets.normal[facet], facets.normal[facet[twin]]
+    angle = np.arctan2(dot(np.cross(own, other), unit(along)), dot(own, other))
+    gentle = (
+        (twin >= 0)
+        & ~sharp
+        & ~sharp[twin]
+        & (lengths(own - other) <= 2.02 * np.sin(crease_angle / 2))
+    )
+    bent = gentle & (facet != facet[twin])
+    curvature = 2 * angle / (width + width[twin])
+
+    far = _FarSides(facet, facet[twin], along, bent)
+    (known, far_curvature), facing = (
+        far.mean(curvature, bent),
+        far.mean(curvature, bent, _PARALLEL)[0],
+    )
+    turn = far_curvature * width / 2
+    left_over, by_both = abs(angle - turn[twin]), abs(angle - turn - turn[twin])
+    rules = facing[twin] & (left_over < _ACCOUNTED * abs(angle)) & (left_over <= by_both)
+    on_arc = known[twin] & (abs(far_curvature[twin] - curvature) < abs(curvature) / 2)
+    plane = _evident_planes(facets, facet, facet[twin], lengths(along), bent)[facet]
+    towering = plane | ((width > _LOPSIDED * width[twin]) & ~on_arc & ~plane[twin])
+    rules &= ~plane[twin]
+    rules |= (
+        towering & ~plane[twin] & (known[twin] * left_over + ~known[twin] * abs(angle) < _SLIGHT)
+    )
+    rules &= bent & ~(rules[twin] & (width <= width[twin]))
+    crease = bent & ((towering & ~rules & ~rules[twin]) | ~(known | known[twin]))
+    smooth = gentle & ~crease & ~crease[twin]
+
+    # At a joint, the bend is the other side's alone.
+    curvature = np.where(rules, 0, np.where(rules[twin], 2 * angle / width, curvature))
+    return Bends(
+        smooth,
+        rules & smooth,
+        plane,
+        angle,
+        width,
+        far.mean(curvature, bent & smooth)[1] * width / 2,
+    )
+
+
+def _evident_planes(
+    facets: Facets, facet: IndexArray, neighbour: IndexArray, length: FloatArray, bent: Mask
+) -> Mask:
+    """A step along a curve has others of about its size beside it, along much of its outline."""
+    peers = np.flatnonzero(bent & (_LOPSIDED * facets.area[neighbour] > facets.area[facet]))
+    count = np.bincount(
+        facet[peers[group_rows(facet[peers], neighbour[peers])[0]]], minlength=len(facets)
+    )
+    shared = (
+        np.bincount(facet[peers], length[peers], len(facets)) * facets.width
+        < _SHARED * 2 * facets.area
+    )
+    intricate = np.bincount(facet) >= 3 * _MANY_TRIANGLES
+    return (count == 0) | (
+        intricate & shared & ((count == 1) | (facets.neighbours > _MOST_BORDERS))
+    )
+
+
+class _FarSides:
+    """For each half-edge, its facet's bent borders with other neighbours, as far as they run its way."""
+
+    def __init__(
+        self, facet: IndexArray, neighbour: IndexArray, along: FloatArray, bent: Mask
+    ) -> None:
+        self._length = lengths(along)
+        # Half-edges that are not bent have no one neighbour, and each is a border by itself.
+        first, self._border = group_rows(facet, np.where(bent, neighbour, ~np.arange(len(bent))))
+        way, owner = unit(sum_rows(self._border, len(first), along)), facet[first]
+        few = np.bincount(owner, bent[first])[owner] <= _MOST_BORDERS
+        givers = np.flatnonzero(few & bent[first])
+        asking, giver = join(owner, owner[givers])
+        other = asking != givers[giver]
+        self._asking, self._giver = asking[other], givers[giver[other]]
+        self._square = dot(way[self._asking], way[self._giver]) ** 2
+
+    def mean(
+        self, values: FloatArray, chosen: Mask, least: float = _ASKEW
+    ) -> tuple[Mask, FloatArray]:
+        """Whether there are such borders among the chosen half-edges, and the mean of their values."""
+        weight, total = (self._sum(self._length * chosen * factor, least) for factor in (1, values))
+        return weight > 0, np.divide(total, weight, out=np.zeros(len(total)), where=weight > 0)
+
+    def _sum(self, values: FloatArray, least: float) -> FloatArray:
+        of_border = np.bincount(self._border, values)
+        given = of_border[self._giver] * self._square * (self._square > least)
+        return np.bincount(self._asking, given, len(of_border))[self._border]
