@@ -122,16 +122,6 @@ def saddle():
     return patch(np.stack([x, y, x * x - y * y], axis=2), normals, "freeform")
 
 
-def without(sample, triangles):
-    kept = ~np.isin(np.arange(len(sample.face)), triangles)
-    return replace(
-        sample,
-        triangles=sample.triangles[kept],
-        normals=sample.normals[kept],
-        face=sample.face[kept],
-    )
-
-
 def turned_part(rng):
     """A shaft or a bush: lines in the profile, with some corners filleted and an end domed."""
     sides = int(rng.choice([16, 24, 32, 48]))
@@ -238,6 +228,15 @@ def scattered_patch(rng):
     points = np.stack([r * np.cos(u), r * np.sin(u), z], axis=1)
     normals = np.stack([np.cos(lean) * np.cos(u), np.cos(lean) * np.sin(u), np.sin(lean)], axis=1)
     return Sample(points, triangles, normals[triangles], 0 * triangles[:, 0], ((kind, radii),))
+
+
+def vase(sides=32, rings=30):
+    z = np.linspace(0, 3, rings)
+    normals = np.stack([1 + 0 * z, -0.6 * np.cos(2 * z)], axis=1)
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    return assembled(
+        swept(np.stack([1 + 0.3 * np.sin(2 * z), z], axis=1), normals, around(sides), "revolution")
+    )
 
 
 def known_part(seed):

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import FloatArray, IndexArray, Mask, dot, lengths, row_max, sum_rows
-from .._mesh.graphs import components, count_of
-from .._mesh.topology import next_corner
+from .._mesh.graphs import count_of
 from .model import Model
 
 _UPPER = np.triu_indices(6)
@@ -73,10 +72,14 @@ def find_axes(model: Model) -> Axes:
     centre = model.vertices.mean(axis=0)
     points = model.vertices[triangles] - centre
     glued = np.flatnonzero(model.smooth_at_tail)
-    fan = components(len(twin), glued, next_corner(twin[glued])).reshape(-1, 3)[rows]
-    own = sum(line_products(points[rows, k], normals[rows, k]) for k in range(3))
-    at_fan = sum(sum_rows(fan[:, k], count_of(fan), own) for k in range(3))  # type: ignore[arg-type]
-    (best, *_), squares = best_axes(at_fan[fan].sum(axis=1))  # type: ignore[index]
+    fan = model.fans[rows]
+    own = (
+        line_products(points[rows].reshape(-1, 3), normals[rows].reshape(-1, 3))
+        .reshape(-1, 3, 21)
+        .sum(axis=1)
+    )
+    at_fan = np.sum([sum_rows(corner, count_of(fan), own) for corner in fan.T], axis=0)
+    (best, *_), squares = best_axes(at_fan[fan].sum(axis=1))
 
     def agree(axes: Axes, at: IndexArray) -> Mask:
         return row_max(axes.misses(points[at], normals[at])) < _AGREEMENT * turn[at] ** 2

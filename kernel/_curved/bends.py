@@ -31,9 +31,7 @@ class Bends:
     plane: Mask  # whether its facet is evidently a face by itself
     angle: FloatArray  # positive if convex
     width: FloatArray  # of its facet, across it
-    turn: (
-        FloatArray  # how far the surface turns from the middle of its facet to it, if that is known
-    )
+    curvature: FloatArray  # of its facet, across it
 
 
 def read_bends(
@@ -60,18 +58,19 @@ def read_bends(
         & (lengths(own - other) <= 2.02 * np.sin(crease_angle / 2))
     )
     bent = gentle & (facet != facet[twin])
-    curvature = 2 * angle / (width + width[twin])
+    chord = np.hypot(width + width[twin] * np.cos(angle), width[twin] * np.sin(angle))
+    curvature = 2 * np.sin(angle) / np.maximum(chord, 1e-100)  # of the circle through both facets
 
-    far = _FarSides(facet, facet[twin], along, bent)
-    (known, far_curvature), facing = (
-        far.mean(curvature, bent),
-        far.mean(curvature, bent, _PARALLEL)[0],
-    )
+    known, facing, far_curvature = _far_sides(facet, facet[twin], along, bent, curvature)
     turn = far_curvature * width / 2
     left_over, by_both = abs(angle - turn[twin]), abs(angle - turn - turn[twin])
     rules = facing[twin] & (left_over < _ACCOUNTED * abs(angle)) & (left_over <= by_both)
     on_arc = known[twin] & (abs(far_curvature[twin] - curvature) < abs(curvature) / 2)
-    plane = _evident_planes(facets, facet, facet[twin], lengths(along), bent)[facet]
+    ring = (facets.neighbours[facet] > _MOST_BORDERS) & (width < 1.5 * width[twin])
+    peers = bent & (ring | (_LOPSIDED * facets.area[facet[twin]] > facets.area[facet]))
+    plane = _evident_planes(facets, facet, facet[twin], lengths(along), np.flatnonzero(peers))[
+        facet
+    ]
     towering = plane | ((width > _LOPSIDED * width[twin]) & ~on_arc & ~plane[twin])
     rules &= ~plane[twin]
     rules |= (
@@ -82,22 +81,14 @@ def read_bends(
     smooth = gentle & ~crease & ~crease[twin]
 
     # At a joint, the bend is the other side's alone.
-    curvature = np.where(rules, 0, np.where(rules[twin], 2 * angle / width, curvature))
-    return Bends(
-        smooth,
-        rules & smooth,
-        plane,
-        angle,
-        width,
-        far.mean(curvature, bent & smooth)[1] * width / 2,
-    )
+    curvature = np.where(rules, 0, np.where(rules[twin], 2 * np.sin(angle) / width, curvature))
+    return Bends(smooth, rules & smooth, plane, angle, width, curvature * (bent & smooth))
 
 
 def _evident_planes(
-    facets: Facets, facet: IndexArray, neighbour: IndexArray, length: FloatArray, bent: Mask
+    facets: Facets, facet: IndexArray, neighbour: IndexArray, length: FloatArray, peers: IndexArray
 ) -> Mask:
     """A step along a curve has others of about its size beside it, along much of its outline."""
-    peers = np.flatnonzero(bent & (_LOPSIDED * facets.area[neighbour] > facets.area[facet]))
     count = np.bincount(
         facet[peers[group_rows(facet[peers], neighbour[peers])[0]]], minlength=len(facets)
     )
@@ -111,31 +102,26 @@ def _evident_planes(
     )
 
 
-class _FarSides:
-    """For each half-edge, its facet's bent borders with other neighbours, as far as they run its way."""
+def _far_sides(
+    facet: IndexArray, neighbour: IndexArray, along: FloatArray, bent: Mask, curvature: FloatArray
+) -> tuple[Mask, Mask, FloatArray]:
+    """Of each bent half-edge's facet, the bends to other neighbours that run its way.
 
-    def __init__(
-        self, facet: IndexArray, neighbour: IndexArray, along: FloatArray, bent: Mask
-    ) -> None:
-        self._length = lengths(along)
-        # Half-edges that are not bent have no one neighbour, and each is a border by itself.
-        first, self._border = group_rows(facet, np.where(bent, neighbour, ~np.arange(len(bent))))
-        way, owner = unit(sum_rows(self._border, len(first), along)), facet[first]
-        few = np.bincount(owner, bent[first])[owner] <= _MOST_BORDERS
-        givers = np.flatnonzero(few & bent[first])
-        asking, giver = join(owner, owner[givers])
-        other = asking != givers[giver]
-        self._asking, self._giver = asking[other], givers[giver[other]]
-        self._square = dot(way[self._asking], way[self._giver]) ** 2
-
-    def mean(
-        self, values: FloatArray, chosen: Mask, least: float = _ASKEW
-    ) -> tuple[Mask, FloatArray]:
-        """Whether there are such borders among the chosen half-edges, and the mean of their values."""
-        weight, total = (self._sum(self._length * chosen * factor, least) for factor in (1, values))
-        return weight > 0, np.divide(total, weight, out=np.zeros(len(total)), where=weight > 0)
-
-    def _sum(self, values: FloatArray, least: float) -> FloatArray:
-        of_border = np.bincount(self._border, values)
-        given = of_border[self._giver] * self._square * (self._square > least)
-        return np.bincount(self._asking, given, len(of_border))[self._border]
+    Returns whether there are any, whether one is parallel, and their mean curvature.
+    """
+    first, border = group_rows(facet, np.where(bent, neighbour, -1))
+    length = lengths(along)
+    way, owner = unit(sum_rows(border, len(first), along)), facet[first]
+    few = np.flatnonzero(bent[first] & (np.bincount(owner, bent[first])[owner] <= _MOST_BORDERS))
+    asking, giver = (few[rows] for rows in join(owner[few], owner[few]))
+    square = dot(way[asking], way[giver]) ** 2 * (asking != giver)
+    weight, total = (
+        np.bincount(
+            asking,
+            np.bincount(border, length * factor)[giver] * square * (square > _ASKEW),
+            len(first),
+        )
+        for factor in (1, curvature)
+    )
+    parallel = np.bincount(asking, square > _PARALLEL, len(first)) > 0
+    return (weight > 0)[border], parallel[border], (total / (weight + 1e-300))[border]

@@ -95,8 +95,8 @@ def _sides(
         found = _helix(q - p, n, m, 0)
         if len(rows := np.flatnonzero(turning[side])):
             own = axes[model.source[side[rows] // 3]]
-            ends = (x.take(rows, axis=1) for x in (p, q, n, m))
-            able, *better = _revolved(*ends, own.point.T.copy(), own.direction.T.copy())
+            ends = [x.take(rows, axis=1) for x in (p, q, n, m)]
+            able, *better = _revolved(*ends, *(x.T.copy() for x in (own.point, own.direction)))
             for values, new in zip(found, better, strict=True):
                 values[..., rows[able]] = new[..., able]
         offset[part], up[part], wave[part] = (values.T for values in found)
@@ -132,9 +132,11 @@ def _revolved(
     """Which edges sweep little enough about their axes; and as `_helix`, by way of the profile."""
     near = _NEAR**2 * inner(q - p, q - p)
     heights = [inner(end - point, way) for end in (p, q)]
-    arms = [end - point - way * height for end, height in zip((p, q), heights, strict=True)]
+    arms: list[FloatArray] = [
+        end - point - way * height for end, height in zip((p, q), heights, strict=True)
+    ]
     radii = [np.sqrt(inner(arm, arm)) for arm in arms]
-    outward = [
+    outward: list[FloatArray] = [
         np.where(
             radii[k] ** 2 > near, arms[k] / (radii[k] + _TINY), arms[1 - k] / (radii[1 - k] + _TINY)
         )
@@ -146,9 +148,9 @@ def _revolved(
     ]
     slopes = [slope / (np.sqrt(_dot(slope, slope)) + _TINY) for slope in slopes]
     bulge, slope, wave = _helix(
-        np.stack([radii[1] - radii[0], heights[1] - heights[0]]), *slopes, near
-    )  # type: ignore[call-arg]
-    arm = (arms[0] + arms[1]) / 2
+        np.stack([radii[1] - radii[0], heights[1] - heights[0]]), slopes[0], slopes[1], near
+    )
+    arm: FloatArray = (arms[0] + arms[1]) / 2
     out = arm / (np.sqrt(inner(arm, arm)) + _TINY)
     offset = out * ((radii[0] + radii[1]) / 2 + bulge[0]) - arm + way * bulge[1]
     return inner(*outward) > _WIDEST_SWEEP, offset, out * slope[0] + way * slope[1], wave

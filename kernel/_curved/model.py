@@ -30,6 +30,7 @@ class Model:
     normals: FloatArray  # (m, 3, 3) of length 1. Corner c has those at the tail of half-edge c
     source: IndexArray
     movement: float = 0.0
+    estimated: bool = False  # whether most normals are
 
     @cached_property
     def edges(self) -> Edges:
@@ -51,6 +52,21 @@ class Model:
     def smooth(self) -> Mask:
         """For each half-edge, whether that holds at both ends."""
         return self.smooth_at_tail & self.smooth_at_tail[self.edges.twin]
+
+    @cached_property
+    def fans(self) -> IndexArray:
+        """(m, 3) a number that corners share if they are at one vertex, with no crease between them."""
+        glued = np.flatnonzero(self.smooth_at_tail)
+        return components(self.triangles.size, glued, next_corner(self.edges.twin[glued])).reshape(
+            -1, 3
+        )
+
+    @cached_property
+    def tips(self) -> Mask:
+        """Vertices at which every edge is sharp, though it is smooth at its other end: cones' tips."""
+        edges = self.edges
+        fading = ~self.smooth_at_tail & self.smooth_at_tail[edges.twin] & (edges.twin >= 0)
+        return (np.bincount(edges.tail, ~fading) == 0) & (np.bincount(edges.tail) >= _LEAST_AT_TIP)
 
     @cached_property
     def flat(self) -> Mask:
@@ -88,24 +104,17 @@ def build_model(
             sharp[source].reshape(-1),
         )
         normals = np.where(missing[..., None], estimated, normals)
-    level = (row_max(lengths(normals - own)) < _FLAT)[:, None] | _at_tips(
-        _with_normals(model, normals)
-    )
-    return _with_normals(model, np.where(level[..., None], own, normals))
+    level = (row_max(lengths(normals - own)) < _FLAT)[:, None] | _with_normals(model, normals).tips[
+        corners
+    ]
+    normals = np.where(level[..., None], own, normals)
+    return _with_normals(model, normals, estimated=bool(missing.mean() > 0.5))
 
 
-def _with_normals(model: Model, normals: FloatArray) -> Model:
-    other = replace(model, normals=normals)
+def _with_normals(model: Model, normals: FloatArray, *, estimated: bool = False) -> Model:
+    other = replace(model, normals=normals, estimated=estimated)
     vars(other).update(edges=model.edges, facets=model.facets)  # where cached_property keeps them
     return other
-
-
-def _at_tips(model: Model) -> Mask:
-    """(m, 3) corners at which every edge is sharp, though smooth at its other end: a cone's tip."""
-    edges = model.edges
-    fading = ~model.smooth_at_tail & model.smooth_at_tail[edges.twin] & (edges.twin >= 0)
-    tip = (np.bincount(edges.tail, ~fading) == 0) & (np.bincount(edges.tail) >= _LEAST_AT_TIP)
-    return tip[model.triangles]
 
 
 def _merged(vertices: FloatArray, triangles: IndexArray, distance: float | None) -> IndexArray:

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import FloatArray, IndexArray, dot, lengths
-from .._mesh.measures import diagonal, sides, spacing
+from .._arrays import FloatArray, IndexArray, dot
+from .._mesh.measures import diagonal
 from .._progress import Progress, ProgressCallback
+from .._recognition import revolution
 from .._recognition.atlas import Atlas
 from .._recognition.faces import Face, find_faces
 from .arguments import read_model
@@ -16,6 +17,7 @@ from .options import CREASE_ANGLE, read_lattice, require_length
 
 SURFACE_KINDS = ("plane", "cylinder", "cone", "sphere", "torus", "revolution", "freeform")
 _USUAL_TOLERANCE = 2e-5  # of the diagonal: text formats keep about six digits
+_SLOPPY = 25  # times that: some programs snap their vertices to a coarse grid
 _SAMPLES = 5000
 
 
@@ -33,8 +35,7 @@ class Region:
         major_radius: of a torus, from its centre to the middle of the tube.
         angle: between a cone's side and its axis, in radians.
         concave: whether it faces its axis, centre or tube's middle, as a hole does.
-        residual: the root mean square distance of its vertices from the surface. For a surface of
-            revolution, the angle by which its normals miss the axis, times the length of an edge.
+        residual: the root mean square distance of its vertices from the surface.
     """
 
     kind: str
@@ -63,8 +64,9 @@ def recognize(
 ) -> list[Region]:
     """Divide a mesh into regions, each named for the simplest surface that fits it; the largest first.
 
-    `tolerance` is how far a vertex may be from its surface: by default 1/50,000 of the diagonal. The
-    other arguments are those of `subdivide`. Triangles that merging drops are in no region.
+    `tolerance` is how far a vertex may be from its surface: by default 1/50,000 of the diagonal,
+    and 1/2,000 for a face with creases all around that fits nothing so closely. The other
+    arguments are those of `subdivide`. Triangles that merging drops are in no region.
 
     Raises:
         MeshError: if the arrays are not a mesh, or an option is out of range.
@@ -74,13 +76,11 @@ def recognize(
         require_length("tolerance", tolerance, zero=False)
     tell("checking")
     model = read_model(vertices, triangles, normals, lattice, sharp, crease_angle, merge_distance)
-    if tolerance is None:
-        tolerance = _USUAL_TOLERANCE * diagonal(model.vertices) + 4 * float(
-            spacing(model.vertices).max()
-        )
     tell("recognizing")
     atlas = Atlas(model)
-    regions = [_region(atlas, face) for face in find_faces(atlas, tolerance)]
+    usual = _USUAL_TOLERANCE * diagonal(model.vertices) + atlas.rounding
+    faces = find_faces(atlas, tolerance or usual, tolerance or _SLOPPY * usual)
+    regions = [_region(atlas, face) for face in faces]
     tell("done")
     return sorted(regions, key=lambda region: -region.area)
 
@@ -113,8 +113,7 @@ def _region(atlas: Atlas, face: Face) -> Region:
         concave = concave != (np.cos(surface.shape) < 0)
         fields["angle"] = float(np.arctan(abs(slope)))
     if face.kind == "revolution":
-        edge = np.median(lengths(sides(atlas.model.vertices, atlas.model.triangles[rows])))
-        distance = edge * dot(np.cross(axis, surface.profile(points)[2]), normals)
+        distance = revolution.distances(surface, *atlas.samples(face.facets, revolution.SAMPLES))
     elif face.kind != "plane":
         fields["concave"] = concave
     if face.kind in ("cylinder", "sphere", "torus"):

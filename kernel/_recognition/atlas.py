@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, mask_of, ranges, unit
+from .._arrays import FloatArray, IndexArray, mask_of, ranges, unit
 from .._curved.model import Model
 from .._mesh.graphs import components
-from .._mesh.measures import areas
+from .._mesh.measures import areas, spacing
 
 _UNLIKE = 3.0  # steps that a facet seems farther for being e times as large or small
 
@@ -27,7 +27,7 @@ class _Lists:
         return self._values[ranges(self._starts[keys], self._counts[keys])]
 
     def of(self, key: int) -> list[int]:
-        return self._values[self._starts[key] : self._starts[key] + self._counts[key]].tolist()  # type: ignore[no-any-return, unused-ignore]
+        return self._values[self._starts[key] : self._starts[key] + self._counts[key]].tolist()
 
 
 class Atlas:
@@ -36,12 +36,15 @@ class Atlas:
         count, of_triangle, edges = len(self.facets), self.facets.of_triangle, model.edges
         self.facet = np.repeat(of_triangle, 3)  # of each half-edge
         self.across = self.facet[edges.twin]
-        self.joints = np.flatnonzero(model.smooth & (self.facet != self.across))
+        smooth = model.smooth | model.tips[edges.tail] | model.tips[edges.head]
+        self.joints = np.flatnonzero(smooth & (self.facet != self.across))
         self.triangles = _Lists(of_triangle, np.arange(len(of_triangle)), count)
         self._joints = _Lists(self.facet[self.joints], self.joints, count)
         self._neighbours = _Lists(self.facet[self.joints], self.across[self.joints], count)
-        # A vertex that a Boolean has made in the midst of a facet is not on the true surface.
-        self.witness = mask_of(len(model.vertices), edges.tail[self.joints])
+        # Corners on a bend. One that a Boolean has made in the midst of a facet is off the surface.
+        self.witness = mask_of(model.triangles.size, model.fans.flat[self.joints])[model.fans]
+        self.rounding = 4 * float(spacing(model.vertices).max())
+        self.area = float(self.facets.area.sum()) + 1e-300
         self.free = np.ones(count, bool)  # not yet in any region
 
     @cached_property
@@ -78,7 +81,8 @@ class Atlas:
 
     def around(self, seed: int, count: int) -> IndexArray:
         """Free facets from the seed outward. Those of its own size come first, as they do in one face."""
-        area, found, waiting = self.facets.area, {}, [(0.0, seed)]
+        area, waiting = self.facets.area, [(0.0, seed)]
+        found: dict[int, None] = {}
         while waiting and len(found) < count:
             distance, facet = heapq.heappop(waiting)
             if facet not in found:
@@ -92,17 +96,21 @@ class Atlas:
     def samples(
         self, facets: IndexArray, most: int, *, witnesses: bool = False
     ) -> tuple[FloatArray, FloatArray]:
-        """Their vertices, each with the mean of its normals there; evenly fewer if there are too many."""
+        """Some of their vertices, each with the mean of its normals there. That of a tip is zero."""
         rows = self.triangles[facets]
         vertex, place = np.unique(self.model.triangles[rows].reshape(-1), return_inverse=True)
         normals = np.stack(
             [np.bincount(place, column) for column in self.model.normals[rows].reshape(-1, 3).T],
             axis=1,
         )
-        chosen: Mask | IndexArray = np.flatnonzero(self.witness[vertex] | (not witnesses))
+        chosen = np.flatnonzero(
+            np.bincount(place, self.witness[rows].reshape(-1) | (not witnesses))
+        )
         if len(chosen) > most:
             chosen = np.random.default_rng(0).choice(chosen, most, replace=False)
-        return self.model.vertices[vertex[chosen]], unit(normals[chosen])
+        return self.model.vertices[vertex[chosen]], unit(normals[chosen]) * ~self.model.tips[
+            vertex[chosen], None
+        ]
 
     def inner_vertices(self, facets: IndexArray) -> int:
         """How many vertices have only these facets around them, and three or more of those."""

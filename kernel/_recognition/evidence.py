@@ -15,6 +15,7 @@ from .primitives import FREEDOMS, Primitive
 _ABRUPT_POINTS, _ABRUPT_NORMALS = 50, 25  # how many times worse the fit must be beyond the border
 _LEAST_MISS = 2e-4  # radians: normals are seldom known better
 _SAG = 0.3  # of side times turn. An arc sags by an eighth of that
+_WIDEST = 1.3  # radians that one facet may span. The wall of a cross hole spans more
 _LEAST_STOPS = 5  # along a circle. Three always fit, and so do four that are symmetric
 _DISTINCT = 2e-3  # radians
 _SAMPLES = 400
@@ -35,13 +36,15 @@ def members(
     facet = order[np.searchsorted(facets[order], atlas.facets.of_triangle[rows])]
     deepest, turn = np.zeros((2, len(facets)))
     np.maximum.at(deepest, facet, sag)
-    np.maximum.at(turn, facet, row_max(lengths(normal[:, :3] - normal[:, [1, 2, 0]])))
-    allowed = tolerance + slack + 1.5 * deepest[facet, None] * ~atlas.witness[triangles]
+    np.maximum.at(
+        turn, facet, 2 * row_max(lengths(normal[:, :3] - normal[:, 3:]) * ~model.tips[triangles])
+    )
+    allowed = tolerance + slack + 1.5 * deepest[facet, None] * ~atlas.witness[rows]
     fits = (distance < allowed).all(axis=1)
     fits &= sag < tolerance + slack + _SAG * turn[facet] * row_max(
         lengths(sides(model.vertices, triangles))
     )
-    return np.bincount(facet, ~fits, len(facets)) == 0
+    return (np.bincount(facet, ~fits, len(facets)) == 0) & (turn < _WIDEST)
 
 
 def normal_error(atlas: Atlas, surface: Primitive, facets: IndexArray) -> float:

@@ -5,21 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import FloatArray, IndexArray, dot, lengths
-from .._curved.axes import best_axes, line_products
+from . import revolution
 from .atlas import Atlas
 from .evidence import members, normal_error, plain_planes, stands_out, stops
 from .primitives import FREEDOMS, Primitive, fit
 
 _SEED_SIZES = (4, 9, 20)  # facets
-_MOST_SEEDS = 40  # that fail in a row, before a piece is given up
+# Seeds that fail in a row before a piece is given up: by its share of the area, within limits.
+_SEEDS_IN_ALL, _SEEDS = 400, (6, 40)
 _SAMPLES, _FINAL_SAMPLES = 150, 2000
 _REACH = 8  # times as many facets as a face has are tried at once
+_SCATTER = 8  # times the usual distance from the surface, which a member may have
+_MOST_WORSENINGS = 2
 _SPARE = 2  # points beyond those that any surface of a kind could go through
 _CLOSE, _ROUGH = 3e-3, 0.2  # radians, by which true and estimated normals miss
+_SLOPPY = 5e-3  # of its own size, which is the most that it may be
 _ISLAND = 12  # triangles
-_AROUND = (
-    0.01  # of the spread of its normals, by which those of a surface of revolution miss the axis
-)
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,8 @@ class Face:
     surface: Primitive | None = None  # of a surface of revolution, only the axis counts
 
 
-def find_faces(atlas: Atlas, tolerance: float) -> list[Face]:
+def find_faces(atlas: Atlas, tolerance: float, loose: float) -> list[Face]:
+    """A whole piece that nothing else explains may be as far as `loose` from its surface."""
     everything = np.arange(len(atlas.facets))
     # Large facets are likelier seeds, but small ones get their turn.
     luck = np.sqrt(atlas.facets.area) / np.random.default_rng(0).exponential(size=len(everything))
@@ -46,9 +48,15 @@ def find_faces(atlas: Atlas, tolerance: float) -> list[Face]:
             faces.append(face)
             atlas.free[face.facets] = False
             waiting += atlas.pieces(piece)
+    for piece in atlas.pieces(everything) if loose > tolerance else []:
+        size = np.sqrt(atlas.facets.area[piece].sum())
+        if len(piece) > _SEED_SIZES[1] and (
+            face := _explained(atlas, piece, min(loose, _SLOPPY * size))
+        ):
+            faces.append(face)
+            atlas.free[piece] = False
     faces = _with_offcuts(atlas, _without_islands(atlas, faces), tolerance)
-    rest = atlas.pieces(everything)
-    return faces + [_plane(atlas, x[0]) if len(x) == 1 else _revolution(atlas, x) for x in rest]
+    return faces + [_last_resort(atlas, piece, loose) for piece in atlas.pieces(everything)]
 
 
 def _plane(atlas: Atlas, facet: int) -> Face:
@@ -111,53 +119,73 @@ def _explained(atlas: Atlas, facets: IndexArray, tolerance: float) -> Face | Non
         )
         if rough is None and sure and (error < _ROUGH or kind == "plane"):
             rough = Face(facets, kind, surface)
-            if atlas.inner_vertices(facets) > FREEDOMS["torus"]:
+            # A band one facet wide fits a torus too, which only true normals can speak for.
+            if atlas.model.estimated or atlas.inner_vertices(facets) > FREEDOMS["torus"]:
                 break
     return rough
 
 
 def _seeded(atlas: Atlas, piece: IndexArray, tolerance: float, luck: FloatArray) -> Face | None:
     """One face within the piece. Seeds are tried in the order of their `luck`, which a failure spends."""
-    for _ in range(_MOST_SEEDS if len(piece) > _SEED_SIZES[0] else 0):
+    share = atlas.facets.area[piece].sum() / atlas.area
+    for _ in range(int(np.clip(_SEEDS_IN_ALL * share, *_SEEDS)) * (len(piece) > _SEED_SIZES[0])):
         seed = int(piece[luck[piece].argmax()])
         if not luck[seed]:
             break
-        near = atlas.around(seed, _SEED_SIZES[-1])
+        near, kinds = atlas.around(seed, _SEED_SIZES[-1]), list(FREEDOMS)
         luck[near[: _SEED_SIZES[0]]] = 0
-        for size in (size for size in _SEED_SIZES if size <= len(near)):
-            for kind in FREEDOMS:
-                surface = _fit(atlas, kind, near[:size], tolerance)
-                if surface is None or not members(atlas, surface, near[:size], tolerance).all():
+        for start in (near[:size] for size in _SEED_SIZES if size <= len(near)):
+            for kind in kinds.copy():
+                surface = _fit(atlas, kind, start, tolerance)
+                if surface is None and len(start) > _SEED_SIZES[0]:
+                    kinds.remove(kind)  # nor will it fit more
+                if surface is None or not members(atlas, surface, start, tolerance).all():
                     continue
-                surface, facets = _grown(atlas, surface, near[:size], piece, tolerance)
-                if stands_out(atlas, surface, facets, tolerance):
-                    return _explained(atlas, facets, tolerance) or Face(facets, kind, surface)
-                if len(facets) > 2 * _SEED_SIZES[-1]:  # the same would be found from any of these
+                surface, facets, close = _grown(atlas, surface, start, piece, tolerance)
+                if close and stands_out(atlas, surface, facets, close):
+                    return _explained(atlas, facets, close) or Face(facets, kind, surface)
+                if len(facets) > _SEED_SIZES[-1]:  # the same would be found from any of these
                     luck[facets] = 0
     return None
 
 
 def _grown(
     atlas: Atlas, surface: Primitive, facets: IndexArray, piece: IndexArray, tolerance: float
-) -> tuple[Primitive, IndexArray]:
-    """Take in the members that are joined to these, and fit again, until there are no more."""
+) -> tuple[Primitive, IndexArray, float]:
+    """Take in the members that are joined to these, and fit again, until there are no more.
+
+    Members must be about as close as those so far. Returns how close that is; or 0 if the fit keeps
+    getting worse, as that of a surface does which only happens to touch.
+    """
     distance = lengths(atlas.facets.centre[piece] - atlas.facets.centre[facets[0]])
-    while True:
+    close, worse = _closeness(atlas, surface, facets, tolerance), 0
+    while worse < _MOST_WORSENINGS:
         ring = np.setdiff1d(atlas.neighbours(facets), facets, assume_unique=True)
-        if not len(ring) or not members(atlas, surface, ring, tolerance).any():
-            return surface, facets
+        if not len(ring) or not members(atlas, surface, ring, close).any():
+            return surface, facets, close
         count = min(_REACH * len(facets) + 100, len(piece))
         near = np.setdiff1d(
             np.union1d(piece[np.argpartition(distance, count - 1)[:count]], ring), facets
         )
-        joined = np.concatenate([facets, near[members(atlas, surface, near, tolerance)]])
+        joined = np.concatenate([facets, near[members(atlas, surface, near, close)]])
         facets = next(found for found in atlas.pieces(joined) if facets[0] in found)
-        surface = _polished(atlas, surface, facets, tolerance, _SAMPLES)
+        surface = _polished(atlas, surface, facets, close, _SAMPLES)
+        before, close = close, _closeness(atlas, surface, facets, np.inf)
+        worse += close > 2 * before
+        close = min(close, tolerance)
+    return surface, facets[:0], 0.0
+
+
+def _closeness(atlas: Atlas, surface: Primitive, facets: IndexArray, most: float) -> float:
+    points = atlas.samples(facets, _SAMPLES, witnesses=True)[0]
+    usual = np.quantile(abs(surface.measure(points)[0]), 0.7, method="higher") if len(points) else 0
+    return float(min(atlas.rounding + _SCATTER * usual, most))
 
 
 def _without_islands(atlas: Atlas, faces: list[Face]) -> list[Face]:
     """A few triangles in the midst of what nothing explains fit by chance. They are set free."""
-    kept, islands = [], []
+    kept: list[Face] = []
+    islands: list[Face] = []
     for face in faces:
         few = len(atlas.triangles[face.facets]) < _ISLAND
         around = atlas.across[atlas.border(face.facets)] if few else face.facets[:0]
@@ -182,28 +210,18 @@ def _with_offcuts(atlas: Atlas, faces: list[Face], tolerance: float) -> list[Fac
             sag = 2 * float(np.quantile(abs(face.surface.measure(centres)[0]), 0.9))
             for _ in range(2):
                 if len(ring := atlas.touching(facets)):
-                    facing = dot(
-                        face.surface.measure(atlas.facets.centre[ring])[1],
-                        atlas.facets.normal[ring],
+                    depth, normal = face.surface.measure(atlas.facets.centre[ring])
+                    lying = (abs(dot(normal, atlas.facets.normal[ring])) > 0.5) & (
+                        abs(depth) < 2 * sag + tolerance
                     )
-                    ring = ring[
-                        members(atlas, face.surface, ring, tolerance, sag) & (abs(facing) > 0.5)
-                    ]
+                    ring = ring[members(atlas, face.surface, ring, tolerance, sag) & lying]
                     facets, atlas.free[ring] = np.concatenate([facets, ring]), False
         result.append(Face(facets, face.kind, face.surface))
     return result
 
 
-def _revolution(atlas: Atlas, facets: IndexArray) -> Face:
-    """A surface of revolution if its normals meet one axis, and else freeform."""
-    points, normals = atlas.samples(facets, _FINAL_SAMPLES)
-    if len(points) > 2 * FREEDOMS["torus"]:
-        middle = points.mean(axis=0)
-        axes = best_axes(line_products(points - middle, normals).sum(axis=0)[None])[0][0]
-        miss = np.quantile(axes.misses((points - middle)[None], normals[None]), 0.9)
-        surface = Primitive("cylinder", middle + axes.point[0], axes.direction[0])
-        out = surface.profile(points)[2]
-        spread = min(lengths(vectors - vectors.mean(axis=0)).mean() for vectors in (normals, out))
-        if miss < _AROUND * spread and spread > _ROUGH / 2:
-            return Face(facets, "revolution", surface)
-    return Face(facets, "freeform")
+def _last_resort(atlas: Atlas, facets: IndexArray, tolerance: float) -> Face:
+    if len(facets) == 1:
+        return _plane(atlas, facets[0])
+    surface = revolution.fit_revolution(*atlas.samples(facets, revolution.SAMPLES), tolerance)
+    return Face(facets, "revolution" if surface else "freeform", surface)

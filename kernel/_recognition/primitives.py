@@ -31,7 +31,7 @@ class Primitive:
         """Each point's distance from the axis, its height along it, and the way out from it."""
         offset = points - self.centre
         height = offset @ self.axis
-        arm = offset - height[..., None] * self.axis
+        arm: FloatArray = offset - height[..., None] * self.axis
         reach = lengths(arm)
         return reach, height, arm / np.maximum(reach, 1e-300)[..., None]
 
@@ -74,7 +74,7 @@ class Primitive:
             distance, normal, slopes = surface._measure(probes)
             error = float(abs(distance[:count]).max())
             steered = rough and step < 2
-            if (not (steered or error < 0.7 * last) and (error < tolerance or step > 4)) or (
+            if (not (steered or error < 0.7 * last) and (error < tolerance or step > 3)) or (
                 step > 3 and error > 100 * tolerance
             ):
                 break
@@ -108,7 +108,8 @@ class Primitive:
 
 def fit(kind: str, points: FloatArray, normals: FloatArray, tolerance: float) -> Primitive | None:
     """One that all the points are within the tolerance of, if it can be found."""
-    for guess in _guesses(kind, points, normals):
+    guiding = normals.any(axis=1) | (kind == "plane")
+    for guess in _guesses(kind, points[guiding], normals[guiding]) if guiding.any() else ():
         if kind == "plane":
             return guess if abs(guess.measure(points)[0]).max() < tolerance else None
         if found := guess.fitted(points, normals, tolerance, rough=True):
@@ -133,8 +134,9 @@ def _guesses(kind: str, points: FloatArray, normals: FloatArray) -> Iterator[Pri
         across = np.cross(normals, axis)
         shift = np.linalg.lstsq(across, dot(across, points - middle), rcond=1e-6)[0]
         cone = Primitive(kind, middle + shift, axis)
-        reach, height, _ = cone.profile(points)
-        yield replace(cone, radius=reach.mean(), shape=np.arctan2(reach @ height, height @ height))
+        reach, _, out = cone.profile(points)
+        lean = np.arctan(-(normals @ axis).mean() / (dot(normals, out).mean() + 1e-300))
+        yield replace(cone, radius=reach.mean(), shape=float(lean))
     else:
         for axes in best_axes(line_products(points - middle, normals).sum(axis=0)[None])[0][:2]:
             torus = Primitive(kind, middle + axes.point[0], axes.direction[0])
