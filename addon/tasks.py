@@ -53,6 +53,11 @@ class Parcel:
         report = kernel.BooleanReport(**self.details)
         return kernel.Result(**{name: self.arrays[name] for name in _RESULT}, report=report), report
 
+    def subdivision(self) -> kernel.SubdivisionResult:
+        arrays = {name: self.arrays[name] for name in (*_RESULT, "normals", "weights")}
+        report = kernel.SubdivisionReport(**self.details["report"])
+        return kernel.SubdivisionResult(**arrays, report=report)
+
     def half(self, side: str) -> "Parcel":
         arrays = {name: self.arrays[f"{side} {name}"] for name in (*_RESULT, "cap", "area")}
         return Parcel(self.name, arrays, self.details[side])
@@ -138,7 +143,32 @@ def _cut(task: Parcel, tell: Tell) -> Parcel:
     return Parcel("done", arrays, reports)
 
 
-_OPERATIONS = {"check": _check, "repair": _repair, "boolean": _boolean, "cut": _cut}
+def _subdivide(task: Parcel, tell: Tell) -> Parcel:
+    arguments: dict[str, Any] = task.arrays | task.details
+    result = kernel.subdivide(**arguments, progress=tell)
+    details = {"report": asdict(result.report), "estimated": "normals" not in task.arrays}
+    return Parcel("done", _arrays(result, "normals", "weights"), details)
+
+
+def _recognize(task: Parcel, tell: Tell) -> Parcel:
+    """Each triangle's region or -1, and each region's fields with its triangles counted."""
+    arguments: dict[str, Any] = task.arrays | task.details
+    of_triangle, rows = np.full(len(task.arrays["triangles"]), -1), []
+    for index, region in enumerate(kernel.recognize(**arguments, progress=tell)):
+        of_triangle[region.triangles] = index
+        fields = vars(region) | {"triangles": len(region.triangles)}
+        rows.append({k: np.asarray(v).tolist() for k, v in fields.items() if v is not None})
+    return Parcel("done", {"region": of_triangle}, {"regions": rows})
+
+
+_OPERATIONS = {
+    "check": _check,
+    "repair": _repair,
+    "boolean": _boolean,
+    "cut": _cut,
+    "subdivide": _subdivide,
+    "recognize": _recognize,
+}
 
 
 def task_path(folder: Path, index: int) -> Path:

@@ -1,10 +1,11 @@
 """The words that panel, operators and command share."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from ..kernel import BooleanReport, RepairReport, Report
+from ..kernel import BooleanReport, RepairReport, Report, SubdivisionReport
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,17 @@ KINDS = {
     "flipped": Kind("Flipped", "Faces that face against their neighbours", (0.2, 0.35, 1.0)),
 }
 
-# Each option, with its label and its help.
+SURFACES = {
+    "plane": Kind("Plane", "Flat", (0.45, 0.6, 0.8)),
+    "cylinder": Kind("Cylinder", "Round and straight", (0.2, 0.75, 0.35)),
+    "cone": Kind("Cone", "Round and tapering", (1.0, 0.8, 0.15)),
+    "sphere": Kind("Sphere", "Round every way", (0.95, 0.3, 0.3)),
+    "torus": Kind("Torus", "A ring, or a fillet along a circle", (0.7, 0.4, 0.95)),
+    "revolution": Kind("Revolution", "Another curve turned about an axis", (0.1, 0.8, 0.85)),
+    "freeform": Kind("Freeform", "None of the others", (0.7, 0.5, 0.35)),
+}
+
+# Each option, with its label and its help. One that two tools mean differently has the tool's name first.
 OPTIONS = {
     "goal": ("Goal", "What the result should be"),
     "remove_cavities": ("Remove Cavities", "Fill hollows that are closed off from the outside"),
@@ -64,7 +75,26 @@ OPTIONS = {
     "point": ("Point", "A point in the plane"),
     "normal": ("Normal", "The way that the plane faces: to its front"),
     "keep": ("Keep", "Which side of the plane stays"),
+    "levels": ("Levels", "How often to split each triangle in four"),
+    "subdivide_tolerance": (
+        "Tolerance",
+        "Instead of levels, split only where the mesh is farther than this from the curved surface",
+    ),
+    "recognize_tolerance": (
+        "Tolerance",
+        "How far a vertex may be from its surface. 0 for automatic: it follows the mesh's size",
+    ),
+    "estimate_normals": ("Estimate Normals", "Do so even if the mesh has custom normals"),
+    "crease_angle": (
+        "Crease Angle",
+        "Where normals are estimated, the sharpest bend that is smooth",
+    ),
+    "merge_distance": (
+        "Merge Distance",
+        "Take vertices that are this close for one. 0 for only those that coincide on open borders",
+    ),
 }
+NORMAL_OPTIONS = ("estimate_normals", "crease_angle", "merge_distance")
 REPAIR_OPTIONS = (
     "goal",
     "remove_cavities",
@@ -98,6 +128,16 @@ CHOICES = {
     },
 }
 SIDES = ("front", "back")
+
+
+def key_of(tool: str, option: str) -> str:
+    """The option's name in `OPTIONS`, and in the scene's settings."""
+    return f"{tool}_{option}" if f"{tool}_{option}" in OPTIONS else option
+
+
+def figure(value: float) -> str:
+    """With two decimals, or three digits if those are more."""
+    return f"{value:,.2f}" if abs(value) >= 0.9995 else f"{value:#.3g}"
 
 
 def counted(count: int, one: str, many: str = "") -> str:
@@ -158,6 +198,34 @@ def combination(
     """What there is to say of a Boolean or a cut, whose operands have these names."""
     repaired = ", ".join(names[index] for index in report.repaired)
     return [f"Repaired {repaired} first"] * bool(repaired) + _grid_notes(report) * with_grid
+
+
+def subdivision(report: SubdivisionReport, triangles: int, *, estimated: bool) -> list[str]:
+    normals = "estimated normals" if estimated else "its own normals"
+    lines = [
+        f"{counted(triangles, 'triangle')} after {counted(report.levels, 'level')}, by {normals}"
+    ]
+    if report.repaired:
+        lines.append("Repaired where it curved into itself")
+    return lines + ["It was not a valid solid, so the result is not checked"] * (not report.valid)
+
+
+def region(found: Mapping[str, Any], length: Callable[[float], str]) -> str:
+    """Such as "Cylinder, diameter 5.00 mm", from the fields of a `Region`."""
+    kind = found["kind"]
+    label = SURFACES[kind].label
+    if kind in ("cylinder", "sphere"):
+        return f"{label}, diameter {length(2 * found['radius'])}"
+    if kind == "torus":
+        return f"{label}, radii {length(found['major_radius'])}, {length(found['radius'])}"
+    if kind == "cone":
+        return f"{label}, {math.degrees(2 * found['angle']):.1f}\N{DEGREE SIGN} at its tip"
+    return label
+
+
+def surfaces(kinds: Sequence[str]) -> str:
+    """Such as "6 plane, 2 cylinder"."""
+    return ", ".join(f"{kinds.count(kind):,} {kind}" for kind in SURFACES if kind in kinds)
 
 
 def _grid_notes(report: Report) -> list[str]:

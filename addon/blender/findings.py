@@ -9,14 +9,15 @@ from collections.abc import Mapping, Sequence
 
 import bpy
 import numpy as np
-from bpy.props import IntProperty, IntVectorProperty, StringProperty
+from bpy.props import IntProperty, IntVectorProperty, PointerProperty, StringProperty
 
 from ...kernel import DEFECT_KINDS
 from ...kernel._arrays import FloatArray, IndexArray, Mask, no_indices
-from ..data.polymesh import Layer, PolyMesh
+from ..data.polymesh import PolyMesh
 from .groups import set_group
-from .layers import read_attribute, write_attribute
+from .layers import face_numbers, set_face_numbers
 from .meshes import fingerprint
+from .regions import ExactRepairSurfaces
 
 ATTRIBUTE = "defect_kinds"
 FORMAT = 1
@@ -30,6 +31,7 @@ class ExactRepairFindings(bpy.types.PropertyGroup):
         "fingerprint": StringProperty(description="Of the geometry that the results are for"),
         "counts": IntVectorProperty(size=len(DEFECT_KINDS), description="Faces with each defect"),
         "summary": StringProperty(description="What the last repair did, a line for each thing"),
+        "surfaces": PointerProperty(type=ExactRepairSurfaces),
     }
 
 
@@ -45,14 +47,7 @@ def store(
     for bit, kind in enumerate(DEFECT_KINDS):
         bits[defects.get(kind, [])] |= 1 << bit
         set_group(obj, f"defect_{kind}", geometry.vertices_of(has_kind(bits, kind)))
-    attributes = mesh.attributes
-    active = attributes.active.name if attributes.active else ATTRIBUTE
-    if ATTRIBUTE in attributes:
-        attributes.remove(attributes[ATTRIBUTE])
-    if bits.any():
-        write_attribute(mesh, Layer(ATTRIBUTE, "FACE", bits, kind="INT"))
-    if active in attributes:
-        attributes.active = attributes[active]
+    set_face_numbers(mesh, ATTRIBUTE, bits if bits.any() else None)
     found = mesh.exact_repair
     found.format, found.fingerprint, found.summary = FORMAT, fingerprint(mesh), "\n".join(summary)
     found.counts = [int(has_kind(bits, kind).sum()) for kind in DEFECT_KINDS]
@@ -81,10 +76,7 @@ def has_kind(bits: IndexArray, kind: str) -> Mask:
 
 
 def stored_bits(mesh: bpy.types.Mesh) -> IndexArray:
-    attribute = mesh.attributes.get(ATTRIBUTE)
-    if attribute is None or (attribute.domain, attribute.data_type) != ("FACE", "INT"):
-        return np.zeros(len(mesh.polygons), np.int32)
-    return read_attribute(attribute)
+    return face_numbers(mesh, ATTRIBUTE, 0)
 
 
 def stored_lines(mesh: bpy.types.Mesh) -> FloatArray:

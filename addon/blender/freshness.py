@@ -24,15 +24,15 @@ def is_current(obj: bpy.types.Object) -> bool:
     return seems_current(obj)
 
 
-def seems_current(obj: bpy.types.Object) -> bool:
-    """The quick answer, for drawing. In Edit Mode it follows once the artist pauses."""
+def seems_current(obj: bpy.types.Object, results: bpy.types.PropertyGroup | None = None) -> bool:
+    """The quick answer, for drawing; by default about Check. In Edit Mode it follows after a pause."""
     key = obj.data.session_uid
     if key not in _fingerprints or (key in _touched and not obj.data.is_editmode):
         with plain_mesh(obj) as mesh:
             _fingerprints[key] = fingerprint(mesh)
         if not obj.data.is_editmode:
             _touched.discard(key)
-    return bool(_fingerprints[key] == obj.data.exact_repair.fingerprint)
+    return bool(_fingerprints[key] == (results or obj.data.exact_repair).fingerprint)
 
 
 def forget() -> None:
@@ -55,7 +55,7 @@ def _on_update(scene: bpy.types.Scene, graph: bpy.types.Depsgraph) -> None:
         if (
             isinstance(mesh, bpy.types.Mesh)
             and update.is_updated_geometry
-            and mesh.exact_repair.format
+            and (mesh.exact_repair.format or mesh.exact_repair.surfaces.format)
         ):
             _touched.add(mesh.session_uid)
             _last_update[:] = [time.monotonic()]

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..data.polymesh import Blend, Layer
+from ..data.shading import Shading
 
 # For each type of attribute: the property that holds its value, its dtype, and its width.
 _TYPES: dict[str, tuple[str, type, int]] = {
@@ -78,6 +79,34 @@ def read_layers(mesh: bpy.types.Mesh) -> list[Layer]:
         if marks.any():
             layers.append(Layer("", "FACE", marks, kind=_FREESTYLE))
     return layers
+
+
+def read_shading(mesh: bpy.types.Mesh) -> Shading:
+    """Blender's own smooth normals are left out: they are far from those of a CAD surface."""
+    sharp = mesh.attributes.get("sharp_edge")
+    return Shading(
+        read_all(mesh.corner_normals, "vector", np.float32, 3) if mesh.has_custom_normals else None,
+        read_attribute(sharp) if sharp else None,
+    )
+
+
+def set_face_numbers(mesh: bpy.types.Mesh, name: str, values: NDArray[Any] | None) -> None:
+    """Replace an attribute of ours, or remove it. The artist's active attribute stays so."""
+    attributes = mesh.attributes
+    active = attributes.active.name if attributes.active else name
+    if name in attributes:
+        attributes.remove(attributes[name])
+    if values is not None:
+        write_attribute(mesh, Layer(name, "FACE", values, kind="INT"))
+    if active in attributes:
+        attributes.active = attributes[active]
+
+
+def face_numbers(mesh: bpy.types.Mesh, name: str, missing: int) -> NDArray[Any]:
+    attribute = mesh.attributes.get(name)
+    if attribute is None or (attribute.domain, attribute.data_type) != ("FACE", "INT"):
+        return np.full(len(mesh.polygons), missing, np.int32)
+    return read_attribute(attribute)
 
 
 def write_layers(mesh: bpy.types.Mesh, layers: list[Layer]) -> None:

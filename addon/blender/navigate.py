@@ -1,4 +1,4 @@
-"""Operators that lead the artist to the defects."""
+"""Operators that lead the artist to what was found."""
 
 from typing import ClassVar
 
@@ -9,15 +9,18 @@ from mathutils import Vector
 
 from ...kernel._arrays import Mask, lengths, mask_of
 from ..data.sites import Sites
-from ..wording import KINDS
+from ..wording import KINDS, counted
 from . import freshness
 from .findings import has_findings, has_kind, stored_bits
 from .layers import read_all
 from .marks import marks_of
 from .meshes import read_geometry
 from .objects import scale_of
+from .regions import has_regions, regions_seem_current, stored_regions
+from .units import measure_writer
 
 _STALE = "The mesh has changed since it was checked. Check it again"
+_LINKED = "Its mesh is linked from a library"
 _SMALLEST_VIEW = 0.01  # of the object's size
 
 
@@ -50,13 +53,63 @@ class EXACT_REPAIR_OT_select(_OnFindings):
     def execute(self, context: bpy.types.Context) -> set[str]:
         obj = context.object
         if obj.data.library or not freshness.is_current(obj):
-            self.report(
-                {"ERROR"}, "Its mesh is linked from a library" if obj.data.library else _STALE
-            )
+            self.report({"ERROR"}, _LINKED if obj.data.library else _STALE)
             return {"CANCELLED"}
         bpy.ops.object.mode_set(mode="OBJECT")
         select_faces(context, obj, has_kind(stored_bits(obj.data), self.kind.lower()))
         return {"FINISHED"}
+
+
+class EXACT_REPAIR_OT_select_region(bpy.types.Operator):
+    """Select the faces of one recognized surface"""
+
+    bl_idname = "exact_repair.select_region"
+    bl_label = "Select Surface"
+    bl_options: ClassVar[set[str]] = {"UNDO"}
+    __annotations__ = {"index": IntProperty(name="Index", description="Its row in the list", min=0)}
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        cls.poll_message_set("Recognize the mesh first")
+        return has_regions(context.object)
+
+    @classmethod
+    def description(
+        cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties
+    ) -> str:
+        lines, obj = ["Click to select its faces in Edit Mode"], context.object
+        for row in (
+            obj.data.exact_repair.surfaces.regions[properties.index :][:1]
+            if has_regions(obj)
+            else ()
+        ):
+            lines.insert(0, counted(row.triangles, "triangle") + ", concave" * row.concave)
+            if row.is_property_set("residual"):
+                lines.insert(
+                    1, f"Residual {measure_writer(context.scene, scale_of(obj))(row.residual)}"
+                )
+            if row.is_property_set("axis"):
+                axis = (obj.matrix_world.to_quaternion() @ Vector(row.axis)).to_tuple(3)
+                lines.insert(1, f"Axis {', '.join(f'{x + 0:g}' for x in axis)}")
+        return ".\n".join(lines)
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        obj = context.object
+        found = obj.data.exact_repair.surfaces
+        freshness.is_current(obj)
+        if obj.data.library:
+            problem = _LINKED
+        elif not regions_seem_current(obj):
+            problem = "The mesh has changed since it was recognized. Recognize it again"
+        elif self.index >= len(found.regions):
+            problem = f"There are only {counted(len(found.regions), 'surface')}"
+        else:
+            bpy.ops.object.mode_set(mode="OBJECT")
+            found.active = self.index
+            select_faces(context, obj, stored_regions(obj.data) == self.index)
+            return {"FINISHED"}
+        self.report({"ERROR"}, problem)
+        return {"CANCELLED"}
 
 
 def select_faces(context: bpy.types.Context, obj: bpy.types.Object, faces: Mask) -> None:

@@ -6,27 +6,42 @@ from bpy.props import PointerProperty
 from . import freshness, overlay
 from .boolean import EXACT_REPAIR_OT_boolean
 from .check import EXACT_REPAIR_OT_check
+from .curved import EXACT_REPAIR_OT_recognize, EXACT_REPAIR_OT_subdivide
 from .cut import EXACT_REPAIR_OT_cut
 from .findings import ExactRepairFindings
 from .jobs import Job
-from .navigate import EXACT_REPAIR_OT_select, EXACT_REPAIR_OT_step
+from .navigate import EXACT_REPAIR_OT_select, EXACT_REPAIR_OT_select_region, EXACT_REPAIR_OT_step
 from .panel import EXACT_REPAIR_PT_main, EXACT_REPAIR_PT_options
+from .regions import ExactRepairRegion, ExactRepairSurfaces
 from .repair import EXACT_REPAIR_OT_repair
 from .settings import ExactRepairSettings
-from .tool_panels import EXACT_REPAIR_PT_boolean
+from .tool_panels import (
+    EXACT_REPAIR_PT_boolean,
+    EXACT_REPAIR_PT_curved,
+    EXACT_REPAIR_PT_normals,
+    EXACT_REPAIR_UL_regions,
+)
 
 _CLASSES = (
     ExactRepairSettings,
+    ExactRepairRegion,
+    ExactRepairSurfaces,
     ExactRepairFindings,
     EXACT_REPAIR_OT_check,
     EXACT_REPAIR_OT_repair,
     EXACT_REPAIR_OT_boolean,
     EXACT_REPAIR_OT_cut,
+    EXACT_REPAIR_OT_subdivide,
+    EXACT_REPAIR_OT_recognize,
     EXACT_REPAIR_OT_select,
+    EXACT_REPAIR_OT_select_region,
     EXACT_REPAIR_OT_step,
     EXACT_REPAIR_PT_main,
     EXACT_REPAIR_PT_options,
     EXACT_REPAIR_PT_boolean,
+    EXACT_REPAIR_PT_curved,
+    EXACT_REPAIR_PT_normals,
+    EXACT_REPAIR_UL_regions,
 )
 _commands: list[object] = []
 

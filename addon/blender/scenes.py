@@ -9,9 +9,11 @@ import numpy as np
 
 from ...kernel import RepairError, Result
 from ..data.carry import Carried
+from ..data.shading import Shading
 from ..formats.errors import FileError
 from ..formats.model import Part
 from ..formats.registry import format_of, kind_of, load_bytes
+from .layers import read_shading
 from .meshes import read_geometry
 from .objects import Refusal, object_mode, require_keepable
 from .replace import replace_mesh
@@ -92,6 +94,10 @@ class OpenScene:
         if not users:
             raise FileError("it has no mesh with faces of its own")
         self._objects = [found[0] for found in users.values()]
+
+    def shading(self, index: int) -> Shading:
+        with object_mode(bpy.context):
+            return read_shading(self._objects[index].data)
 
     def put(self, index: int, result: Result, largest: float) -> Carried:
         obj = self._objects[index]

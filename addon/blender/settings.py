@@ -3,13 +3,22 @@
 Each function gives new property definitions, with the arguments `common`.
 """
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, PointerProperty, StringProperty
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
 
-from ..wording import CHOICES, OPTIONS
+from ...kernel._operations.options import CREASE_ANGLE
+from ..wording import CHOICES, OPTIONS, key_of
 from .objects import Refusal
 
 CALL = {"options": {"SKIP_SAVE"}}
@@ -67,6 +76,23 @@ def cut_options(**common: Any) -> dict[str, Any]:
     return _choice("keep", common)
 
 
+def normal_options(**common: Any) -> dict[str, Any]:
+    angle = {"subtype": "ANGLE", "min": 0.0, "max": math.pi / 2, "default": CREASE_ANGLE}
+    return {
+        **_switches(common, "estimate_normals"),
+        "crease_angle": FloatProperty(**worded("crease_angle"), **angle, **common),
+        **_length("merge_distance", common),
+    }
+
+
+def levels_option(**common: Any) -> dict[str, Any]:
+    return {"levels": IntProperty(**worded("levels"), default=1, min=0, soft_max=4, **common)}
+
+
+def tolerance_option(tool: str, **common: Any) -> Any:
+    return FloatProperty(**worded(key_of(tool, "tolerance")), **_LENGTH, **common)
+
+
 def material_option() -> dict[str, Any]:
     """An operator can hold only a name."""
     return {"cap_material": StringProperty(**worded("cap_material"), **CALL)}
@@ -86,6 +112,16 @@ class ExactRepairSettings(bpy.types.PropertyGroup):
         **changing_options(options=set()),
         **boolean_options(options=set()),
         **cut_options(options=set()),
+        **normal_options(options=set()),
+        **levels_option(options=set()),
+        "subdivide_tolerance": tolerance_option("subdivide", options=set()),
+        "recognize_tolerance": tolerance_option("recognize", options=set()),
+        "show_surfaces": BoolProperty(
+            name="Overlay",
+            description="Colour the recognized surfaces of the selected objects in the viewport",
+            default=True,
+            options=set(),
+        ),
         "cap_material": PointerProperty(**worded("cap_material"), type=bpy.types.Material),
         "plane_object": PointerProperty(**worded("plane_object"), type=bpy.types.Object),
         "show_overlay": BoolProperty(
@@ -99,10 +135,12 @@ class ExactRepairSettings(bpy.types.PropertyGroup):
 
 def fill_from_scene(operator: bpy.types.Operator, scene: bpy.types.Scene) -> None:
     """Give the options that the caller left out the panel's values."""
-    shared = ExactRepairSettings.__annotations__.keys() & type(operator).__annotations__
+    tool = type(operator).bl_idname.partition(".")[2]
+    keys = {name: key_of(tool, name) for name in type(operator).__annotations__}
+    shared = {name for name, key in keys.items() if key in ExactRepairSettings.__annotations__}
     given = {name for name in shared if operator.properties.is_property_set(name)}
     for name in shared - given:
-        value = getattr(scene.exact_repair, name)
+        value = getattr(scene.exact_repair, keys[name])
         if name.removeprefix("use_") not in given and value is not None:
             setattr(operator, name, value.name if isinstance(value, bpy.types.ID) else value)
 

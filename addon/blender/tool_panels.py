@@ -2,7 +2,11 @@
 
 import bpy
 
+from .. import wording
+from .objects import scale_of
 from .panel import SubPanel
+from .regions import has_regions, regions_seem_current
+from .units import measure_writer
 
 
 def _fields(layout: bpy.types.UILayout, context: bpy.types.Context, *names: str) -> None:
@@ -37,3 +41,54 @@ class EXACT_REPAIR_PT_boolean(SubPanel):
         _fields(layout, context, "plane_object", "keep")
         layout.separator()
         _fields(layout, context, "cap_material")
+
+
+class EXACT_REPAIR_PT_curved(SubPanel):
+    bl_label = "Curved Surfaces"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, obj, settings = self.layout, context.object, context.scene.exact_repair
+        layout.operator("exact_repair.subdivide", icon="MOD_SUBSURF")
+        _fields(
+            layout, context, *["levels"] * (not settings.subdivide_tolerance), "subdivide_tolerance"
+        )
+        layout.separator()
+        row = layout.row(align=True)
+        row.operator("exact_repair.recognize", icon="MESH_CYLINDER")
+        row.prop(settings, "show_surfaces", text="", icon="OVERLAY")
+        _fields(layout, context, "recognize_tolerance")
+        if has_regions(obj):
+            found, column = obj.data.exact_repair.surfaces, layout.column()
+            column.enabled = regions_seem_current(obj)
+            if not column.enabled:
+                column.label(text="Edited since then", icon="ERROR")
+            column.template_list(
+                "EXACT_REPAIR_UL_regions", "", found, "regions", found, "active", rows=6
+            )
+
+
+class EXACT_REPAIR_PT_normals(SubPanel):
+    bl_label = "Normals"
+    bl_parent_id = "EXACT_REPAIR_PT_curved"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        for name in wording.NORMAL_OPTIONS:
+            self.layout.prop(context.scene.exact_repair, name)
+
+
+class EXACT_REPAIR_UL_regions(bpy.types.UIList):
+    def draw_item(
+        self,
+        context: bpy.types.Context,
+        layout: bpy.types.UILayout,
+        data: bpy.types.PropertyGroup,
+        item: bpy.types.PropertyGroup,
+        icon: int,
+        active_data: bpy.types.PropertyGroup,
+        active_property: str,
+        index: int,
+    ) -> None:
+        text = wording.region(item, measure_writer(context.scene, scale_of(context.object)))
+        layout.operator(
+            "exact_repair.select_region", text=text, emboss=False, translate=False
+        ).index = index

@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from ..formats.registry import FORMATS
-from ..wording import CHOICES, OPTIONS, REPAIR_OPTIONS
+from ..wording import CHOICES, NORMAL_OPTIONS, OPTIONS, REPAIR_OPTIONS, key_of
 
 _EXIT_CODES = (
     "Exit codes: 0 all valid or done; 1 defects found or left; 2 a bad call, or a file that "
@@ -22,6 +22,14 @@ COMMANDS = {
     "cut": (
         "Cut each mesh in two valid solids along a plane",
         ("point", "normal", "keep", "cap_material"),
+    ),
+    "subdivide": (
+        "Make finer triangles on the curved surface that each mesh stands for",
+        ("levels", "tolerance", *NORMAL_OPTIONS),
+    ),
+    "recognize": (
+        "List the planes, cylinders, cones, spheres and tori that each mesh is made of",
+        ("tolerance", *NORMAL_OPTIONS),
     ),
 }
 
@@ -48,6 +56,12 @@ def _positive(word: str) -> float:
     return value
 
 
+def _degrees(word: str) -> float:
+    if not 0 <= (value := _number(word)) <= 90:
+        raise argparse.ArgumentTypeError(f"{word!r} is not from 0 to 90 degrees")
+    return value
+
+
 def _count(word: str) -> int:
     if not word.isdecimal() or not int(word):
         raise argparse.ArgumentTypeError(f"{word!r} is not a whole number above 0")
@@ -58,12 +72,17 @@ _LENGTH, _VECTOR = (
     {"type": _length, "metavar": "LENGTH"},
     {"type": _number, "nargs": 3, "metavar": ("X", "Y", "Z")},
 )
+_LENGTH_OR_NONE = _LENGTH | {"type": lambda word: _length(word) or None}
 # What each option takes, unless it is a choice or a switch.
 _VALUES: dict[str, dict[str, Any]] = {
     "stitch_tolerance": _LENGTH,
     "thickness": _LENGTH | {"type": _positive},
     "max_hole_size": _LENGTH,
-    "grid": _LENGTH | {"type": lambda word: _length(word) or None},
+    "grid": _LENGTH_OR_NONE,
+    "levels": {"type": _count, "metavar": "N"},
+    "tolerance": _LENGTH_OR_NONE,
+    "crease_angle": {"type": _degrees, "metavar": "DEGREES"},
+    "merge_distance": _LENGTH_OR_NONE,
     "cap_material": {"metavar": "NAME"},
     "point": _VECTOR | {"required": True},
     "normal": _VECTOR | {"required": True},
@@ -85,15 +104,15 @@ def make_parser(program: str) -> argparse.ArgumentParser:
         sub.set_defaults(output=None, in_place=False, format=None, skip_done=False)
         group = sub.add_argument_group(f"{name} options (lengths are in each mesh's own units)")
         for option in options:
-            _add_option(group, option)
+            _add_option(group, name, option)
         _add_inputs(sub)
         _add_output(sub, name)
         _add_batch(sub)
     return parser
 
 
-def _add_option(group: argparse._ArgumentGroup, name: str) -> None:
-    flag, meaning = "--" + name.replace("_", "-"), OPTIONS[name][1]
+def _add_option(group: argparse._ArgumentGroup, command: str, name: str) -> None:
+    flag, meaning = "--" + name.replace("_", "-"), OPTIONS[key_of(command, name)][1]
     if name in CHOICES:
         meaning = ". ".join(f"{value}: {text}" for value, text in CHOICES[name].items())
         group.add_argument(
@@ -118,7 +137,7 @@ def _add_inputs(sub: argparse.ArgumentParser) -> None:
 
 
 def _add_output(sub: argparse.ArgumentParser, command: str) -> None:
-    if command == "check":
+    if command in ("check", "recognize"):
         return
     output = sub.add_argument_group("output")
     if command == "boolean":

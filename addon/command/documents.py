@@ -1,4 +1,4 @@
-"""A file opened for checking or repair, whether Blender holds it or we do."""
+"""A file opened for work, whether Blender holds it or we do."""
 
 from dataclasses import replace
 from importlib import import_module
@@ -8,12 +8,13 @@ from typing import Protocol
 
 import numpy as np
 
-from ...kernel import Result
+from ...kernel import Result, SubdivisionResult
 from ...kernel._arrays import FloatArray
 from ..data.carry import Carried, carry
-from ..data.polymesh import PolyMesh
+from ..data.polymesh import Layer, PolyMesh
+from ..data.shading import Shading
 from ..formats.errors import FileError
-from ..formats.model import Model, Part
+from ..formats.model import NORMAL, Model, Part
 from ..formats.polygons import split_polygons
 from ..formats.registry import format_of, kind_of, read_model
 from ..formats.threemf import UNITS
@@ -24,6 +25,8 @@ _Y_UP_TO_Z_UP = np.array([[1, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1
 class Document(Protocol):
     @property
     def parts(self) -> tuple[Part, ...]: ...
+
+    def shading(self, index: int) -> Shading: ...
 
     def put(self, index: int, result: Result, largest: float) -> Carried:
         """Replace a part's mesh with the result of an operation on it."""
@@ -37,8 +40,17 @@ class PlainDocument:
     def parts(self) -> tuple[Part, ...]:
         return self.model.parts
 
+    def shading(self, index: int) -> Shading:
+        layer = self.parts[index].mesh.layer(NORMAL)
+        return Shading(layer.values if layer else None)
+
     def put(self, index: int, result: Result, largest: float) -> Carried:
-        carried = carry(self.parts[index].mesh, result, split_polygons, largest)
+        mesh = self.parts[index].mesh
+        if isinstance(result, SubdivisionResult):  # a place for its normals
+            mesh = mesh.with_layer(
+                Layer(NORMAL, "CORNER", np.zeros((mesh.count("CORNER"), 3)), "normal")
+            )
+        carried = carry(mesh, result, split_polygons, largest)
         self.set_mesh(index, carried.mesh)
         return carried
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from ... import kernel
 from .. import wording
 from ..formats.errors import FileError
-from . import solids
+from . import curved, solids
 from .documents import Document, open_document, save_document
 from .inspecting import inspect
 from .portraits import portraits
@@ -23,6 +23,8 @@ _COMMANDS: dict[str, Callable[[Order, Path, Path], Work]] = {
     "repair": solids.repair,
     "boolean": solids.boolean,
     "cut": solids.cut,
+    "subdivide": curved.subdivide,
+    "recognize": curved.recognize,
 }
 
 

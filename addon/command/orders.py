@@ -26,6 +26,8 @@ def make_orders(call: Namespace) -> tuple[list[Order], dict[int, Record]]:
     """The orders, and by their numbers the records of those that need no work."""
     if call.output == "":
         raise UsageError("-o needs a name")
+    if call.command == "subdivide" and call.levels and call.tolerance:
+        raise UsageError("give --levels or --tolerance, not both")
     inputs = plan.find_inputs(call.inputs, Path(call.output) if call.output else None)
     _check_reports(call, inputs)
     base = Order(

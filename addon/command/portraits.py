@@ -8,18 +8,19 @@ import numpy as np
 from ...kernel import Result
 from ...kernel._arrays import FloatArray, IndexArray, Mask
 from ..formats.model import Part, triangle_mesh
-from ..wording import KINDS
+from ..wording import KINDS, SURFACES, Kind
 from .picture import Camera, draw, png
 
 SIZE = 256
-ADDED = (0.25, 0.75, 0.35)
+ADDED = {"added": Kind("Added", "Faces that were not there before", (0.25, 0.75, 0.35))}
+_MARKS = KINDS | SURFACES | ADDED
 _PLAIN = (0.82, 0.82, 0.82)
 
 
 @dataclass(frozen=True)
 class Sitter:
     part: Part
-    marks: dict[str, IndexArray]  # triangles by kind of defect, or "added"
+    marks: dict[str, IndexArray]  # triangles by kind of defect or of surface, or "added"
 
     @classmethod
     def of_result(cls, part: Part, result: Result) -> "Sitter":
@@ -47,7 +48,7 @@ def _scene(sitters: list[Sitter]) -> tuple[FloatArray, FloatArray, Mask]:
             np.zeros(len(mesh.triangles), bool),
         )
         for kind, found in sorted(sitter.marks.items(), key=lambda item: -len(item[1])):
-            colour[found], marked[found] = KINDS[kind].colour if kind in KINDS else ADDED, True
+            colour[found], marked[found] = _MARKS[kind].colour, kind not in SURFACES
         for matrix in sitter.part.placements or (np.eye(4),):
             corners.append((mesh.positions @ matrix[:3, :3].T + matrix[:3, 3])[mesh.triangles])
             colours.append(colour)

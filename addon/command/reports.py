@@ -8,13 +8,20 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from ..wording import KINDS, defects
+from ..wording import KINDS, SURFACES, defects
 from .console import plain, summary, tally
 from .portraits import ADDED
 from .records import STATUSES, Record
 
 FORMAT = 1
 _MOST_LINES = 12
+_CHANGE = ("Before", "After")
+# The colours and the heads of a command's pictures, unless it only adds faces.
+_PICTURES = {
+    "check": (KINDS, ("Picture",)),
+    "repair": (KINDS | ADDED, _CHANGE),
+    "recognize": (SURFACES, ("Picture",)),
+}
 _HERE = Path(__file__).parent
 
 
@@ -39,21 +46,18 @@ def as_html(command: str, records: list[Record]) -> str:
     )
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     policy = f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
-    repair = command != "check"
-    colours = {kind.label: kind.colour for kind in KINDS.values()} | (
-        {"Added": ADDED} if repair else {}
-    )
+    kinds, pictures = _PICTURES.get(command, (ADDED, _CHANGE))
     legend = "".join(
         f'<li><i style="background:rgb({r:.0%},{g:.0%},{b:.0%})"></i>{label}</li>'
-        for label, (r, g, b) in colours.items()
+        for label, (r, g, b) in ((kind.label, kind.colour) for kind in kinds.values())
     )
     heads = "".join(
         f"<th><button>{name}</button></th>"
         for name in ("Status", "File", "Triangles", "Defects", "Seconds")
     )
-    heads += "<th>Before</th><th>After</th>" if repair else "<th>Picture</th>"
+    heads += "".join(f"<th>{name}</th>" for name in pictures)
     ranked = sorted(records, key=lambda record: list(STATUSES).index(record.status))
-    rows = "\n".join(_row(record, 1 + repair) for record in ranked)
+    rows = "\n".join(_row(record, len(pictures)) for record in ranked)
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -94,7 +98,7 @@ def _row(record: Record, pictures: int) -> str:
     notes += [f"{len(record.objects)} objects: {names}"] if len(record.objects) > 1 else []
     notes += record.lines[:_MOST_LINES] + ["..."] * (len(record.lines) > _MOST_LINES)
     images = [
-        f'<td><img alt="{("Before", "After")[index]}" loading="lazy" src="data:image/png;base64,{data}"></td>'
+        f'<td><img alt="{_CHANGE[index]}" loading="lazy" src="data:image/png;base64,{data}"></td>'
         for index, data in enumerate(record.pictures)
     ]
     return (
