@@ -7,6 +7,7 @@ from ._errors import MeshError, RepairError
 from ._operations.boolean import boolean
 from ._operations.check import CheckReport, check
 from ._operations.cut import cut
+from ._operations.hidden_parts import hidden_parts
 from ._operations.recognize import SURFACE_KINDS, Region, recognize
 from ._operations.repair import repair
 from ._operations.results import (
@@ -40,6 +41,7 @@ __all__ = [
     "boolean",
     "check",
     "cut",
+    "hidden_parts",
     "recognize",
     "repair",
     "subdivide",

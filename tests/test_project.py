@@ -18,7 +18,7 @@ LAYERS = [
     "kernel._exact",
     "kernel._mesh",
     "kernel._arrangement",
-    "kernel._settling kernel._closing kernel._curved",
+    "kernel._settling kernel._closing kernel._curved kernel._hiding",
     "kernel._recognition",
     "kernel._operations",
     "kernel",

@@ -1,5 +1,7 @@
 """Pairs of triangles with a plain gap between them, which need no exact test."""
 
+from functools import reduce
+
 import numpy as np
 
 from .._arrays import FloatArray, IndexArray, Mask
@@ -10,6 +12,12 @@ from .._exact.predicates import ROUNDOFF
 _ERROR = 16 * ROUNDOFF
 _FEW = 64  # pairs, which the exact test takes sooner than another direction would
 
+# A direction is the cross product of some edges, among the six corners of a pair.
+_EDGES = [(2, 0), (0, 1), (1, 2)], [(5, 3), (3, 4), (4, 5)]
+_ACROSS_FACES = [edges[:2] for edges in _EDGES]
+_ACROSS_FACES += [[*edges[:2], edge] for edges in _EDGES for edge in edges]
+_ACROSS_EDGES = [[one, other] for one in _EDGES[0] for other in _EDGES[1]]
+
 
 def clearly_apart(columns: FloatArray, a: IndexArray, b: IndexArray) -> Mask:
     """For triangles (3, k) over vertices (3, n): whether some direction parts them beyond doubt.
@@ -17,26 +25,37 @@ def clearly_apart(columns: FloatArray, a: IndexArray, b: IndexArray) -> Mask:
     Any direction proves it, however roughly it was worked out. The faces' normals part most
     pairs, and the normals of their edges most of those that lie in one plane.
     """
+    return _parted(columns, a, b, _ACROSS_FACES, None, _FEW)
+
+
+def farther_than(margin: FloatArray, columns: FloatArray, a: IndexArray, b: IndexArray) -> Mask:
+    """The same, by more than a margin. No exact test follows, so more directions are tried."""
+    return _parted(columns, a, b, _ACROSS_FACES + _ACROSS_EDGES, margin, 1)
+
+
+def _parted(
+    columns: FloatArray,
+    a: IndexArray,
+    b: IndexArray,
+    directions: list[list[tuple[int, int]]],
+    margin: FloatArray | None,
+    few: int,
+) -> Mask:
     points = columns.take(np.concatenate([a, b]), axis=1)
     points = points - points[:, :1]
     left = np.arange(a.shape[1])
-    for first, edge in (
-        (0, None),
-        (3, None),
-        *((first, edge) for first in (0, 3) for edge in range(3)),
-    ):
-        own = points[:, first : first + 3]
-        direction = cross(own[:, 1] - own[:, 0], own[:, 2] - own[:, 0])
-        if edge is not None:
-            direction = cross(direction, own[:, edge] - own[:, edge - 1])
+    for edges in directions:
+        direction = reduce(cross, [points[:, head] - points[:, tail] for tail, head in edges])
         along = inner(points, direction[:, None])
         gap = np.maximum(
             along[:3].min(axis=0) - along[3:].max(axis=0),
             along[3:].min(axis=0) - along[:3].max(axis=0),
         )
+        if margin is not None:
+            gap -= margin[left] * np.sqrt(inner(direction, direction))
         close = gap <= _ERROR * inner(abs(points).max(axis=1), abs(direction)) + 1e-290
         points, left = points.compress(close, axis=2), left[close]
-        if len(left) < _FEW:
+        if len(left) < few:
             break
     apart = np.ones(a.shape[1], bool)
     apart[left] = False

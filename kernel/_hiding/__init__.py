@@ -1,0 +1,1 @@
+"""Finding the parts of an assembly that cannot be seen from outside."""

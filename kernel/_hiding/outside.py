@@ -1,0 +1,84 @@
+"""The border of the space that can be reached from far away."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrangement.boundary import extract
+from .._arrangement.cells import cut_into_cells, uncut_cells
+from .._arrangement.rays import shoot
+from .._arrangement.spaces import find_spaces
+from .._arrays import FloatArray, IndexArray, Mask, least_in_groups, no_indices
+from .._exact.predicates import views
+from .._mesh.contacts import find_contacts
+from .._mesh.graphs import count_of
+from .._mesh.lattice import Lattice
+from .._mesh.measures import spacing
+from .._mesh.surface import Surface, weld
+from .._mesh.topology import compact
+from .assembly import Assembly
+from .inflate import inflate
+
+
+@dataclass(frozen=True)
+class Hull:
+    """Closed surfaces that face outward."""
+
+    vertices: FloatArray
+    triangles: IndexArray
+    piece: IndexArray  # of each triangle, its surface
+    part: IndexArray  # and the part that it comes from
+
+    def only(self, chosen: Mask) -> "Hull":
+        used, triangles = compact(len(self.vertices), self.triangles[chosen])
+        piece = compact(count_of(self.piece), self.piece[chosen])[1]
+        return Hull(self.vertices[used], triangles, piece, self.part[chosen])
+
+    def holds(self, points: FloatArray, ignored: IndexArray | None = None) -> Mask:
+        """Which points are inside; for each, one piece may be `ignored`."""
+        if not (len(points) and len(self.triangles)):
+            return np.zeros(len(points), bool)
+        # Rays start at faces, so each point gets a tiny one, which counts for nothing.
+        probes = (points[:, None] + spacing(points)[:, None, None] * np.eye(3, k=-1)).reshape(-1, 3)
+        vertices, own = np.concatenate([self.vertices, probes]), len(self.triangles)
+        triangles = np.concatenate(
+            [self.triangles, len(self.vertices) + np.arange(len(probes)).reshape(-1, 3)]
+        )
+        axis, facing = views(vertices, triangles)
+        each = np.arange(len(triangles))
+        surface = Surface(
+            vertices, triangles, (each < own).astype(np.int64), each, axis, facing, each
+        )
+        piece = np.concatenate([self.piece, count_of(self.piece) + np.arange(len(points))])
+        hits = shoot(uncut_cells(surface), 3 * each[own:], piece)
+        counts = surface.weight[hits.face] * hits.sign
+        if ignored is not None:
+            counts *= piece[hits.face] != ignored[hits.ray]
+        return np.bincount(hits.ray, counts, len(points)) > 0
+
+
+def outer_hull(assembly: Assembly, parts: IndexArray, reach: FloatArray) -> Hull:
+    """Of these parts' opaque triangles, each part's grown by its `reach`."""
+    rows = assembly.rows_of(parts)
+    used, triangles = compact(
+        len(assembly.vertices), assembly.triangles[rows[assembly.opaque[rows]]]
+    )
+    part = assembly.part_of_vertex[used]
+    vertices, triangles, old = inflate(assembly.vertices[used], triangles, part, reach[part])
+    vertices = Lattice().round(vertices)
+    surface = Surface.of(vertices, weld(vertices)[triangles])
+    if not len(surface):
+        return Hull(vertices, no_indices(3), no_indices(), no_indices())
+    cells = cut_into_cells(surface, find_contacts(surface))
+    spaces = find_spaces(cells)
+    border = extract(cells, spaces.directions(spaces.enclosed))
+    owner = part[old[triangles[surface.triangle[border.face], 0]]]
+    piece = compact(len(spaces.ray_space), spaces.part_of_face[border.face])[1]
+    hull = Hull(border.vertices, border.triangles, piece, owner)
+    first = least_in_groups(piece)
+    inner = (
+        hull.holds(hull.vertices[hull.triangles[first, 0]], piece[first])
+        if len(first) > 1
+        else first < 0
+    )
+    return hull.only(~inner[piece])

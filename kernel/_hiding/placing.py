@@ -1,0 +1,74 @@
+"""Where parts are in relation to a hull: inside it, outside it, or too near to say."""
+
+import numpy as np
+
+from .._arrays import FloatArray, IndexArray, Mask, dot, group_rows, mask_of, unit
+from .._mesh.box_tree import in_batches
+from .._mesh.boxes import box_elements, overlaps_between
+from .._mesh.gaps import farther_than
+from .._mesh.graphs import components
+from .._mesh.measures import normals
+from .._mesh.surface import weld
+from .._mesh.topology import compact
+from .assembly import Assembly
+from .outside import Hull
+
+
+def place(
+    assembly: Assembly, parts: IndexArray, hull: Hull, margin: FloatArray
+) -> tuple[Mask, Mask]:
+    """Of the whole assembly, those of `parts` that are wholly inside, and those wholly outside.
+
+    Either keeps from each triangle of the hull the `margin` of the part that it comes from.
+    """
+    count, margin = len(assembly), margin[hull.part]
+    parts = parts[~mask_of(count, hull.part)[parts]]
+    corners = hull.vertices[hull.triangles]
+    low, high = corners.min(axis=1) - margin[:, None], corners.max(axis=1) + margin[:, None]
+
+    # A box that is clear of the hull is all on one side of it.
+    doubtful, faces = np.zeros(count, bool), np.zeros(len(corners), bool)
+    normal = unit(normals(hull.vertices, hull.triangles))
+    middle, half = (assembly.high + assembly.low) / 2, (assembly.high - assembly.low) / 2
+    boxes = box_elements(assembly.low[parts], assembly.high[parts])
+    for row, face in overlaps_between(*boxes, *box_elements(low, high)):
+        part, facing = parts[row], normal[face]
+        height: FloatArray = abs(dot(middle[part] - corners[face, 0], facing)) - dot(
+            half[part], abs(facing)
+        )
+        close = height <= margin[face]
+        doubtful[part[close]], faces[face[close]] = True, True
+
+    near, faces = np.zeros(count, bool), np.flatnonzero(faces)
+    used, triangles = compact(
+        len(assembly.vertices), assembly.triangles[assembly.rows_of(np.flatnonzero(doubtful))]
+    )
+    points, owner = assembly.vertices[used], assembly.part_of_vertex[used[triangles[:, 0]]]
+    columns = np.concatenate([points, hull.vertices]).T.copy()
+    for row, face in in_batches(
+        overlaps_between(points, triangles, *box_elements(low[faces], high[faces]))
+    ):
+        row, face = row[~near[owner[row]]], faces[face[~near[owner[row]]]]
+        apart = farther_than(
+            margin[face], columns, hull.triangles[face].T + len(points), triangles[row].T
+        )
+        near[owner[row[~apart]]] = True
+
+    probes = np.concatenate(
+        [
+            assembly.vertex_starts[parts[~doubtful[parts]]],
+            used[_one_of_each_shell(points, triangles[~near[owner]], owner[~near[owner]])],
+        ]
+    )
+    inside = hull.holds(assembly.vertices[probes])
+    some_in, some_out = (
+        mask_of(count, assembly.part_of_vertex[probes[x]]) for x in (inside, ~inside)
+    )
+    return some_in & ~some_out, some_out & ~some_in
+
+
+def _one_of_each_shell(points: FloatArray, triangles: IndexArray, owner: IndexArray) -> IndexArray:
+    """A vertex for each part in each set of triangles that share corners, welded or not."""
+    a, b, c = weld(points)[triangles].T
+    shell = components(len(points), np.tile(a, 2), np.concatenate([b, c]))[a]
+    return triangles[group_rows(shell, owner)[0], 0]
