@@ -17,7 +17,11 @@ from .._mesh.measures import spacing
 from .._mesh.surface import Surface, weld
 from .._mesh.topology import compact
 from .assembly import Assembly
+from .bounds import Boxes
 from .inflate import inflate
+
+_BOX_SIDES = [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)]
+_BOX = np.array(_BOX_SIDES)[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
 
 
 @dataclass(frozen=True)
@@ -57,14 +61,30 @@ class Hull:
         return np.bincount(hits.ray, counts, len(points)) > 0
 
 
-def outer_hull(assembly: Assembly, parts: IndexArray, reach: FloatArray) -> Hull:
-    """Of these parts' opaque triangles, each part's grown by its `reach`."""
-    rows = assembly.rows_of(parts)
-    used, triangles = compact(
-        len(assembly.vertices), assembly.triangles[rows[assembly.opaque[rows]]]
+def outer_hull(assembly: Assembly, parts: Mask, reach: FloatArray, boxes: Boxes) -> Hull:
+    """Of these parts' opaque triangles, grown by each part's `reach`, and of some boxes.
+
+    The boxes count as further parts, numbered after the assembly's.
+    """
+    vertices, triangles, part = np.zeros((0, 3)), no_indices(3), no_indices()
+    if parts.any():
+        rows = assembly.rows_of(np.flatnonzero(parts))
+        used, triangles = compact(
+            len(assembly.vertices), assembly.triangles[rows[assembly.opaque[rows]]]
+        )
+        part = assembly.part_of_vertex[used]
+        vertices, triangles, old = inflate(assembly.vertices[used], triangles, part, reach[part])
+        part = part[old]
+    each = np.arange(len(boxes))
+    triangles = np.concatenate(
+        [triangles, (len(vertices) + 8 * each[:, None, None] + _BOX).reshape(-1, 3)]
     )
-    part = assembly.part_of_vertex[used]
-    vertices, triangles, old = inflate(assembly.vertices[used], triangles, part, reach[part])
+    corners = np.where(np.arange(8)[:, None] & [4, 2, 1], boxes.high[:, None], boxes.low[:, None])
+    part = np.append(part, len(assembly) + np.repeat(each, 8))
+    return _hull_of(np.concatenate([vertices, corners.reshape(-1, 3)]), triangles, part)
+
+
+def _hull_of(vertices: FloatArray, triangles: IndexArray, part: IndexArray) -> Hull:
     vertices = Lattice().round(vertices)
     surface = Surface.of(vertices, weld(vertices)[triangles])
     if not len(surface):
@@ -72,7 +92,7 @@ def outer_hull(assembly: Assembly, parts: IndexArray, reach: FloatArray) -> Hull
     cells = cut_into_cells(surface, find_contacts(surface))
     spaces = find_spaces(cells)
     border = extract(cells, spaces.directions(spaces.enclosed))
-    owner = part[old[triangles[surface.triangle[border.face], 0]]]
+    owner = part[triangles[surface.triangle[border.face], 0]]
     piece = compact(len(spaces.ray_space), spaces.part_of_face[border.face])[1]
     hull = Hull(border.vertices, border.triangles, piece, owner)
     first = least_in_groups(piece)

@@ -1,4 +1,4 @@
-"""Where parts are in relation to a hull: inside it, outside it, or too near to say."""
+"""Which parts are well inside a hull."""
 
 import numpy as np
 
@@ -14,12 +14,10 @@ from .assembly import Assembly
 from .outside import Hull
 
 
-def place(
-    assembly: Assembly, parts: IndexArray, hull: Hull, margin: FloatArray
-) -> tuple[Mask, Mask]:
-    """Of the whole assembly, those of `parts` that are wholly inside, and those wholly outside.
+def within(assembly: Assembly, parts: IndexArray, hull: Hull, margin: FloatArray) -> Mask:
+    """Of the whole assembly, those of `parts` that are wholly inside, given that some point of each is.
 
-    Either keeps from each triangle of the hull the `margin` of the part that it comes from.
+    They keep from each triangle of the hull the `margin` of the part that it comes from.
     """
     count, margin = len(assembly), margin[hull.part]
     parts = parts[~mask_of(count, hull.part)[parts]]
@@ -54,17 +52,9 @@ def place(
         )
         near[owner[row[~apart]]] = True
 
-    probes = np.concatenate(
-        [
-            assembly.vertex_starts[parts[~doubtful[parts]]],
-            used[_one_of_each_shell(points, triangles[~near[owner]], owner[~near[owner]])],
-        ]
-    )
-    inside = hull.holds(assembly.vertices[probes])
-    some_in, some_out = (
-        mask_of(count, assembly.part_of_vertex[probes[x]]) for x in (inside, ~inside)
-    )
-    return some_in & ~some_out, some_out & ~some_in
+    probes = used[_one_of_each_shell(points, triangles[~near[owner]], owner[~near[owner]])]
+    near[assembly.part_of_vertex[probes[~hull.holds(assembly.vertices[probes])]]] = True
+    return mask_of(count, parts) & ~near
 
 
 def _one_of_each_shell(points: FloatArray, triangles: IndexArray, owner: IndexArray) -> IndexArray:

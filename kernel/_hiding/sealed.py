@@ -1,76 +1,101 @@
 """The exact method: a part is hidden if the space outside comes nowhere near it.
 
-The triangles are first grown by a reach, which shuts the cracks that rounding leaves, and gaps. A point
+The triangles are first grown by a reach, which shuts gaps and the cracks that rounding leaves. A point
 that can be seen is then outside the hull or within `FARTHEST` reaches of it, so no visible part is
-hidden. That holds for the hull of any subset of the parts. Most assemblies are sealed by their
-largest, so those go first, and what they hide is never cut.
+hidden. That holds for the hull of any subset of the parts, and cutting all of them is slow. So the
+answer is closed in from two sides: what a few parts seal is hidden, and what those few leave open
+together with the boxes of the rest is not. Only for what remains are more parts cut.
 """
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, extents, lengths, mask_of
+from .._arrays import FloatArray, IndexArray, Mask, extents, lengths, mask_of, no_indices, run_heads
 from .._mesh.box_tree import Pairs
-from .._mesh.boxes import box_elements, overlaps_between
+from .._mesh.boxes import box_elements, near_any
 from .._mesh.graphs import components, count_of
 from .._progress import Progress
 from .assembly import Assembly
 from .bounds import Boxes, holding, touching
 from .inflate import FARTHEST
-from .outside import outer_hull
-from .placing import place
+from .outside import Hull, outer_hull
+from .placing import within
 
-_SHARES = (1 / 16, 1 / 4, 1)  # of the triangles, in each round's hull
+_ROUNDS = 4  # the last takes every part that could matter
+_FIRST_SHARE = 1 / 16  # of the triangles
 _FEW = 2000  # triangles, which are not worth a round of their own
-_ROUNDING = 0.25  # of the least reach, by which float32 may move a grown vertex farther
+_SIDES = [(axis, way) for axis in range(3) for way in (-1, 1)]
+_MARGIN = FARTHEST + 0.25  # reaches, of which the least is four float32 steps
 
 
 def sealed_in(assembly: Assembly, present: Mask, reach: FloatArray, progress: Progress) -> Mask:
     """Which of the `present` parts the others bury or seal in."""
-    margin = (FARTHEST + _ROUNDING) * reach
-    boxes, hidden = Boxes.of(assembly).grown(margin), np.zeros(len(assembly), bool)
+    count, margin, left = len(assembly), _MARGIN * reach, present.copy()
+    boxes, tips = Boxes.of(assembly).grown(FARTHEST * reach), _tips(assembly, margin)
     blocks = present & np.logical_or.reduceat(assembly.opaque, assembly.starts)
-    covered = present & ~_under_open_sky(assembly, boxes, np.flatnonzero(blocks))
+    doubted = present & ~_under_open_sky(tips, boxes, np.flatnonzero(blocks))
     a, b = touching(boxes)
-    by_size, tried = np.argsort(-lengths(boxes.high - boxes.low), kind="stable"), hidden.copy()
-    for share in _SHARES:
-        left = present & ~hidden
-        useful = (
-            blocks
-            & left
-            & _around(boxes, covered & left, (a[left[a] & left[b]], b[left[a] & left[b]]))
-        )
-        parts = by_size[useful[by_size]]
-        before = np.cumsum(assembly.sizes[parts]) - assembly.sizes[parts]
-        parts = parts[before < max(share * len(assembly.triangles), _FEW)]
-        if tried[parts].all():
-            continue
+    useful = blocks & _around(boxes, doubted, (a, b))
+    chosen = _largest(assembly, boxes, useful)
+    for remaining in reversed(range(_ROUNDS)):
+        if not remaining or assembly.sizes[useful & ~chosen].sum() <= _FEW:
+            chosen = useful
+        if not chosen.any():
+            break
         progress("cutting")
-        hull, tried = outer_hull(assembly, parts, reach), mask_of(len(assembly), parts)
+        hull = outer_hull(assembly, chosen, reach, boxes[no_indices()])
         progress("classifying")
-        inside, outside = place(assembly, np.flatnonzero(left), hull, margin)
-        hidden |= inside
-        apart = (outside[a] & tried[b]) | (outside[b] & tried[a])
-        a, b = a[~apart], b[~apart]
-    return hidden
+        inside = within(assembly, np.flatnonzero(_covered(doubted, tips, hull)), hull, margin)
+        left, doubted = left & ~inside, doubted & ~inside
+        a, b = a[left[a] & left[b]], b[left[a] & left[b]]
+        useful = useful & left & _around(boxes, doubted, (a, b))
+        chosen, boxed = chosen & useful, np.flatnonzero(useful & ~chosen)
+        if not len(boxed):
+            break
+
+        hull = outer_hull(assembly, chosen, reach, boxes[boxed])
+        outermost = mask_of(count, np.append(np.arange(count), boxed)[hull.part])
+        doubted = _covered(doubted & ~(outermost & chosen), tips, hull)
+        useful = useful & _around(boxes, doubted, (a, b))
+        # What seals a part in is near it or on the outside. The lighter of the two goes first.
+        beside = doubted | mask_of(count, np.concatenate([a[doubted[b]], b[doubted[a]]]))
+        more = [found for x in (beside, outermost) if (found := x & useful & ~chosen).any()]
+        chosen = useful & (
+            chosen | min(more, key=lambda x: assembly.sizes[x].sum(), default=useful)
+        )
+    return present & ~left
 
 
-def _under_open_sky(assembly: Assembly, boxes: Boxes, blockers: IndexArray) -> Mask:
-    """Parts from whose outermost vertex a line along an axis leaves without meeting another's box."""
-    count, part = len(assembly), assembly.part_of_vertex
-    seen, others = np.zeros(count, bool), box_elements(boxes.low[blockers], boxes.high[blockers])
-    for ends, far in (
-        (assembly.low, boxes.low.min(axis=0)),
-        (assembly.high, boxes.high.max(axis=0)),
-    ):
-        for axis in range(3):
-            outermost = np.flatnonzero(assembly.vertices[:, axis] == ends[:, axis].take(part))
-            start = assembly.vertices[outermost[np.searchsorted(part[outermost], np.arange(count))]]
-            end = np.where(np.arange(3) == axis, far, start)
-            blocked = np.zeros(count, bool)
-            for line, other in overlaps_between(*box_elements(start, end), *others):
-                blocked[line[line != blockers[other]]] = True
-            seen |= ~blocked
-    return seen
+def _largest(assembly: Assembly, boxes: Boxes, among: Mask) -> Mask:
+    parts = np.flatnonzero(among)
+    parts = parts[np.argsort(-lengths(boxes.high - boxes.low)[parts], kind="stable")]
+    before = np.cumsum(assembly.sizes[parts]) - assembly.sizes[parts]
+    return mask_of(len(among), parts[before <= max(_FIRST_SHARE * len(assembly.triangles), _FEW)])
+
+
+def _tips(assembly: Assembly, margin: FloatArray) -> FloatArray:
+    """(parts, 6, 3) points just beyond each part's outermost vertices."""
+    part, tips = assembly.part_of_vertex, np.empty((len(assembly), 6, 3))
+    for side, (axis, way) in enumerate(_SIDES):
+        ends = (assembly.high if way > 0 else assembly.low)[:, axis]
+        outermost = np.flatnonzero(assembly.vertices[:, axis] == ends.take(part))
+        tips[:, side] = assembly.vertices[outermost[run_heads(part[outermost])]]
+        tips[:, side, axis] += way * margin
+    return tips
+
+
+def _covered(among: Mask, tips: FloatArray, hull: Hull) -> Mask:
+    inside = hull.holds(tips[among].reshape(-1, 3)).reshape(-1, 6).all(axis=1)
+    return mask_of(len(among), np.flatnonzero(among)[inside])
+
+
+def _under_open_sky(tips: FloatArray, boxes: Boxes, blockers: IndexArray) -> Mask:
+    """Parts with a tip from which a line along its axis meets no box."""
+    far = tips.copy()
+    for side, (axis, way) in enumerate(_SIDES):
+        far[:, side, axis] = way * (way * tips[:, side, axis]).max()
+    lines = box_elements(tips.reshape(-1, 3), far.reshape(-1, 3))
+    blocked = near_any(*box_elements(boxes.low[blockers], boxes.high[blockers]), *lines)
+    return ~blocked.reshape(-1, 6).all(axis=1)
 
 
 def _around(boxes: Boxes, wanted: Mask, links: Pairs) -> Mask:

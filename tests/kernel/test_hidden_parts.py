@@ -172,7 +172,8 @@ def test_rounds_and_shortcuts_find_what_one_hull_of_everything_does(seed, monkey
     meshes = assemblies.seeded(seed)
     monkeypatch.setattr(sealed, "_FEW", 0)
     quick = hidden_parts(meshes)
-    monkeypatch.setattr(sealed, "_SHARES", (1,))
+    monkeypatch.setattr(sealed, "_ROUNDS", 1)
+    monkeypatch.setattr(sealed, "_under_open_sky", lambda tips, *_: np.zeros(len(tips), bool))
     monkeypatch.setattr(sealed, "_around", lambda boxes, *_: np.ones(len(boxes), bool))
     assert hidden_parts(meshes) == quick
 
