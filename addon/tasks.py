@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import kernel
+from .data.pieces import Piece
 from .data.polymesh import PolyMesh
 
 Tell = Callable[[str, float], object]
@@ -79,6 +80,12 @@ def packed(meshes: Sequence[Mesh]) -> Arrays:
     vertices, triangles = map(np.concatenate, zip(*meshes, strict=True))
     ends = np.cumsum([(len(points), len(faces)) for points, faces in meshes], axis=0)
     return {"vertices": vertices, "triangles": triangles, "starts": ends[:-1]}
+
+
+def hiding_task(pieces: Sequence[Piece], options: dict[str, Any]) -> Parcel:
+    transparent = np.concatenate([piece.transparent for piece in pieces])
+    arrays = packed([(piece.vertices, piece.triangles) for piece in pieces])
+    return Parcel("hidden_parts", arrays | {"transparent": transparent}, options)
 
 
 def _unpacked(arrays: Arrays) -> list[Mesh]:
@@ -161,6 +168,14 @@ def _recognize(task: Parcel, tell: Tell) -> Parcel:
     return Parcel("done", {"region": of_triangle}, {"regions": rows})
 
 
+def _hidden_parts(task: Parcel, tell: Tell) -> Parcel:
+    flags = np.split(task.arrays["transparent"], task.arrays["starts"][:, 1])
+    hidden = kernel.hidden_parts(
+        _unpacked(task.arrays), **task.details, transparent=flags, progress=tell
+    )
+    return Parcel("done", details={"hidden": hidden})
+
+
 _OPERATIONS = {
     "check": _check,
     "repair": _repair,
@@ -168,6 +183,7 @@ _OPERATIONS = {
     "cut": _cut,
     "subdivide": _subdivide,
     "recognize": _recognize,
+    "hidden_parts": _hidden_parts,
 }
 
 

@@ -93,7 +93,17 @@ OPTIONS = {
         "Merge Distance",
         "Take vertices that are this close for one. 0 for only those that coincide on open borders",
     ),
+    "scope": ("Parts", "What the assembly is made of"),
+    "collection": ("Collection", "The assembly. With none, the active collection"),
+    "action": ("Action", "What becomes of the hidden parts"),
+    "method": ("Method", "How hidden parts are found"),
+    "gap": ("Gap", "Gaps that are narrower than this count as shut"),
+    "set_size": (
+        "Set Size",
+        "For boxes and spheres, the most parts that may hold another between them",
+    ),
 }
+HIDING_OPTIONS = ("method", "gap", "set_size")
 NORMAL_OPTIONS = ("estimate_normals", "crease_angle", "merge_distance")
 REPAIR_OPTIONS = (
     "goal",
@@ -125,6 +135,22 @@ CHOICES = {
         "both": "Each side by itself",
         "front": "The side that the normal points to",
         "back": "The other side",
+    },
+    "scope": {
+        "selection": "The selected objects, with their instances",
+        "collection": "The objects of a collection, with their instances",
+        "loose_parts": "The loose parts of the active mesh",
+    },
+    "action": {
+        "hide": "Hide them in the viewport and in renders",
+        "mark": "Select them, or put loose parts in a vertex group",
+        "light_copy": "Make a copy of the assembly without them",
+        "delete": "Delete them",
+    },
+    "method": {
+        "exact": "Only parts that others bury or seal in",
+        "boxes": "Fast: parts within the box around a few others, though they may be in sight",
+        "spheres": "Fast: parts within the sphere around a few others, though they may be in sight",
     },
 }
 SIDES = ("front", "back")
@@ -226,6 +252,17 @@ def region(found: Mapping[str, Any], length: Callable[[float], str]) -> str:
 def surfaces(kinds: Sequence[str]) -> str:
     """Such as "6 plane, 2 cylinder"."""
     return ", ".join(f"{kinds.count(kind):,} {kind}" for kind in SURFACES if kind in kinds)
+
+
+def hiding(triangles: Sequence[int], hidden: Sequence[int], done: Sequence[int]) -> list[str]:
+    """From each part's number of triangles, the hidden parts, and those of them that could be put away."""
+    lines = [f"{len(hidden):,} of {counted(len(triangles), 'part')} hidden"]
+    if len(done) < len(hidden):
+        lines.append(
+            f"{len(hidden) - len(done):,} must stay, for the sake of instances that are seen"
+        )
+    saved = sum(triangles[index] for index in done)
+    return lines + [f"{saved:,} of {sum(triangles):,} triangles saved"] * bool(saved)
 
 
 def _grid_notes(report: Report) -> list[str]:

@@ -17,9 +17,11 @@ from .joining import adopted, give_material
 from .meshes import fingerprint, read_geometry
 from .objects import (
     Refusal,
+    delete,
     discard,
     evaluated_mesh,
     find_object,
+    hide,
     make_single_user,
     matrix_of,
     scale_of,
@@ -106,22 +108,13 @@ class EXACT_REPAIR_OT_boolean(ChangingOperator):
             ]
         carried = replace_mesh(obj, geometry, result, others=extra)
         give_material(obj, carried.polygon[outcome.arrays["cap"]], material)
-        for other in others:
-            self._put_away(other)
+        if self.operands != "KEEP":
+            for other in delete(others) if self.operands == "DELETE" else others:
+                hide(other)
         notes = wording.combination(report, self._names, with_grid=bool(self.grid))
         return "; ".join(
             [self.operation.lower() + " is empty" * (not len(result.triangles)), *notes]
         )
-
-    def _put_away(self, other: bpy.types.Object) -> None:
-        if self.operands == "DELETE" and not other.library:
-            places = {child: child.matrix_world.copy() for child in other.children}
-            bpy.data.objects.remove(other)
-            for child, place in places.items():
-                child.matrix_world = place
-        elif self.operands != "KEEP" and other.name in bpy.context.view_layer.objects:
-            other.hide_set(True)
-            other.hide_render = True
 
 
 def _between(other: bpy.types.Object, target: bpy.types.Object) -> FloatArray:

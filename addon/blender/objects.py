@@ -131,6 +131,25 @@ def discard(obj: bpy.types.Object) -> None:
     bpy.data.meshes.remove(mesh)
 
 
+def hide(obj: bpy.types.Object) -> None:
+    """In the viewport and in renders."""
+    if obj.name in bpy.context.view_layer.objects:
+        obj.hide_set(True)
+        obj.hide_render = True
+
+
+def delete(objects: list[bpy.types.Object]) -> list[bpy.types.Object]:
+    """Their children stay where they are. Returns those that are linked, and so cannot go."""
+    linked, doomed = [x for x in objects if x.library], {x for x in objects if not x.library}
+    places = {
+        x: x.matrix_world.copy() for x in bpy.data.objects if x.parent in doomed and x not in doomed
+    }
+    bpy.data.batch_remove(doomed)
+    for child, place in places.items():
+        child.matrix_world = place
+    return linked
+
+
 def make_single_user(obj: bpy.types.Object) -> None:
     """For work that depends on where the object is, and so does not suit others with its mesh."""
     if len(users_of(obj.data)) > 1:

@@ -51,13 +51,7 @@ def _draw_findings(
     body = layout.column()
     body.enabled = current
     if summary := obj.data.exact_repair.summary:
-        column = body.box().column(align=True)
-        letters = (
-            context.region.width / context.preferences.system.ui_scale - 60
-        ) / _PIXELS_PER_LETTER
-        for line in summary.split("\n"):
-            for part in textwrap.wrap(line, max(int(letters), 12), subsequent_indent="   "):
-                column.label(text=part)
+        draw_summary(body, context, summary)
     if not any(counts.values()):
         return
     column = body.column(align=True)
@@ -73,6 +67,14 @@ def _draw_findings(
     row.prop(context.scene.exact_repair, "show_overlay", text="", icon="OVERLAY")
     if current and (marks := visit_of(obj)) and (site := marks.current()):
         body.label(text=f"{marks.visited + 1:,} of {marks.total:,}: {KINDS[site[0]].label}")
+
+
+def draw_summary(layout: bpy.types.UILayout, context: bpy.types.Context, summary: str) -> None:
+    column = layout.box().column(align=True)
+    letters = (context.region.width / context.preferences.system.ui_scale - 60) / _PIXELS_PER_LETTER
+    for line in summary.split("\n"):
+        for part in textwrap.wrap(line, max(int(letters), 12), subsequent_indent="   "):
+            column.label(text=part)
 
 
 class SubPanel(Sidebar):

@@ -9,6 +9,7 @@ from .check import EXACT_REPAIR_OT_check
 from .curved import EXACT_REPAIR_OT_recognize, EXACT_REPAIR_OT_subdivide
 from .cut import EXACT_REPAIR_OT_cut
 from .findings import ExactRepairFindings
+from .hidden_parts import EXACT_REPAIR_OT_hidden_parts, EXACT_REPAIR_OT_show_parts
 from .jobs import Job
 from .navigate import EXACT_REPAIR_OT_select, EXACT_REPAIR_OT_select_region, EXACT_REPAIR_OT_step
 from .panel import EXACT_REPAIR_PT_main, EXACT_REPAIR_PT_options
@@ -18,6 +19,7 @@ from .settings import ExactRepairSettings
 from .tool_panels import (
     EXACT_REPAIR_PT_boolean,
     EXACT_REPAIR_PT_curved,
+    EXACT_REPAIR_PT_hidden_parts,
     EXACT_REPAIR_PT_normals,
     EXACT_REPAIR_UL_regions,
 )
@@ -33,6 +35,8 @@ _CLASSES = (
     EXACT_REPAIR_OT_cut,
     EXACT_REPAIR_OT_subdivide,
     EXACT_REPAIR_OT_recognize,
+    EXACT_REPAIR_OT_hidden_parts,
+    EXACT_REPAIR_OT_show_parts,
     EXACT_REPAIR_OT_select,
     EXACT_REPAIR_OT_select_region,
     EXACT_REPAIR_OT_step,
@@ -42,6 +46,7 @@ _CLASSES = (
     EXACT_REPAIR_PT_curved,
     EXACT_REPAIR_PT_normals,
     EXACT_REPAIR_UL_regions,
+    EXACT_REPAIR_PT_hidden_parts,
 )
 _commands: list[object] = []
 

@@ -13,6 +13,7 @@ from ..data.shading import Shading
 from ..formats.errors import FileError
 from ..formats.model import Part
 from ..formats.registry import format_of, kind_of, load_bytes
+from .assemblies import LooseParts, Objects
 from .layers import read_shading
 from .meshes import read_geometry
 from .objects import Refusal, object_mode, require_keepable
@@ -110,9 +111,12 @@ class OpenScene:
 
 
 def _is_foreign(obj: bpy.types.Object) -> bool:
-    """Linked from another file, or made by the glTF importer to show a bone."""
-    helper = any(collection.name == "glTF_not_exported" for collection in obj.users_collection)
-    return bool(helper or obj.data.library or obj.data.override_library)
+    return bool(_is_helper(obj) or obj.data.library or obj.data.override_library)
+
+
+def _is_helper(obj: bpy.types.Object) -> bool:
+    """Made by the glTF importer to show a bone."""
+    return any(collection.name == "glTF_not_exported" for collection in obj.users_collection)
 
 
 def _import_gltf(path: Path, plain: bytes | None) -> None:
@@ -138,3 +142,18 @@ def _last_line(error: Exception) -> str:
         if line.strip() and not line.startswith(("Location", " "))
     ]
     return lines[-1].removeprefix("Error: ") if lines else "no reason is given"
+
+
+def open_assembly() -> Objects | LooseParts:
+    """All that the open scene shows; or if that is one mesh object, its loose parts."""
+    context = bpy.context
+    if context.mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+    shown = [obj for obj in context.view_layer.objects if obj.visible_get() and not _is_helper(obj)]
+    assembly = Objects(context, shown)
+    meshes = [obj for obj in shown if obj.type == "MESH" and obj.data.polygons]
+    if not assembly.pieces:
+        raise FileError("it shows no mesh with faces")
+    if len(assembly.pieces) == 1 == len(meshes) and not _is_foreign(meshes[0]):
+        return LooseParts(context, meshes[0])
+    return assembly

@@ -17,6 +17,7 @@ from bpy.props import (
     StringProperty,
 )
 
+from ...kernel._operations.hidden_parts import LARGEST_SET
 from ...kernel._operations.options import CREASE_ANGLE
 from ..wording import CHOICES, OPTIONS, key_of
 from .objects import Refusal
@@ -93,6 +94,16 @@ def tolerance_option(tool: str, **common: Any) -> Any:
     return FloatProperty(**worded(key_of(tool, "tolerance")), **_LENGTH, **common)
 
 
+def hiding_options(**common: Any) -> dict[str, Any]:
+    return {
+        **_choice("scope", common),
+        **_choice("action", common),
+        **_choice("method", common),
+        **_length("gap", common),
+        "set_size": IntProperty(**worded("set_size"), default=2, min=1, max=LARGEST_SET, **common),
+    }
+
+
 def material_option() -> dict[str, Any]:
     """An operator can hold only a name."""
     return {"cap_material": StringProperty(**worded("cap_material"), **CALL)}
@@ -121,6 +132,11 @@ class ExactRepairSettings(bpy.types.PropertyGroup):
             description="Colour the recognized surfaces of the selected objects in the viewport",
             default=True,
             options=set(),
+        ),
+        **hiding_options(options=set()),
+        "collection": PointerProperty(**worded("collection"), type=bpy.types.Collection),
+        "hiding_summary": StringProperty(
+            description="What Find Hidden Parts last found, a line each"
         ),
         "cap_material": PointerProperty(**worded("cap_material"), type=bpy.types.Material),
         "plane_object": PointerProperty(**worded("plane_object"), type=bpy.types.Object),

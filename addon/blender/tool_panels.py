@@ -4,7 +4,7 @@ import bpy
 
 from .. import wording
 from .objects import scale_of
-from .panel import SubPanel
+from .panel import SubPanel, draw_summary
 from .regions import has_regions, regions_seem_current
 from .units import measure_writer
 
@@ -92,3 +92,18 @@ class EXACT_REPAIR_UL_regions(bpy.types.UIList):
         layout.operator(
             "exact_repair.select_region", text=text, emboss=False, translate=False
         ).index = index
+
+
+class EXACT_REPAIR_PT_hidden_parts(SubPanel):
+    bl_label = "Hidden Parts"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, settings = self.layout, context.scene.exact_repair
+        layout.operator("exact_repair.hidden_parts", icon="HIDE_ON")
+        if settings.hiding_summary:
+            draw_summary(layout, context, settings.hiding_summary)
+        _fields(layout, context, "scope", *["collection"] * (settings.scope == "COLLECTION"))
+        _fields(
+            layout, context, "action", "method", "gap", *["set_size"] * (settings.method != "EXACT")
+        )
+        layout.operator("exact_repair.show_parts", icon="HIDE_OFF")

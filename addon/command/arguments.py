@@ -4,8 +4,9 @@ import argparse
 import math
 from typing import Any
 
+from ...kernel._operations.hidden_parts import LARGEST_SET
 from ..formats.registry import FORMATS
-from ..wording import CHOICES, NORMAL_OPTIONS, OPTIONS, REPAIR_OPTIONS, key_of
+from ..wording import CHOICES, HIDING_OPTIONS, NORMAL_OPTIONS, OPTIONS, REPAIR_OPTIONS, key_of
 
 _EXIT_CODES = (
     "Exit codes: 0 all valid or done; 1 defects found or left; 2 a bad call, or a file that "
@@ -30,6 +31,10 @@ COMMANDS = {
     "recognize": (
         "List the planes, cylinders, cones, spheres and tori that each mesh is made of",
         ("tolerance", *NORMAL_OPTIONS),
+    ),
+    "hidden-parts": (
+        "List the objects, or one mesh's loose parts, that nobody can see; or write the file without them",
+        HIDING_OPTIONS,
     ),
 }
 
@@ -83,6 +88,8 @@ _VALUES: dict[str, dict[str, Any]] = {
     "tolerance": _LENGTH_OR_NONE,
     "crease_angle": {"type": _degrees, "metavar": "DEGREES"},
     "merge_distance": _LENGTH_OR_NONE,
+    "gap": _LENGTH,
+    "set_size": {"type": int, "choices": range(1, LARGEST_SET + 1), "metavar": "N"},
     "cap_material": {"metavar": "NAME"},
     "point": _VECTOR | {"required": True},
     "normal": _VECTOR | {"required": True},
@@ -150,7 +157,7 @@ def _add_output(sub: argparse.ArgumentParser, command: str) -> None:
         meaning += ". Both sides go beside it, as NAME.front.EXT and NAME.back.EXT"
         output.add_argument("-o", "--output", metavar="OUT", required=True, help=meaning)
     else:
-        where = output.add_mutually_exclusive_group(required=True)
+        where = output.add_mutually_exclusive_group(required=command != "hidden-parts")
         where.add_argument("-o", "--output", metavar="OUT", help=meaning)
         where.add_argument(
             "--in-place", action="store_true", help="Replace each input with its result"

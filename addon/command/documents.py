@@ -11,6 +11,7 @@ import numpy as np
 from ...kernel import Result, SubdivisionResult
 from ...kernel._arrays import FloatArray
 from ..data.carry import Carried, carry
+from ..data.pieces import Piece
 from ..data.polymesh import Layer, PolyMesh
 from ..data.shading import Shading
 from ..formats.errors import FileError
@@ -30,6 +31,13 @@ class Document(Protocol):
 
     def put(self, index: int, result: Result, largest: float) -> Carried:
         """Replace a part's mesh with the result of an operation on it."""
+
+
+class Assembly(Protocol):
+    pieces: list[Piece]
+
+    def apply(self, action: str, hidden: list[int]) -> list[int]:
+        """Returns those of the hidden pieces that it could be done for."""
 
 
 class PlainDocument:
@@ -70,23 +78,46 @@ def open_document(
 
     Whatever moves vertices happens here, before the repair, so that writing changes none.
     """
-    from_scene, to_scene = format_of(source).read is None, format_of(target).read is None
-    if from_scene and to_scene and not (join or with_modifiers):
+    if is_scene(source):
         _blender("scenes").load(source)
-        return _open_scene()
+        return loaded_document(source, target, join=join, with_modifiers=with_modifiers)
     join = join or format_of(target).one_mesh
-    if kind_of(source) == kind_of(target) and not (to_scene or join):
+    if kind_of(source) == kind_of(target) and not join:
         return PlainDocument(read_model(source))
     return PlainDocument(open_model(source, target, join=join)[0])
 
 
+def loaded_document(source: Path, target: Path, *, join: bool, with_modifiers: bool) -> Document:
+    """The same, of the scene that Blender has open."""
+    if is_scene(target) and not (join or with_modifiers):
+        scene: Document = _blender("scenes").OpenScene()
+        return scene
+    model = _blender("scene_models").model_of_scene()
+    return PlainDocument(
+        converted(model, source, target, join=join or format_of(target).one_mesh)[0]
+    )
+
+
+def open_assembly(source: Path) -> Assembly:
+    """Of a scene, which stays open."""
+    _blender("scenes").load(source)
+    assembly: Assembly = _blender("scenes").open_assembly()
+    return assembly
+
+
+def is_scene(path: Path) -> bool:
+    return format_of(path).read is None
+
+
 def open_model(source: Path, target: Path, *, join: bool = False) -> tuple[Model, FloatArray]:
     """Each part where it is shown, in the axes and unit of `target`; and the matrix that led there."""
-    if format_of(source).read is None:
+    if is_scene(source):
         _blender("scenes").load(source)
-        model = _blender("scene_models").model_of_scene()
-    else:
-        model = read_model(source)
+    model = _blender("scene_models").model_of_scene() if is_scene(source) else read_model(source)
+    return converted(model, source, target, join=join)
+
+
+def converted(model: Model, source: Path, target: Path, *, join: bool) -> tuple[Model, FloatArray]:
     conversion = _conversion(model, source, target)
     extras = {key: value for key, value in model.extras.items() if key != "3mf"}
     model = replace(model, extras=extras).placed(conversion)
@@ -104,14 +135,9 @@ def save_document(document: Document, path: Path, final: Path) -> None:
     _blender("scenes").save(path, final)
 
 
-def _open_scene() -> Document:
-    scene: Document = _blender("scenes").OpenScene()
-    return scene
-
-
 def _conversion(model: Model, source: Path, target: Path) -> FloatArray:
     """Scenes are in metres with Z up. Beside them OBJ has Y up; beside 3MF, all are in millimetres."""
-    from_scene, to_scene = format_of(source).read is None, format_of(target).read is None
+    from_scene, to_scene = is_scene(source), is_scene(target)
     matrix = np.eye(4)
     if kind_of(source) == "obj" and to_scene:
         matrix = _Y_UP_TO_Z_UP.copy()

@@ -10,7 +10,7 @@ from pathlib import Path
 from ... import kernel
 from .. import wording
 from ..formats.errors import FileError
-from . import curved, solids
+from . import curved, hiding, solids
 from .documents import Document, open_document, save_document
 from .inspecting import inspect
 from .portraits import portraits
@@ -25,6 +25,7 @@ _COMMANDS: dict[str, Callable[[Order, Path, Path], Work]] = {
     "cut": solids.cut,
     "subdivide": curved.subdivide,
     "recognize": curved.recognize,
+    "hidden-parts": hiding.hidden_parts,
 }
 
 

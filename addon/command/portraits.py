@@ -13,14 +13,15 @@ from .picture import Camera, draw, png
 
 SIZE = 256
 ADDED = {"added": Kind("Added", "Faces that were not there before", (0.25, 0.75, 0.35))}
-_MARKS = KINDS | SURFACES | ADDED
+HIDDEN = {"hidden": Kind("Hidden", "Parts that nobody can see", (1.0, 0.5, 0.05))}
+_MARKS = KINDS | SURFACES | ADDED | HIDDEN
 _PLAIN = (0.82, 0.82, 0.82)
 
 
 @dataclass(frozen=True)
 class Sitter:
     part: Part
-    marks: dict[str, IndexArray]  # triangles by kind of defect or of surface, or "added"
+    marks: dict[str, IndexArray]  # triangles by a key of `_MARKS`
 
     @classmethod
     def of_result(cls, part: Part, result: Result) -> "Sitter":

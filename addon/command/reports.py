@@ -10,7 +10,7 @@ from typing import Any
 
 from ..wording import KINDS, SURFACES, defects
 from .console import plain, summary, tally
-from .portraits import ADDED
+from .portraits import ADDED, HIDDEN
 from .records import STATUSES, Record
 
 FORMAT = 1
@@ -21,6 +21,7 @@ _PICTURES = {
     "check": (KINDS, ("Picture",)),
     "repair": (KINDS | ADDED, _CHANGE),
     "recognize": (SURFACES, ("Picture",)),
+    "hidden-parts": (HIDDEN, ("Picture",)),
 }
 _HERE = Path(__file__).parent
 

@@ -1,12 +1,15 @@
 """An OBJ's material libraries. They are passed on as they are, with their textures' paths mended."""
 
 import os
+import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from . import text
 from .errors import FileError
 
 _LARGEST = 16 << 20
+_OPAQUE = {"d": re.compile(r"1\.?0*"), "tr": re.compile(r"0*\.?0*")}
 _TEXTURES = ("map_", "bump", "disp", "decal", "refl", "norm")
 
 
@@ -26,15 +29,32 @@ def find(folder: Path, statements: list[str]) -> list[tuple[Path, list[str]]]:
 
 
 def colours(libraries: list[tuple[Path, list[str]]]) -> dict[str, tuple[float, ...]]:
-    found, name = {}, ""
+    return {
+        name: (*text.numbers(rest[:3], str, finite=False).tolist(), 1.0)
+        for name, key, rest in _statements(libraries)
+        if key == "kd" and len(rest) >= 3
+    }
+
+
+def see_through(libraries: list[tuple[Path, list[str]]]) -> set[str]:
+    """The materials that are not plainly opaque."""
+    return {
+        name
+        for name, key, rest in _statements(libraries)
+        if key in ("map_d", "map_tr")
+        or (key in _OPAQUE and not _OPAQUE[key].fullmatch("".join(rest[:1])))
+    }
+
+
+def _statements(libraries: list[tuple[Path, list[str]]]) -> Iterator[tuple[str, str, list[str]]]:
+    """Each one's material, keyword and further words."""
+    name = ""
     for _, lines in libraries:
         for line in lines:
             key, *rest = line.split() or [""]
             if key.lower() == "newmtl":
                 name = " ".join(rest)
-            elif key.lower() == "kd" and len(rest) >= 3:
-                found[name] = (*text.numbers(rest[:3], str, finite=False).tolist(), 1.0)
-    return found
+            yield name, key.lower(), rest
 
 
 def passed_on(libraries: list[tuple[Path, list[str]]], folder: Path) -> str:

@@ -1,0 +1,106 @@
+"""The operators that put an assembly's hidden parts away, and bring them back."""
+
+import zlib
+from typing import ClassVar
+
+import bpy
+import numpy as np
+from bpy.props import StringProperty
+
+from .. import wording
+from ..data.pieces import Piece
+from ..tasks import Parcel, failure, hiding_task
+from .assemblies import LooseParts, Objects, show_again
+from .background import BackgroundOperator
+from .objects import Refusal, object_mode
+from .settings import CALL, draw_options, hiding_options, worded
+
+_CHANGED = "The assembly was changed in the meantime, and is left as it is. Try again"
+
+
+class EXACT_REPAIR_OT_hidden_parts(BackgroundOperator):
+    """Find the parts that nobody can see, such as those in a casing, and put them away"""
+
+    bl_idname = "exact_repair.hidden_parts"
+    bl_label = "Find Hidden Parts"
+    bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
+    __annotations__ = {
+        **hiding_options(**CALL),
+        "collection": StringProperty(**worded("collection"), **CALL),
+    }
+
+    def draw(self, context: bpy.types.Context) -> None:
+        draw_options(self, "action", "method", "gap", *["set_size"] * (self.method != "EXACT"))
+
+    def prepare(self, context: bpy.types.Context) -> list[Parcel]:
+        try:
+            self._uids = {obj.session_uid for obj in self._objects(context)}
+            pieces = self._assembly(context).pieces
+            if len(pieces) < 2 and self.scope != "LOOSE_PARTS":
+                raise Refusal(
+                    f"The {self.scope.lower()} shows fewer than two meshes. For one, choose Loose Parts"
+                )
+        except Refusal as refusal:
+            self._problem = str(refusal)
+            return []
+        self._seen = _checksum(pieces)
+        options = {"method": self.method.lower(), "gap": self.gap, "set_size": self.set_size}
+        return [hiding_task(pieces, options)]
+
+    def _objects(self, context: bpy.types.Context) -> list[bpy.types.Object]:
+        if self.scope == "LOOSE_PARTS":
+            return [context.object] if context.object else []
+        if self.scope == "SELECTION" and (
+            self.properties.is_property_set("scope") or not self.collection
+        ):
+            return list(context.selected_objects)
+        if self.collection and self.collection not in bpy.data.collections:
+            raise Refusal(f"There is no collection '{self.collection}'")
+        return list(bpy.data.collections.get(self.collection, context.collection).all_objects)
+
+    def _assembly(self, context: bpy.types.Context) -> Objects | LooseParts:
+        objects = [obj for obj in bpy.data.objects if obj.session_uid in self._uids]
+        if self.scope == "LOOSE_PARTS":
+            return LooseParts(context, objects[0] if objects else None)
+        with object_mode(context):
+            return Objects(context, objects)
+
+    def conclude(self, context: bpy.types.Context, outcomes: list[Parcel]) -> set[str]:
+        (outcome,) = outcomes or [failure(self._problem)]
+        try:
+            if outcome.name == "failed":
+                raise Refusal(outcome.details["message"])
+            with object_mode(context):
+                assembly, hidden = self._assembly(context), outcome.details["hidden"]
+                if _checksum(assembly.pieces) != self._seen:
+                    raise Refusal(_CHANGED)
+                done = assembly.apply(self.action.lower(), hidden)
+        except Refusal as refusal:
+            self.report({"ERROR"}, str(refusal))
+            return {"CANCELLED"}
+        lines = wording.hiding([len(piece.triangles) for piece in assembly.pieces], hidden, done)
+        context.scene.exact_repair.hiding_summary = "\n".join(lines)
+        self.report({"INFO"}, ". ".join(lines))
+        return {"FINISHED"}
+
+
+def _checksum(pieces: list[Piece]) -> int:
+    checksum = 0
+    for piece in pieces:
+        for values in (piece.vertices, piece.triangles, piece.transparent):
+            checksum = zlib.crc32(np.ascontiguousarray(values).data, checksum)
+    return checksum
+
+
+class EXACT_REPAIR_OT_show_parts(bpy.types.Operator):
+    """Show all parts again that Find Hidden Parts has hidden in this view layer"""
+
+    bl_idname = "exact_repair.show_parts"
+    bl_label = "Show Again"
+    bl_options: ClassVar[set[str]] = {"UNDO"}
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        count = sum(show_again(obj) for obj in context.view_layer.objects[:] if not obj.library)
+        context.scene.exact_repair.hiding_summary = ""
+        self.report({"INFO"}, f"{wording.counted(count, 'object')} shown again")
+        return {"FINISHED"}
