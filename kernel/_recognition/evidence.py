@@ -6,7 +6,7 @@ cylinder. A true face fits far better within its border than just beyond it.
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, lengths, row_max
+from .._arrays import FloatArray, IndexArray, Mask, lengths, row_max, unit
 from .._mesh.measures import heights, sides
 from .._mesh.topology import next_corner
 from .atlas import Atlas
@@ -36,9 +36,10 @@ def members(
     facet = order[np.searchsorted(facets[order], atlas.facets.of_triangle[rows])]
     deepest, turn = np.zeros((2, len(facets)))
     np.maximum.at(deepest, facet, sag)
-    np.maximum.at(
-        turn, facet, 2 * row_max(lengths(normal[:, :3] - normal[:, 3:]) * ~model.tips[triangles])
-    )
+    # Not about the normal at its middle: a facet may sag as deep as a thin fillet is wide.
+    counted = ~model.tips[triangles]
+    mean = unit((normal[:, :3] * counted[..., None]).sum(axis=1, keepdims=True))
+    np.maximum.at(turn, facet, 2 * row_max(lengths(normal[:, :3] - mean) * counted))
     allowed = tolerance + slack + 1.5 * deepest[facet, None] * ~atlas.witness[rows]
     fits = (distance < allowed).all(axis=1)
     fits &= sag < tolerance + slack + _SAG * turn[facet] * row_max(

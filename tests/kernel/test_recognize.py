@@ -14,7 +14,9 @@ def kinds(regions):
 
 
 @pytest.mark.parametrize("given", [True, False], ids=["true normals", "estimated"])
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize(
+    "seed", [*range(15), 1154]
+)  # the last has a fillet as thin as its facets sag
 def test_parts_in_any_pose_are_named_and_measured(seed, given):
     sample = parts.known_part(seed)
     regions = recognize(*sample.mesh, sample.normals if given else None)
