@@ -115,7 +115,11 @@ class EXACT_REPAIR_OT_recognize(LongOperator):
         size = areas(geometry.positions.astype(np.float64), geometry.triangles)
         # A polygon goes with its largest triangle, which may leave a region with none.
         of_polygon = outcome.arrays["region"][least_in_groups(geometry.triangle_polygon, -size)]
-        used = np.unique(of_polygon[of_polygon >= 0])
-        kept = [found[index] for index in used]
-        regions.store(obj, geometry, np.searchsorted(used, of_polygon, "right") - 1, kept)
+        # Planes go last: they are many, and have nothing to measure.
+        used = sorted(
+            np.unique(of_polygon[of_polygon >= 0]), key=lambda i: found[i]["kind"] == "plane"
+        )
+        kept, row = [found[index] for index in used], np.full(len(found) + 1, -1)
+        row[used] = np.arange(len(used))
+        regions.store(obj, geometry, row[of_polygon], kept)
         return wording.surfaces([region["kind"] for region in kept])

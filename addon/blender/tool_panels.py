@@ -61,7 +61,7 @@ class EXACT_REPAIR_PT_curved(SubPanel):
             found, column = obj.data.exact_repair.surfaces, layout.column()
             column.enabled = regions_seem_current(obj)
             if not column.enabled:
-                column.label(text="Edited since then", icon="ERROR")
+                column.label(text="Edited since Recognize", icon="ERROR")
             column.template_list(
                 "EXACT_REPAIR_UL_regions", "", found, "regions", found, "active", rows=6
             )
@@ -89,7 +89,9 @@ class EXACT_REPAIR_UL_regions(bpy.types.UIList):
         index: int,
     ) -> None:
         text = wording.region(item, measure_writer(context.scene, scale_of(context.object)))
-        layout.operator(
+        row = layout.row()
+        row.alignment = "LEFT"
+        row.operator(
             "exact_repair.select_region", text=text, emboss=False, translate=False
         ).index = index
 

@@ -18,6 +18,9 @@ freshness = importlib.import_module(f"{PACKAGE}.freshness")
 # Where the panel's buttons are at the default scale: a share of its width, and pixels from its top.
 CHECK, REPAIR = (0.27, 50), (0.66, 50)
 INTERSECTION_COUNT, NEXT, OPTIONS = (0.7, 123), (0.6, 238), (0.25, 270)
+BOOLEAN_PANEL, DIFFERENCE, CUT = (0.3, 113), (0.5, 164), (0.5, 243)
+CURVED_PANEL, SUBDIVIDE, RECOGNIZE, FIRST_SURFACE = (0.3, 139), (0.5, 169), (0.4, 256), (0.25, 313)
+HIDDEN_PANEL, FIND_HIDDEN = (0.3, 165), (0.5, 195)
 
 
 def log(text):
@@ -232,8 +235,71 @@ def long_work():
     log("editing, undoing, deleting and loading during a repair did no harm")
 
 
+def new_scene(*makers):
+    with in_view():
+        bpy.ops.object.mode_set(mode="OBJECT")
+        bpy.ops.object.select_all(action="SELECT")
+        bpy.ops.object.delete()
+        for make, options in makers:
+            make(**options)
+        bpy.ops.object.select_all(action="SELECT")
+        bpy.ops.view3d.view_selected()
+        bpy.ops.ed.undo_push(message="Scene")
+    yield 0.5
+
+
+def use(button, name):
+    yield from click(button)
+    yield from finish()
+    yield from point_at("WINDOW", 0.15, 600)
+    yield from shoot(name)
+
+
+def other_tools():
+    add = bpy.ops.mesh
+    yield from new_scene(
+        (add.primitive_cylinder_add, {"vertices": 16, "radius": 0.0025, "depth": 0.03}),
+        (add.primitive_uv_sphere_add, {"radius": 0.006, "location": (0.01, 0, 0.002)}),
+        (add.primitive_cube_add, {"size": 0.02}),
+    )
+    view().spaces.active.clip_start = 0.001
+    yield from click(BOOLEAN_PANEL)
+    yield from use(DIFFERENCE, "boolean")
+    assert len(bpy.context.view_layer.objects.selected) == 1
+    yield from use(CUT, "cut")
+    assert "Cube Back" in bpy.data.objects
+    yield from press("ctrl+z")
+    yield from click(BOOLEAN_PANEL)
+
+    yield from click(CURVED_PANEL)
+    yield from use(RECOGNIZE, "recognize")
+    kinds = [row.kind for row in active().data.exact_repair.surfaces.regions]
+    assert sorted(kinds) == ["cylinder", *["plane"] * 6, "sphere"], kinds
+    yield from use(FIRST_SURFACE, "surface")
+    assert active().mode == "EDIT"
+    yield from press("Tab")
+    faces = len(active().data.polygons)
+    yield from use(SUBDIVIDE, "subdivide")
+    assert len(active().data.polygons) > 2 * faces
+    yield from click(CURVED_PANEL)
+
+    yield from new_scene(
+        (add.primitive_monkey_add, {"size": 1}),
+        (add.primitive_torus_add, {}),
+        (add.primitive_cube_add, {"size": 1.6}),
+    )
+    yield from click(HIDDEN_PANEL)
+    yield from use(FIND_HIDDEN, "hidden")
+    assert bpy.data.objects["Suzanne"].hide_get()
+    yield from press("ctrl+z")
+    assert not bpy.data.objects["Suzanne"].hide_get()
+    yield from click(HIDDEN_PANEL)
+    log("Boolean, Cut, Recognize, Subdivide and Find Hidden Parts, from their panels")
+
+
 def story():
     yield from first_repair()
+    yield from other_tools()
     yield from long_work()
 
 
