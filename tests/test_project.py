@@ -10,7 +10,9 @@ import tomllib
 from pathlib import Path
 
 import bpy
+import files
 import pytest
+import shapes
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
@@ -22,7 +24,7 @@ LAYERS = [
     "kernel._recognition",
     "kernel._operations",
     "kernel",
-    "addon.wording addon.data",
+    "addon.options addon.wording addon.data",
     "addon.tasks",
     "addon.formats",
     "addon.blender addon.command",  # each starts the other, on demand
@@ -156,6 +158,28 @@ print("volume", round(solid.calc_volume(), 6))
     assert "volume 16.0" in printed
 
 
+def test_the_installed_zip_runs_every_other_operation(with_extension, tmp_path):
+    script = """
+ours, add = bpy.ops.exact_repair, bpy.ops.mesh
+bpy.ops.object.select_all(action="SELECT")
+bpy.ops.object.delete()
+add.primitive_cylinder_add(depth=3)
+add.primitive_monkey_add(size=0.5)
+add.primitive_cube_add(size=2.5)
+bpy.ops.object.select_all(action="SELECT")
+ours.hidden_parts(action="DELETE")
+print("left", sorted(obj.name for obj in bpy.data.objects if obj.type == "MESH"))
+ours.boolean(operation="INTERSECTION")
+ours.cut(keep="FRONT")
+ours.subdivide()
+ours.recognize()
+print("surfaces", [row.kind for row in bpy.context.object.data.exact_repair.surfaces.regions])
+"""
+    printed = with_extension(script, tmp_path)
+    assert "left ['Cube', 'Cylinder']" in printed
+    assert "surfaces ['cylinder', 'plane', 'plane']" in printed
+
+
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_the_pip_package_runs_outside_the_checkout(source, tmp_path, origin):
     pip, what = [sys.executable, "-m", "pip"], f"git+{source.as_uri()}"
@@ -176,6 +200,19 @@ def test_the_pip_package_runs_outside_the_checkout(source, tmp_path, origin):
         **how,
     )
     assert run(command, "check", "fixed.stl", **how) == "fixed.stl: valid\n"
+    (tmp_path / "box.off").write_text(files.off(shapes.box(-3, 3)))
+    (tmp_path / "drum.off").write_text(files.off(shapes.cylinder()))
+    for words, said in (
+        ("boolean difference box.off drum.off -o hollow.stl", "done"),
+        ("hidden-parts hollow.stl", "1 of 2 parts hidden"),
+        (
+            "cut hollow.stl --point 0 0 0.5 --normal 0 0 1 --keep back -o half.stl",
+            "Section area 32.9",
+        ),
+        ("subdivide half.stl -o round.obj", "after 1 level"),
+        ("recognize half.stl", "Cylinder, diameter 2.00"),
+    ):
+        assert said in run(command, *words.split(), **how)
 
 
 def examples():

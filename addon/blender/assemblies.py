@@ -14,9 +14,18 @@ from ...kernel._arrays import Mask, mask_of
 from ..data.pieces import Piece, loose_parts, split
 from ..data.polymesh import PolyMesh
 from .groups import set_group
-from .long_operator import geometry_of
 from .meshes import read_geometry
-from .objects import Refusal, delete, hand_over, hide, make_copy, plain_mesh, require_editable, sync
+from .objects import (
+    Refusal,
+    delete,
+    geometry_of,
+    hand_over,
+    hide,
+    make_copy,
+    plain_mesh,
+    require_editable,
+    sync,
+)
 from .transparency import is_see_through, transparent_faces
 
 _GROUP, _MODIFIER, _MARK = "hidden_parts", "Hidden Parts", "hidden_part"

@@ -4,11 +4,12 @@ import bpy
 
 from ..data.polymesh import PolyMesh
 from ..tasks import Parcel
-from .long_operator import LongOperator, Ticket, geometry_of, require_unchanged
+from .long_operator import LongOperator, Ticket, require_unchanged
 from .meshes import fingerprint, read_geometry
 from .objects import (
     discard,
     evaluated_mesh,
+    geometry_of,
     hand_over,
     make_copy,
     plain_mesh,

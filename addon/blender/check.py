@@ -5,9 +5,9 @@ import bpy
 from .. import wording
 from ..tasks import Parcel, mesh_task
 from . import findings
-from .long_operator import LongOperator, Ticket, geometry_of, require_unchanged
+from .long_operator import LongOperator, Ticket, require_unchanged
 from .meshes import fingerprint, read_geometry
-from .objects import plain_mesh, require_editable
+from .objects import geometry_of, plain_mesh, require_editable
 from .settings import selected_option
 
 

@@ -10,13 +10,14 @@ from ...kernel._arrays import least_in_groups
 from ...kernel._mesh.measures import areas
 from .. import wording
 from ..data.polymesh import PolyMesh
+from ..options import NORMAL_OPTIONS
 from ..tasks import Parcel, mesh_task
 from . import regions
 from .changing import ChangingOperator
 from .layers import read_shading
-from .long_operator import LongOperator, Ticket, geometry_of, require_unchanged
+from .long_operator import LongOperator, Ticket, require_unchanged
 from .meshes import fingerprint, read_geometry
-from .objects import matrix_of, plain_mesh, require_editable, scale_of
+from .objects import geometry_of, matrix_of, plain_mesh, require_editable, scale_of
 from .replace import replace_mesh
 from .settings import (
     CALL,
@@ -60,7 +61,7 @@ class EXACT_REPAIR_OT_subdivide(ChangingOperator):
     }
 
     def draw(self, context: bpy.types.Context) -> None:
-        draw_options(self, *["levels"] * (not self.tolerance), "tolerance", *wording.NORMAL_OPTIONS)
+        draw_options(self, *["levels"] * (not self.tolerance), "tolerance", *NORMAL_OPTIONS)
 
     def task(
         self,

@@ -5,11 +5,10 @@ from typing import Any
 
 import bpy
 
-from ..data.polymesh import PolyMesh
 from ..tasks import Parcel
 from . import freshness
 from .background import BackgroundOperator
-from .meshes import fingerprint, read_geometry
+from .meshes import fingerprint
 from .objects import Refusal, find_object, object_mode, require_editable, sync
 
 
@@ -19,12 +18,6 @@ class Ticket:
     name: str
     fingerprint: str  # of the geometry that the task was made from
     task: Parcel
-
-
-def geometry_of(mesh: bpy.types.Mesh) -> PolyMesh:
-    if not mesh.polygons:
-        raise Refusal("The mesh is empty: it has no faces")
-    return read_geometry(mesh)
 
 
 def require_unchanged(obj: bpy.types.Object, ticket: Ticket) -> None:

@@ -7,11 +7,19 @@ import bpy
 import numpy as np
 
 from ...kernel._arrays import FloatArray
+from ..data.polymesh import PolyMesh
 from .layers import unknown_types
+from .meshes import read_geometry
 
 
 class Refusal(Exception):
     """The operation cannot be done, and has changed nothing. The message is for the artist."""
+
+
+def geometry_of(mesh: bpy.types.Mesh) -> PolyMesh:
+    if not mesh.polygons:
+        raise Refusal("The mesh is empty: it has no faces")
+    return read_geometry(mesh)
 
 
 def require_editable(obj: bpy.types.Object) -> None:

@@ -19,7 +19,7 @@ from bpy.props import (
 
 from ...kernel._operations.hidden_parts import LARGEST_SET
 from ...kernel._operations.options import CREASE_ANGLE
-from ..wording import CHOICES, OPTIONS, key_of
+from ..options import CHOICES, OPTIONS, key_of
 from .objects import Refusal
 
 CALL = {"options": {"SKIP_SAVE"}}

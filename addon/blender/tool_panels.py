@@ -3,6 +3,7 @@
 import bpy
 
 from .. import wording
+from ..options import NORMAL_OPTIONS
 from .objects import scale_of
 from .panel import SubPanel, draw_summary
 from .regions import has_regions, regions_seem_current
@@ -72,7 +73,7 @@ class EXACT_REPAIR_PT_normals(SubPanel):
     bl_parent_id = "EXACT_REPAIR_PT_curved"
 
     def draw(self, context: bpy.types.Context) -> None:
-        for name in wording.NORMAL_OPTIONS:
+        for name in NORMAL_OPTIONS:
             self.layout.prop(context.scene.exact_repair, name)
 
 

@@ -6,13 +6,13 @@ from typing import Any
 
 from ...kernel._operations.hidden_parts import LARGEST_SET
 from ..formats.registry import FORMATS
-from ..wording import CHOICES, HIDING_OPTIONS, NORMAL_OPTIONS, OPTIONS, REPAIR_OPTIONS, key_of
+from ..options import CHOICES, HIDING_OPTIONS, NORMAL_OPTIONS, OPTIONS, REPAIR_OPTIONS, key_of
 
 _EXIT_CODES = (
     "Exit codes: 0 all valid or done; 1 defects found or left; 2 a bad call, or a file that "
     "cannot be read or written."
 )
-# Each command with what it does, and its options by their names in `wording.OPTIONS`.
+# Each command with what it does, and its options by their names in `OPTIONS`.
 COMMANDS = {
     "check": ("Find every defect that keeps a mesh from being a valid solid", ()),
     "repair": ("Make each mesh a valid solid that looks the same", REPAIR_OPTIONS),

@@ -10,6 +10,7 @@ from pathlib import Path
 from ... import kernel
 from .. import wording
 from ..formats.errors import FileError
+from ..options import REPAIR_OPTIONS
 from . import curved, hiding, solids
 from .documents import Document, open_document, save_document
 from .inspecting import inspect
@@ -66,9 +67,7 @@ def _record(order: Order) -> Record:
 def _save(document: Document, forbidden: tuple[str, ...], order: Order, target: Path) -> None:
     """What the format has spoilt, as STL does where parts touch, is repaired and written again."""
     staged = Path(order.staging) / target.name
-    options = {
-        name: value for name, value in order.options.items() if name in wording.REPAIR_OPTIONS
-    }
+    options = {name: value for name, value in order.options.items() if name in REPAIR_OPTIONS}
     staged.parent.mkdir(parents=True)
     for _ in range(_EXPORTS):
         save_document(document, staged, target)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...kernel._arrays import FloatArray, Mask, extents, group_rows, lengths, sum_rows
-from ...kernel._mesh.graphs import components, count_of
+from ...kernel._mesh.graphs import count_of
 from ...kernel._mesh.measures import normals
-from ...kernel._mesh.surface import weld
+from ...kernel._mesh.surface import touching_sets
 from ...kernel._mesh.topology import compact
 from .polymesh import PolyMesh
 
@@ -28,8 +28,7 @@ def find_sites(mesh: PolyMesh, polygons: Mask) -> Sites:
     """Faces that touch at a corner are one site, welded or not."""
     used, triangles = compact(len(mesh.positions), mesh.triangles[polygons[mesh.triangle_polygon]])
     points = mesh.positions[used].astype(np.float64)
-    a, b, c = weld(points)[triangles].T
-    first, site = group_rows(components(len(points), np.tile(a, 2), np.concatenate([b, c]))[a])
+    first, site = group_rows(touching_sets(points, triangles))
     low, high = extents(np.repeat(site, 3), count_of(site), points[triangles.reshape(-1)])
     normal = normals(points, triangles)
     area = np.bincount(site, lengths(normal)) / 2

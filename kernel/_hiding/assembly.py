@@ -8,7 +8,7 @@ import numpy as np
 
 from .._arrays import FloatArray, IndexArray, Mask, group_rows, mask_of, ranges, run_heads
 from .._mesh.surface import weld
-from .._mesh.topology import compact
+from .._mesh.topology import compact, group_copies
 
 
 @dataclass(frozen=True)
@@ -72,9 +72,7 @@ def repeats(assembly: Assembly) -> Mask:
     if not len(parts):
         return np.zeros(len(assembly), bool)
     used, triangles = compact(len(assembly.vertices), assembly.triangles[assembly.rows_of(parts)])
-    a, b, c = weld(assembly.vertices[used])[triangles].T
-    least, most = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
-    _, face = group_rows(least, a + b + c - least - most, most)
+    face = group_copies(weld(assembly.vertices[used])[triangles])[2]
     starts = np.flatnonzero(run_heads(np.repeat(parts, assembly.sizes[parts])))
     first: dict[bytes, int] = {}
     for part, faces in zip(parts.tolist(), np.split(face, starts[1:]), strict=True):

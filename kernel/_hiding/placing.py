@@ -6,9 +6,8 @@ from .._arrays import FloatArray, IndexArray, Mask, dot, group_rows, mask_of, un
 from .._mesh.box_tree import in_batches
 from .._mesh.boxes import box_elements, overlaps_between
 from .._mesh.gaps import farther_than
-from .._mesh.graphs import components
 from .._mesh.measures import normals
-from .._mesh.surface import weld
+from .._mesh.surface import touching_sets
 from .._mesh.topology import compact
 from .assembly import Assembly
 from .outside import Hull
@@ -52,13 +51,8 @@ def within(assembly: Assembly, parts: IndexArray, hull: Hull, margin: FloatArray
         )
         near[owner[row[~apart]]] = True
 
-    probes = used[_one_of_each_shell(points, triangles[~near[owner]], owner[~near[owner]])]
+    # Each shell of the others is all on one side too.
+    triangles, owner = triangles[~near[owner]], owner[~near[owner]]
+    probes = used[triangles[group_rows(touching_sets(points, triangles), owner)[0], 0]]
     near[assembly.part_of_vertex[probes[~hull.holds(assembly.vertices[probes])]]] = True
     return mask_of(count, parts) & ~near
-
-
-def _one_of_each_shell(points: FloatArray, triangles: IndexArray, owner: IndexArray) -> IndexArray:
-    """A vertex for each part in each set of triangles that share corners, welded or not."""
-    a, b, c = weld(points)[triangles].T
-    shell = components(len(points), np.tile(a, 2), np.concatenate([b, c]))[a]
-    return triangles[group_rows(shell, owner)[0], 0]

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._arrays import FloatArray, IndexArray, Mask, SignArray, group_rows, look_up, mask_of
 from .._exact.predicates import views
+from .graphs import components
 from .topology import Edges, group_copies, parities
 
 
@@ -77,6 +78,12 @@ def weld(vertices: FloatArray) -> IndexArray:
     target = np.arange(len(vertices))
     target[repeated] = repeated[first[group]]
     return target
+
+
+def touching_sets(vertices: FloatArray, triangles: IndexArray) -> IndexArray:
+    """A number that triangles share if corners join them, welded or not. Some numbers are unused."""
+    a, b, c = weld(vertices)[triangles].T
+    return components(len(vertices), np.tile(a, 2), np.concatenate([b, c]))[a]
 
 
 def position_hashes(vertices: FloatArray) -> IndexArray:

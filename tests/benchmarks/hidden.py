@@ -11,7 +11,7 @@ assemblies, kernel = tools.load("assemblies"), tools.kernel
 def _best(ajar, options):
     meshes = [(points.astype("float32"), faces) for points, faces in assemblies.machine(ajar=ajar)]
     times = []
-    while len(times) < 3 and sum(times) < 1.5:
+    for _ in range(3):
         start = time.perf_counter()
         hidden = kernel.hidden_parts(meshes, **options)
         times.append(time.perf_counter() - start)

@@ -57,10 +57,10 @@ def growth(call):
 def folder(call):
     ratios = {getattr(tools, name): [] for name in call.peers}
     for name, mesh in tools.closed_meshes(call.folder, call.least, call.skip):
-        ours = tools.measure(tools.repair, mesh, call.limit)
+        ours = tools.measure(tools.repair, mesh, call.limit, patience=1.5)
         line = f"{name[:38]:38}{len(mesh[1]):8,}{ours['seconds']:7.2f} s{ours['peak']:5.0f} MB"
         for peer, found in ratios.items():
-            run = tools.measure(peer, mesh, call.limit)
+            run = tools.measure(peer, mesh, call.limit, patience=1.5)
             found += [ours["seconds"] / run["seconds"]] if run else []
             line += f"  /{peer.__name__} " + (f"{found[-1]:.2f}" if run else "none")
         print(f"{line}  {stages(ours)}", flush=True)
@@ -102,7 +102,9 @@ def profile(call):
 
 def tangle(call):
     for bars in (300, 3000):
-        run = tools.measure(tools.refusal, workloads.bars_through_a_point(bars), call.limit)
+        run = tools.measure(
+            tools.refusal, workloads.bars_through_a_point(bars), call.limit, patience=0
+        )
         print(
             f"{bars} bars: "
             + (f"refused in {run['seconds']:.1f} s, {run['peak']:.0f} MB" if run else "not refused")

@@ -115,7 +115,7 @@ def _memory(field):
     return int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
 
 
-def _best_run(tool, mesh):
+def _best_run(tool, mesh, patience):
     small = shapes.joined(shapes.box(0, 2), shapes.box(1, 3))
     tool(np.float32(small[0]), small[1])()  # keeps imports out of the timings
     best, spent = None, 0
@@ -131,7 +131,7 @@ def _best_run(tool, mesh):
         }
         if seconds < best["seconds"]:
             best |= {"seconds": seconds, "stages": stages or {}}
-        if (spent := spent + seconds) > 1.5:
+        if (spent := spent + seconds) > patience:
             break
     return best
 
@@ -142,9 +142,12 @@ def _serve(work, arguments, pipe):
     os._exit(0)
 
 
-def measure(tool, mesh, limit):
-    """The best of up to three runs, with memory in MB (on Linux); None if it fails or is too slow."""
-    return apart(_best_run, (tool, (np.float32(mesh[0]), np.int64(mesh[1]))), limit)
+def measure(tool, mesh, limit, patience=45):
+    """The best of three runs, with memory in MB (on Linux); None if it fails or is too slow.
+
+    No further run starts after `patience` seconds.
+    """
+    return apart(_best_run, (tool, (np.float32(mesh[0]), np.int64(mesh[1])), patience), limit)
 
 
 def apart(work, arguments, limit):
