@@ -12,7 +12,6 @@ from .._arrays import (
     group_rows,
     least_in_groups,
     lengths,
-    mask_of,
     sum_rows,
     unit,
 )
@@ -21,7 +20,16 @@ from .._mesh.graphs import components, count_of
 from .._mesh.measures import normals, spacing, volumes
 from .._mesh.orientation import orient, turned
 from .._mesh.surface import weld
-from .._mesh.topology import Edges, compact, fans, group_copies, has_repeats, next_corner
+from .._mesh.topology import (
+    Edges,
+    compact,
+    fans,
+    group_copies,
+    has_repeats,
+    leaky_shells,
+    next_corner,
+    shells,
+)
 
 FARTHEST = 2.0
 _DAMPING = 0.02  # against the one that each face counts for
@@ -33,13 +41,13 @@ def inflate(
 ) -> tuple[FloatArray, IndexArray, IndexArray]:
     """New vertices and triangles, and the old vertex of each new one. `part` and `reach` are of vertices.
 
-    A closed patch moves outward. An open one becomes a slab, with its rim moved out as well.
+    A closed shell moves outward. An open one becomes a slab, with its rim moved out as well.
     """
     triangles, edges = _knitted(vertices, triangles, part)
     normal = normals(vertices, triangles)
-    patch = edges.patches
-    is_open = mask_of(count_of(patch), patch[edges.half_edges(~edges.regular) // 3])[patch]
-    outward = np.where(volumes(vertices, triangles, patch) < 0, -1, 1)[patch]
+    shell = shells(edges)
+    is_open = leaky_shells(edges, shell)[shell]
+    outward = np.where(volumes(vertices, triangles, shell) < 0, -1, 1)[shell]
     # Rounding decides which way a triangle faces that is only a step or two wide.
     a, b, c = vertices.take(triangles.T, axis=0)
     sure = lengths(normal) > (lengths(b - a) + lengths(c - a)) * spacing(a)

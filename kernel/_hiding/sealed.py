@@ -37,7 +37,7 @@ def sealed_in(assembly: Assembly, present: Mask, reach: FloatArray, progress: Pr
     useful = blocks & _around(boxes, doubted, (a, b))
     chosen = _largest(assembly, boxes, useful)
     for remaining in reversed(range(_ROUNDS)):
-        if not remaining or assembly.sizes[useful & ~chosen].sum() <= _FEW:
+        if not remaining or _is_most(assembly, chosen, useful):
             chosen = useful
         if not chosen.any():
             break
@@ -51,6 +51,8 @@ def sealed_in(assembly: Assembly, present: Mask, reach: FloatArray, progress: Pr
         chosen, boxed = chosen & useful, np.flatnonzero(useful & ~chosen)
         if not len(boxed):
             break
+        if _is_most(assembly, chosen, useful):
+            continue
 
         hull = outer_hull(assembly, chosen, reach, boxes[boxed])
         outermost = mask_of(count, np.append(np.arange(count), boxed)[hull.part])
@@ -63,6 +65,11 @@ def sealed_in(assembly: Assembly, present: Mask, reach: FloatArray, progress: Pr
             chosen | min(more, key=lambda x: assembly.sizes[x].sum(), default=useful)
         )
     return present & ~left
+
+
+def _is_most(assembly: Assembly, some: Mask, of_all: Mask) -> bool:
+    """Whether one hull of all would take no longer than two of some."""
+    return bool(assembly.sizes[of_all].sum() <= 2 * assembly.sizes[some].sum() + _FEW)
 
 
 def _largest(assembly: Assembly, boxes: Boxes, among: Mask) -> Mask:
