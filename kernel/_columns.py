@@ -5,7 +5,7 @@ That is about three times as quick as on rows of three, and is used where every 
 
 import numpy as np
 
-from ._arrays import FloatArray
+from ._arrays import FloatArray, IndexArray
 
 
 def inner(a: FloatArray, b: FloatArray) -> FloatArray:
@@ -16,3 +16,8 @@ def cross(a: FloatArray, b: FloatArray) -> FloatArray:
     return np.stack(
         [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
     )
+
+
+def columns_of(table: FloatArray, rows: IndexArray) -> FloatArray:
+    """Scattered rows of a large table. Taking them whole misses the cache once, and not for each column."""
+    return np.ascontiguousarray(np.moveaxis(table.take(rows, axis=0), -1, 0))

@@ -41,13 +41,13 @@ def within(assembly: Assembly, parts: IndexArray, hull: Hull, margin: FloatArray
         len(assembly.vertices), assembly.triangles[assembly.rows_of(np.flatnonzero(doubtful))]
     )
     points, owner = assembly.vertices[used], assembly.part_of_vertex[used[triangles[:, 0]]]
-    columns = np.concatenate([points, hull.vertices]).T.copy()
+    both = np.concatenate([points, hull.vertices])
     for row, face in in_batches(
         overlaps_between(points, triangles, *box_elements(low[faces], high[faces]))
     ):
         row, face = row[~near[owner[row]]], faces[face[~near[owner[row]]]]
         apart = farther_than(
-            margin[face], columns, hull.triangles[face].T + len(points), triangles[row].T
+            margin[face], both, hull.triangles[face].T + len(points), triangles[row].T
         )
         near[owner[row[~apart]]] = True
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import CHUNK, FloatArray, IndexArray, Mask, SignArray, no_indices
+from .._columns import columns_of
 from .._errors import too_tangled
 from .._exact.predicates import side, turn
 from .box_tree import Pairs, in_batches
@@ -70,20 +71,20 @@ def _candidates(surface: Surface, changed: Mask | None) -> Iterator[Pairs]:
         used, faces = compact(len(vertices), faces[near])
         vertices, edges = vertices[used], Edges.of_triangles(faces)
     simple = simple_stars(vertices, faces, edges)
-    columns, corners = np.ascontiguousarray(vertices.T), np.ascontiguousarray(faces.T, np.int32)
-    # Corners that are not simple get numbers that match nothing.
-    tags = np.where(simple[corners], corners, ~np.arange(len(faces), dtype=np.int32))
+    # Corners that are not simple get numbers that match nothing. A face's are in one cache line.
+    corners = faces.astype(np.int32)
+    tags = np.where(simple[corners], corners, ~np.arange(len(faces), dtype=np.int32)[:, None])
     wanted = None if changed is None else changed[near]
 
     def unsettled(f: IndexArray, g: IndexArray) -> Pairs:
-        rows = ~(tags.take(f, axis=1)[:, None] == tags.take(g, axis=1)).any(axis=(0, 1))
+        rows = ~(columns_of(tags, f)[:, None] == columns_of(tags, g)).any(axis=(0, 1))
         rows = np.flatnonzero(rows if wanted is None else rows & (wanted[f] | wanted[g]))
         return f[rows], g[rows]
 
     for f, g in in_batches(
         (unsettled(*found) for found in overlaps_within(vertices, faces, simple)), CHUNK // 4
     ):
-        close = ~clearly_apart(columns, corners.take(f, axis=1), corners.take(g, axis=1))
+        close = ~clearly_apart(vertices, columns_of(corners, f), columns_of(corners, g))
         yield near[f[close]], near[g[close]]
 
 

@@ -5,7 +5,7 @@ from functools import reduce
 import numpy as np
 
 from .._arrays import FloatArray, IndexArray, Mask
-from .._columns import cross, inner
+from .._columns import columns_of, cross, inner
 from .._exact.predicates import ROUNDOFF
 
 # A projection of a difference has 4 roundings in each of its terms, and two are compared.
@@ -19,29 +19,29 @@ _ACROSS_FACES += [[*edges[:2], edge] for edges in _EDGES for edge in edges]
 _ACROSS_EDGES = [[one, other] for one in _EDGES[0] for other in _EDGES[1]]
 
 
-def clearly_apart(columns: FloatArray, a: IndexArray, b: IndexArray) -> Mask:
-    """For triangles (3, k) over vertices (3, n): whether some direction parts them beyond doubt.
+def clearly_apart(vertices: FloatArray, a: IndexArray, b: IndexArray) -> Mask:
+    """For triangles (3, k) over vertices (n, 3): whether some direction parts them beyond doubt.
 
     Any direction proves it, however roughly it was worked out. The faces' normals part most
     pairs, and the normals of their edges most of those that lie in one plane.
     """
-    return _parted(columns, a, b, _ACROSS_FACES, None, _FEW)
+    return _parted(vertices, a, b, _ACROSS_FACES, None, _FEW)
 
 
-def farther_than(margin: FloatArray, columns: FloatArray, a: IndexArray, b: IndexArray) -> Mask:
+def farther_than(margin: FloatArray, vertices: FloatArray, a: IndexArray, b: IndexArray) -> Mask:
     """The same, by more than a margin. No exact test follows, so more directions are tried."""
-    return _parted(columns, a, b, _ACROSS_FACES + _ACROSS_EDGES, margin, 1)
+    return _parted(vertices, a, b, _ACROSS_FACES + _ACROSS_EDGES, margin, 1)
 
 
 def _parted(
-    columns: FloatArray,
+    vertices: FloatArray,
     a: IndexArray,
     b: IndexArray,
     directions: list[list[tuple[int, int]]],
     margin: FloatArray | None,
     few: int,
 ) -> Mask:
-    points = columns.take(np.concatenate([a, b]), axis=1)
+    points = columns_of(vertices, np.concatenate([a, b]))
     points = points - points[:, :1]
     left = np.arange(a.shape[1])
     for edges in directions:
