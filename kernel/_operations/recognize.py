@@ -10,8 +10,8 @@ from .._arrays import FloatArray, IndexArray, dot
 from .._mesh.measures import diagonal
 from .._progress import Progress, ProgressCallback
 from .._recognition import revolution
-from .._recognition.atlas import Atlas
-from .._recognition.faces import Face, find_faces
+from .._recognition.atlas import Atlas, Face
+from .._recognition.faces import find_faces
 from .arguments import read_model
 from .options import CREASE_ANGLE, read_lattice, require_length
 

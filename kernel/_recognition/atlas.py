@@ -1,6 +1,7 @@
 """A model's facets as a graph across smooth edges. A set of facets is an array of their numbers."""
 
 import heapq
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +10,7 @@ from .._arrays import FloatArray, IndexArray, mask_of, ranges, unit
 from .._curved.model import Model
 from .._mesh.graphs import components
 from .._mesh.measures import areas, spacing
+from .primitives import Primitive
 
 _UNLIKE = 3.0  # steps that a facet seems farther for being e times as large or small
 
@@ -28,6 +30,13 @@ class _Lists:
 
     def of(self, key: int) -> list[int]:
         return self._values[self._starts[key] : self._starts[key] + self._counts[key]].tolist()
+
+
+@dataclass(frozen=True)
+class Face:
+    facets: IndexArray
+    kind: str
+    surface: Primitive | None = None  # of a surface of revolution, only the axis counts
 
 
 class Atlas:

@@ -1,13 +1,12 @@
 """Dividing a model into faces: whole smooth pieces where one surface explains them, else from seeds."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, dot, lengths
+from .._arrays import FloatArray, IndexArray, lengths
 from . import revolution
-from .atlas import Atlas
+from .atlas import Atlas, Face
 from .evidence import members, normal_error, plain_planes, stands_out, stops
+from .leftovers import with_offcuts, without_chips, without_islands
 from .primitives import FREEDOMS, Primitive, fit
 
 _SEED_SIZES = (4, 9, 20)  # facets
@@ -20,14 +19,6 @@ _MOST_WORSENINGS = 2
 _SPARE = 2  # points beyond those that any surface of a kind could go through
 _CLOSE, _ROUGH = 3e-3, 0.2  # radians, by which true and estimated normals miss
 _SLOPPY = 5e-3  # of its own size, which is the most that it may be
-_ISLAND = 12  # triangles
-
-
-@dataclass(frozen=True)
-class Face:
-    facets: IndexArray
-    kind: str
-    surface: Primitive | None = None  # of a surface of revolution, only the axis counts
 
 
 def find_faces(atlas: Atlas, tolerance: float, loose: float) -> list[Face]:
@@ -55,8 +46,9 @@ def find_faces(atlas: Atlas, tolerance: float, loose: float) -> list[Face]:
         ):
             faces.append(face)
             atlas.free[piece] = False
-    faces = _with_offcuts(atlas, _without_islands(atlas, faces), tolerance)
-    return faces + [_last_resort(atlas, piece, loose) for piece in atlas.pieces(everything)]
+    faces = with_offcuts(atlas, without_islands(atlas, faces), tolerance)
+    faces += [_last_resort(atlas, piece, loose) for piece in atlas.pieces(everything)]
+    return without_chips(atlas, faces)
 
 
 def _plane(atlas: Atlas, facet: int) -> Face:
@@ -180,44 +172,6 @@ def _closeness(atlas: Atlas, surface: Primitive, facets: IndexArray, most: float
     points = atlas.samples(facets, _SAMPLES, witnesses=True)[0]
     usual = np.quantile(abs(surface.measure(points)[0]), 0.7, method="higher") if len(points) else 0
     return float(min(atlas.rounding + _SCATTER * usual, most))
-
-
-def _without_islands(atlas: Atlas, faces: list[Face]) -> list[Face]:
-    """A few triangles in the midst of what nothing explains fit by chance. They are set free."""
-    kept: list[Face] = []
-    islands: list[Face] = []
-    for face in faces:
-        few = len(atlas.triangles[face.facets]) < _ISLAND
-        around = atlas.across[atlas.border(face.facets)] if few else face.facets[:0]
-        rival = atlas.facets.area[around].sum()
-        lost = (
-            2 * atlas.free[around].sum() > len(around)
-            and atlas.facets.area[face.facets].sum() < rival
-        )
-        (islands if lost else kept).append(face)
-    for face in islands:
-        atlas.free[face.facets] = True
-    return kept
-
-
-def _with_offcuts(atlas: Atlas, faces: list[Face], tolerance: float) -> list[Face]:
-    """With slivers, and facets that a Boolean has left with corners off the true surface."""
-    result = []
-    for face in faces:
-        facets = face.facets
-        if face.surface is not None and face.kind != "plane":
-            centres = atlas.facets.centre[facets]
-            sag = 2 * float(np.quantile(abs(face.surface.measure(centres)[0]), 0.9))
-            for _ in range(2):
-                if len(ring := atlas.touching(facets)):
-                    depth, normal = face.surface.measure(atlas.facets.centre[ring])
-                    lying = (abs(dot(normal, atlas.facets.normal[ring])) > 0.5) & (
-                        abs(depth) < 2 * sag + tolerance
-                    )
-                    ring = ring[members(atlas, face.surface, ring, tolerance, sag) & lying]
-                    facets, atlas.free[ring] = np.concatenate([facets, ring]), False
-        result.append(Face(facets, face.kind, face.surface))
-    return result
 
 
 def _last_resort(atlas: Atlas, facets: IndexArray, tolerance: float) -> Face:

@@ -111,3 +111,11 @@ def test_every_triangle_of_a_broken_mesh_gets_at_most_one_region(family):
 def test_a_bad_tolerance_is_named():
     with pytest.raises(MeshError, match="tolerance must be"):
         recognize(*shapes.box(), tolerance=-1)
+
+
+def test_the_creased_triangles_of_a_rough_scan_are_not_planes():
+    points, triangles = shapes.torus(60, 20)
+    points += np.random.default_rng(0).normal(0, 0.018, points.shape)
+    regions = recognize(points, triangles)
+    assert sum(len(x.triangles) for x in regions if x.kind != "freeform") < 0.02 * len(triangles)
+    assert kinds(recognize(*shapes.tetrahedron())) == ["plane"] * 4
