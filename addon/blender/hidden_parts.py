@@ -33,6 +33,8 @@ class EXACT_REPAIR_OT_hidden_parts(BackgroundOperator):
         draw_options(self, "action", "method", "gap", *["set_size"] * (self.method != "EXACT"))
 
     def prepare(self, context: bpy.types.Context) -> list[Parcel]:
+        if self.collection and not self.properties.is_property_set("scope"):
+            self.scope = "COLLECTION"
         try:
             self._uids = {obj.session_uid for obj in self._objects(context)}
             pieces = self._assembly(context).pieces
@@ -50,9 +52,7 @@ class EXACT_REPAIR_OT_hidden_parts(BackgroundOperator):
     def _objects(self, context: bpy.types.Context) -> list[bpy.types.Object]:
         if self.scope == "LOOSE_PARTS":
             return [context.object] if context.object else []
-        if self.scope == "SELECTION" and (
-            self.properties.is_property_set("scope") or not self.collection
-        ):
+        if self.scope == "SELECTION":
             return list(context.selected_objects)
         if self.collection and self.collection not in bpy.data.collections:
             raise Refusal(f"There is no collection '{self.collection}'")
