@@ -69,7 +69,7 @@ def as_html(command: str, records: list[Record]) -> str:
 <style>{style}</style>
 </head>
 <body>
-<h1>{command.title()} report</h1>
+<h1>{command.capitalize().replace("-", " ")} report</h1>
 <p>{summary(records)}</p>
 <ul>{legend}</ul>
 <table>
@@ -96,7 +96,11 @@ def _row(record: Record, pictures: int) -> str:
     names = ", ".join(found["name"] for found in record.objects[:8]) + ", ..." * (
         len(record.objects) > 8
     )
-    notes += [f"{len(record.objects)} objects: {names}"] if len(record.objects) > 1 else []
+    notes += (
+        [f"{len(record.objects)} objects: {names}"]
+        if record.objects[1:] and not record.lines
+        else []
+    )
     notes += record.lines[:_MOST_LINES] + ["..."] * (len(record.lines) > _MOST_LINES)
     images = [
         f'<td><img alt="{_CHANGE[index]}" loading="lazy" src="data:image/png;base64,{data}"></td>'
