@@ -11,7 +11,7 @@ import bpy
 import numpy as np
 
 from ...kernel._arrays import Mask, mask_of
-from ..data.pieces import Piece, loose_parts, split
+from ..data.pieces import Piece, loose_pieces
 from ..data.polymesh import PolyMesh
 from .groups import set_group
 from .meshes import read_geometry
@@ -145,8 +145,7 @@ class LooseParts:
             self._geometry = geometry = geometry_of(mesh)
             matrix = np.array(obj.matrix_world, np.float64)
             whole = Piece.of(obj.name, geometry, matrix, transparent_faces(obj, mesh, {}))
-        self._part = loose_parts(geometry)
-        self.pieces = split(whole, self._part[geometry.triangle_polygon])
+        self.pieces, self._part = loose_pieces(whole, geometry)
 
     def apply(self, action: str, hidden: list[int]) -> list[int]:
         obj, vertices = self._object, self._geometry.vertices_of(np.isin(self._part, hidden))

@@ -36,11 +36,12 @@ def _task(
     obj: bpy.types.Object,
     mesh: bpy.types.Mesh,
     geometry: PolyMesh,
+    **options: object,
 ) -> Parcel:
     lengths = {
         x: getattr(operator, x) / scale_of(obj) or None for x in ("tolerance", "merge_distance")
     }
-    task = mesh_task(name, geometry, crease_angle=operator.crease_angle, **lengths)
+    task = mesh_task(name, geometry, crease_angle=operator.crease_angle, **lengths, **options)
     shading = read_shading(mesh).arrays(geometry, estimate=operator.estimate_normals)
     return replace(task, arrays=task.arrays | shading)
 
@@ -70,10 +71,8 @@ class EXACT_REPAIR_OT_subdivide(ChangingOperator):
         mesh: bpy.types.Mesh,
         geometry: PolyMesh,
     ) -> Parcel:
-        task = _task(self, "subdivide", obj, mesh, geometry)
-        return replace(
-            task, details=task.details | {"levels": None if self.tolerance else self.levels}
-        )
+        levels = None if self.tolerance else self.levels
+        return _task(self, "subdivide", obj, mesh, geometry, levels=levels)
 
     def change(
         self, context: bpy.types.Context, obj: bpy.types.Object, geometry: PolyMesh, outcome: Parcel
@@ -99,7 +98,7 @@ class EXACT_REPAIR_OT_recognize(LongOperator):
 
     def read(self, context: bpy.types.Context, obj: bpy.types.Object) -> tuple[str, Parcel]:
         require_editable(obj)
-        matrix_of(obj)
+        matrix_of(obj)  # refuses an object that is scaled flat
         with plain_mesh(obj) as mesh:
             task, seen = _task(self, "recognize", obj, mesh, geometry_of(mesh)), fingerprint(mesh)
         stretch = regions.stretch_of(obj)

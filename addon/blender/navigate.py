@@ -77,21 +77,17 @@ class EXACT_REPAIR_OT_select_region(bpy.types.Operator):
     def description(
         cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties
     ) -> str:
-        lines, obj = ["Click to select its faces in Edit Mode"], context.object
-        for row in (
-            obj.data.exact_repair.surfaces.regions[properties.index :][:1]
-            if has_regions(obj)
-            else ()
-        ):
-            lines.insert(0, counted(row.triangles, "triangle") + ", concave" * row.concave)
-            if row.is_property_set("residual"):
-                lines.insert(
-                    1, f"Residual {measure_writer(context.scene, scale_of(obj))(row.residual)}"
-                )
+        lines, obj = [], context.object
+        if has_regions(obj) and properties.index < len(obj.data.exact_repair.surfaces.regions):
+            row = obj.data.exact_repair.surfaces.regions[properties.index]
+            lines.append(counted(row.triangles, "triangle") + ", concave" * row.concave)
             if row.is_property_set("axis"):
                 axis = (obj.matrix_world.to_quaternion() @ Vector(row.axis)).to_tuple(3)
-                lines.insert(1, f"Axis {', '.join(f'{x + 0:g}' for x in axis)}")
-        return ".\n".join(lines)
+                lines.append(f"Axis {', '.join(f'{x + 0:g}' for x in axis)}")
+            if row.is_property_set("residual"):
+                length = measure_writer(context.scene, scale_of(obj))
+                lines.append(f"Residual {length(row.residual)}")
+        return ".\n".join([*lines, "Click to select its faces in Edit Mode"])
 
     def execute(self, context: bpy.types.Context) -> set[str]:
         obj = context.object

@@ -113,7 +113,9 @@ def open_model(source: Path, target: Path, *, join: bool = False) -> tuple[Model
     """Each part where it is shown, in the axes and unit of `target`; and the matrix that led there."""
     if is_scene(source):
         _blender("scenes").load(source)
-    model = _blender("scene_models").model_of_scene() if is_scene(source) else read_model(source)
+        model = _blender("scene_models").model_of_scene()
+    else:
+        model = read_model(source)
     return converted(model, source, target, join=join)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...kernel._arrays import Mask
 from .. import wording
 from ..data.assembly import only_polygons
-from ..data.pieces import Piece, loose_parts, split
+from ..data.pieces import Piece, loose_pieces
 from ..data.polymesh import PolyMesh
 from ..formats import mtl
 from ..formats.model import COLOUR, FACE_COLOUR, MATERIAL, Model, Part, triangle_mesh
@@ -40,8 +40,7 @@ class _PlainAssembly:
         ]
         self._part = None
         if len(model.parts) == 1:
-            self._part = loose_parts(model.parts[0].mesh)
-            self.pieces = split(self.pieces[0], self._part[model.parts[0].mesh.triangle_polygon])
+            self.pieces, self._part = loose_pieces(self.pieces[0], model.parts[0].mesh)
 
     def apply(self, action: str, hidden: list[int]) -> list[int]:
         parts, gone = self.model.parts, set(hidden)

@@ -30,7 +30,7 @@ class Piece:
         )
 
 
-def loose_parts(mesh: PolyMesh) -> IndexArray:
+def _loose_parts(mesh: PolyMesh) -> IndexArray:
     """Each polygon's part. Borders that coincide join, as an STL's do; closed parts that touch do not."""
     tail, head = mesh.corner_vertex, mesh.corner_vertex[mesh.next_corner]
     edges = Edges.of(tail, head)
@@ -39,8 +39,10 @@ def loose_parts(mesh: PolyMesh) -> IndexArray:
     return group_rows(components(len(mesh.positions), *links)[tail[mesh.starts]])[1]
 
 
-def split(whole: Piece, part: IndexArray) -> list[Piece]:
-    """`part` is of triangles."""
+def loose_pieces(whole: Piece, mesh: PolyMesh) -> tuple[list[Piece], IndexArray]:
+    """The loose parts of the piece that was made of this mesh, and each polygon's."""
+    of_polygon = _loose_parts(mesh)
+    part = of_polygon[mesh.triangle_polygon]
     order = np.argsort(part, kind="stable")
     pieces = []
     for number, rows in enumerate(np.split(order, np.flatnonzero(run_heads(part[order]))[1:]), 1):
@@ -49,4 +51,4 @@ def split(whole: Piece, part: IndexArray) -> list[Piece]:
         pieces.append(
             Piece(name, whole.vertices[used], corners.reshape(-1, 3), whole.transparent[rows])
         )
-    return pieces
+    return pieces, of_polygon

@@ -95,10 +95,8 @@ def _hull_of(vertices: FloatArray, triangles: IndexArray, part: IndexArray) -> H
     owner = part[triangles[surface.triangle[border.face], 0]]
     piece = compact(len(spaces.ray_space), spaces.part_of_face[border.face])[1]
     hull = Hull(border.vertices, border.triangles, piece, owner)
+    if count_of(piece) < 2:
+        return hull
     first = least_in_groups(piece)
-    inner = (
-        hull.holds(hull.vertices[hull.triangles[first, 0]], piece[first])
-        if len(first) > 1
-        else first < 0
-    )
+    inner = hull.holds(hull.vertices[hull.triangles[first, 0]], piece[first])
     return hull.only(~inner[piece])

@@ -1,5 +1,7 @@
 """Subdivide and Recognize on objects."""
 
+from types import SimpleNamespace
+
 import bpy
 import numpy as np
 import parts
@@ -133,3 +135,12 @@ def test_a_squashed_cylinder_is_none_and_the_old_list_is_refused():
     bpy.ops.exact_repair.recognize()
     assert (obj.mode, surfaces_of(obj)[0].kind) == ("EDIT", "freeform")
     assert "surface_cylinder" not in obj.vertex_groups
+
+
+def test_a_rows_tooltip_gives_its_axis_and_residual():
+    drum()
+    bpy.ops.exact_repair.recognize()
+    describe = bpy.types.EXACT_REPAIR_OT_select_region.description
+    lines = describe(bpy.context, SimpleNamespace(index=0)).split(".\n")
+    assert (lines[:2], lines[2].split()[0]) == (["32 triangles", "Axis 0, 0, 1"], "Residual")
+    assert describe(bpy.context, SimpleNamespace(index=9)) == lines[3]
