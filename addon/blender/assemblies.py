@@ -124,13 +124,14 @@ class Objects:
 
 
 def _used_by_others(objects: set[bpy.types.Object]) -> set[bpy.types.Object]:
-    """Such as a Boolean's cutter. A child does not count."""
+    """Such as a Boolean's cutter, and that one's. A child does not count."""
     users = bpy.data.user_map(subset=objects, value_types={"OBJECT", "NODETREE"})
-    return {
-        obj
-        for obj in objects
-        if any(getattr(x, "parent", None) != obj for x in users[obj] - objects)
-    }
+    free = set(objects)
+    while used := {
+        obj for obj in free if any(getattr(x, "parent", None) != obj for x in users[obj] - free)
+    }:
+        free -= used
+    return objects - free
 
 
 class LooseParts:

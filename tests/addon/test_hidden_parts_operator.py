@@ -71,6 +71,15 @@ def test_a_cutter_that_another_object_needs_is_hidden_instead_of_deleted():
     assert put_away() == ["Screw"]
 
 
+def test_so_is_the_cutter_of_that_cutter():
+    objects = assembly()
+    new_object(cubes((-1, -0.5)), "Drill").location.x = 10
+    objects["Spare"].modifiers.new("Boolean", "BOOLEAN").object = objects["Screw"]
+    objects["Screw"].modifiers.new("Boolean", "BOOLEAN").object = objects["Drill"]
+    run(action="DELETE")
+    assert sorted(put_away()) == ["Drill", "Screw"]
+
+
 def _glass(material):
     tree = material.node_tree
     tree.links.new(
