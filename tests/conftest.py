@@ -24,3 +24,15 @@ def pytest_addoption(parser):
 @pytest.fixture
 def fuzz_runs(request):
     return request.config.getoption("--fuzz-runs")
+
+
+@pytest.fixture
+def empty_scene_with_the_addon():
+    import bpy
+
+    import exact_repair
+
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    exact_repair.register()
+    yield
+    exact_repair.unregister()
