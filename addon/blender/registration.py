@@ -6,12 +6,16 @@ from bpy.props import PointerProperty
 from . import freshness, overlay
 from .boolean import EXACT_REPAIR_OT_boolean
 from .check import EXACT_REPAIR_OT_check
-from .curved import EXACT_REPAIR_OT_recognize, EXACT_REPAIR_OT_subdivide
 from .cut import EXACT_REPAIR_OT_cut
 from .findings import ExactRepairFindings
 from .hidden_parts import EXACT_REPAIR_OT_hidden_parts, EXACT_REPAIR_OT_show_parts
 from .jobs import Job
-from .navigate import EXACT_REPAIR_OT_select, EXACT_REPAIR_OT_select_region, EXACT_REPAIR_OT_step
+from .operators.step import (
+    EXACT_REPAIR_OT_select,
+    EXACT_REPAIR_OT_select_region,
+    EXACT_REPAIR_OT_step,
+)
+from .operators.subdivide import EXACT_REPAIR_OT_recognize, EXACT_REPAIR_OT_subdivide
 from .panel import EXACT_REPAIR_PT_main, EXACT_REPAIR_PT_options
 from .regions import ExactRepairRegion, ExactRepairSurfaces
 from .repair import EXACT_REPAIR_OT_repair

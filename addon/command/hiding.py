@@ -25,7 +25,7 @@ from .documents import (
 )
 from .portraits import Sitter
 from .records import Order
-from .work import Work
+from .subcommands.outcome import Work
 
 
 class _PlainAssembly:

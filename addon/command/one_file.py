@@ -11,21 +11,22 @@ from ... import kernel
 from .. import wording
 from ..formats.errors import FileError
 from ..options import REPAIR_OPTIONS
-from . import curved, hiding, solids
+from . import hiding
 from .documents import Document, open_document, save_document
 from .inspecting import inspect
 from .portraits import portraits
 from .records import Order, Record
-from .work import Work
+from .subcommands import repair, subdivide
+from .subcommands.outcome import Work
 
 _EXPORTS = 3  # an exporter that moves vertices, as glTF's does for a skin, does so only once
 _COMMANDS: dict[str, Callable[[Order, Path, Path], Work]] = {
-    "check": solids.check,
-    "repair": solids.repair,
-    "boolean": solids.boolean,
-    "cut": solids.cut,
-    "subdivide": curved.subdivide,
-    "recognize": curved.recognize,
+    "check": repair.check,
+    "repair": repair.repair,
+    "boolean": repair.boolean,
+    "cut": repair.cut,
+    "subdivide": subdivide.subdivide,
+    "recognize": subdivide.recognize,
     "hidden-parts": hiding.hidden_parts,
 }
 
@@ -73,7 +74,7 @@ def _save(document: Document, forbidden: tuple[str, ...], order: Order, target: 
         save_document(document, staged, target)
         if not (left := _left_in(document := _read_back(staged), staged, forbidden)):
             break
-        solids.repair_parts(document, staged, target, options)
+        repair.repair_parts(document, staged, target, options)
     else:
         raise kernel.RepairError(f"What was written has defects when it is read back: {left}")
     for path in staged.parent.rglob("*"):

@@ -10,17 +10,7 @@ from ..data.assembly import only_polygons
 from ..data.polymesh import Layer, PolyMesh
 from . import mtl, text
 from .errors import FileError
-from .model import (
-    COLOUR,
-    MATERIAL,
-    NORMAL,
-    OBJECT,
-    UV,
-    Model,
-    Part,
-    corner_normals,
-    polygon_mesh,
-)
+from .model import COLOUR, MATERIAL, NORMAL, OBJECT, UV, Model, Part, corner_normals, polygon_mesh
 
 _LABELS = {"o": OBJECT, "g": "group", "usemtl": MATERIAL, "s": "smoothing"}
 _UNSET = {"o": "unnamed", "g": "default", "usemtl": "default", "s": "off"}

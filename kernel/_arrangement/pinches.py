@@ -2,14 +2,7 @@
 
 import numpy as np
 
-from .._arrays import (
-    FloatArray,
-    IndexArray,
-    group_rows,
-    least_in_groups,
-    mask_of,
-    run_heads,
-)
+from .._arrays import FloatArray, IndexArray, group_rows, least_in_groups, mask_of, run_heads
 from .._exact.points import Points
 from .._mesh.graphs import components
 from .._mesh.topology import Edges, fans, next_corner

@@ -8,14 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._arrays import (
-    IndexArray,
-    Mask,
-    least_in_groups,
-    lengths,
-    mask_of,
-    unit,
-)
+from .._arrays import IndexArray, Mask, least_in_groups, lengths, mask_of, unit
 from .._mesh.boxes import close_pairs
 from .._mesh.measures import corner_normals, heights, longest_sides
 from .._mesh.topology import Edges, next_corner

@@ -6,20 +6,20 @@ from typing import ClassVar
 import bpy
 import numpy as np
 
-from ...kernel._arrays import least_in_groups
-from ...kernel._mesh.measures import areas
-from .. import wording
-from ..data.polymesh import PolyMesh
-from ..options import NORMAL_OPTIONS
-from ..tasks import Parcel, mesh_task
-from . import regions
-from .changing import ChangingOperator
-from .layers import read_shading
-from .long_operator import LongOperator, Ticket, require_unchanged
-from .meshes import fingerprint, read_geometry
-from .objects import geometry_of, matrix_of, plain_mesh, require_editable, scale_of
-from .replace import replace_mesh
-from .settings import (
+from ....kernel._arrays import least_in_groups
+from ....kernel._mesh.measures import areas
+from ... import wording
+from ...data.polymesh import PolyMesh
+from ...options import NORMAL_OPTIONS
+from ...tasks import Parcel, mesh_task
+from .. import regions
+from ..changing import ChangingOperator
+from ..layers import read_shading
+from ..long_operator import LongOperator, Ticket, require_unchanged
+from ..meshes import fingerprint, read_geometry
+from ..objects import geometry_of, matrix_of, plain_mesh, require_editable, scale_of
+from ..replace import replace_mesh
+from ..settings import (
     CALL,
     changing_options,
     draw_options,

@@ -7,17 +7,17 @@ import numpy as np
 from bpy.props import EnumProperty, IntProperty
 from mathutils import Vector
 
-from ...kernel._arrays import Mask, lengths, mask_of
-from ..data.sites import Sites
-from ..wording import KINDS, counted
-from . import freshness
-from .findings import has_findings, has_kind, stored_bits
-from .layers import read_all
-from .marks import marks_of
-from .meshes import read_geometry
-from .objects import scale_of
-from .regions import has_regions, regions_seem_current, stored_regions
-from .units import measure_writer
+from ....kernel._arrays import Mask, lengths, mask_of
+from ...data.sites import Sites
+from ...wording import KINDS, counted
+from .. import freshness
+from ..findings import has_findings, has_kind, stored_bits
+from ..layers import read_all
+from ..marks import marks_of
+from ..meshes import read_geometry
+from ..objects import scale_of
+from ..regions import has_regions, regions_seem_current, stored_regions
+from ..units import measure_writer
 
 _STALE = "The mesh has changed since it was checked. Check it again"
 _LINKED = "Its mesh is linked from a library"

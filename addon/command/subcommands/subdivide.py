@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ... import kernel
-from .. import wording
-from ..formats.registry import format_of
-from ..tasks import Parcel, run
-from .documents import Document, open_document
-from .inspecting import arrays_of, naming
-from .portraits import Sitter
-from .records import Order
-from .solids import row_of
-from .work import Work
+from .... import kernel
+from ... import wording
+from ...formats.registry import format_of
+from ...tasks import Parcel, run
+from ..documents import Document, open_document
+from ..inspecting import arrays_of, naming
+from ..portraits import Sitter
+from ..records import Order
+from .outcome import Work
+from .repair import row_of
 
 
 def subdivide(order: Order, source: Path, target: Path) -> Work:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from .documents import Document
-from .portraits import Sitter
+from ..documents import Document
+from ..portraits import Sitter
 
 
 @dataclass(frozen=True)

@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from ... import kernel
-from ...kernel._operations.open_surface import FORBIDDEN
-from .. import wording
-from ..data.assembly import concatenated, plane_within
-from ..data.polymesh import Layer
-from ..formats.errors import FileError
-from ..formats.model import COLOUR, FACE_COLOUR, MATERIAL, OBJECT, Model, Part
-from ..formats.registry import format_of
-from ..tasks import Parcel, packed, run
-from .documents import Document, PlainDocument, open_document, open_model
-from .inspecting import arrays_of, inspect, naming
-from .portraits import Sitter
-from .records import Order
-from .work import Work
+from .... import kernel
+from ....kernel._operations.open_surface import FORBIDDEN
+from ... import wording
+from ...data.assembly import concatenated, plane_within
+from ...data.polymesh import Layer
+from ...formats.errors import FileError
+from ...formats.model import COLOUR, FACE_COLOUR, MATERIAL, OBJECT, Model, Part
+from ...formats.registry import format_of
+from ...tasks import Parcel, packed, run
+from ..documents import Document, PlainDocument, open_document, open_model
+from ..inspecting import arrays_of, inspect, naming
+from ..portraits import Sitter
+from ..records import Order
+from .outcome import Work
 
 
 def check(order: Order, source: Path, target: Path) -> Work:

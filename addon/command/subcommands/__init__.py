@@ -1,0 +1,1 @@
+"""One file for each subcommand, and the few pieces that they share."""
