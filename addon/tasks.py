@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import kernel
-from .data.pieces import Piece
+from .data.assembly_pieces import Piece
 from .data.polymesh import PolyMesh
 
 Tell = Callable[[str, float], object]

@@ -4,13 +4,8 @@ A mesh is `vertices` (n, 3) and `triangles` (m, 3), as anything that numpy can c
 """
 
 from ._errors import MeshError, RepairError
-from ._operations.boolean import boolean
-from ._operations.check import CheckReport, check
-from ._operations.cut import cut
-from ._operations.hidden_parts import hidden_parts
-from ._operations.recognize import SURFACE_KINDS, Region, recognize
-from ._operations.repair import repair
-from ._operations.results import (
+from ._interface.arguments import CREASE_ANGLE
+from ._interface.results import (
     BooleanReport,
     BooleanResult,
     CutResult,
@@ -19,11 +14,21 @@ from ._operations.results import (
     Report,
     Result,
 )
+from ._operations.boolean import boolean
+from ._operations.check import CheckReport, check
+from ._operations.cut import cut
+from ._operations.hidden_parts import LARGEST_SET, hidden_parts
+from ._operations.recognize import SURFACE_KINDS, Region, recognize
+from ._operations.repair import repair
 from ._operations.subdivide import SubdivisionReport, SubdivisionResult, subdivide
-from ._operations.survey import DEFECT_KINDS
+from ._pipeline.open_surface import FORBIDDEN_IN_SURFACE
+from ._pipeline.survey import DEFECT_KINDS
 
 __all__ = [
+    "CREASE_ANGLE",
     "DEFECT_KINDS",
+    "FORBIDDEN_IN_SURFACE",
+    "LARGEST_SET",
     "SURFACE_KINDS",
     "BooleanReport",
     "BooleanResult",

@@ -5,7 +5,7 @@ That is about three times as quick as on rows of three, and is used where every 
 
 import numpy as np
 
-from ._arrays import FloatArray, IndexArray
+from .arrays import FloatArray, IndexArray
 
 
 def inner(a: FloatArray, b: FloatArray) -> FloatArray:

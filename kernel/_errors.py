@@ -1,6 +1,7 @@
 """What the kernel raises."""
 
 from collections.abc import Mapping
+from numbers import Real
 
 
 class MeshError(ValueError):
@@ -33,3 +34,9 @@ def too_tangled(cause: str) -> RepairError:
 
 class NothingLeft(RepairError):
     """The mesh encloses no volume. For an operand, that only means that it is empty."""
+
+
+def require_length(name: str, value: object, *, zero: bool = True) -> None:
+    if not isinstance(value, Real) or not 0 <= float(value) < 1e38 or not (zero or value):
+        least = "0 or more" if zero else "above 0"
+        raise MeshError(f"{name} must be a finite length, {least}, not {value!r}")

@@ -9,7 +9,7 @@ import pytest
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
 
-sys.path.insert(0, str(TESTS))
+sys.path[:0] = [str(TESTS), str(TESTS / "support")]
 _spec = importlib.util.spec_from_file_location(
     "exact_repair", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)]
 )

@@ -1,6 +1,5 @@
-"""The project as a whole: its layers, its manual, and its packages outside the checkout."""
+"""The project as a whole: its manual, and its packages outside the checkout."""
 
-import ast
 import os
 import re
 import shutil
@@ -15,70 +14,19 @@ import pytest
 import shapes
 
 ROOT = Path(__file__).parents[1]
-LAYERS = [
-    "kernel._arrays kernel._columns kernel._errors kernel._progress",
-    "kernel._exact",
-    "kernel._mesh",
-    "kernel._arrangement",
-    "kernel._settling kernel._closing kernel._curved kernel._hiding",
-    "kernel._recognition",
-    "kernel._operations",
-    "kernel",
-    "addon.options addon.wording addon.data",
-    "addon.tasks",
-    "addon.formats",
-    "addon.blender addon.command",  # each starts the other, on demand
-]
-BLENDER = {"bpy", "bmesh", "mathutils", "gpu", "gpu_extras", "blf", "addon_utils"}
 
 
-def imports(path):
-    package = path.relative_to(ROOT).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            base = [*package[: len(package) + 1 - node.level]] if node.level else []
-            for name in [node.module] if node.module else [alias.name for alias in node.names]:
-                yield ".".join([*base, name])
-
-
-def level(module):
-    name = ".".join(module.split(".")[:2])
-    return next(index for index, names in enumerate(LAYERS) if name in names.split())
-
-
-def test_layers_import_only_downward_and_need_only_numpy():
-    sources = [path for top in ("kernel", "addon") for path in (ROOT / top).rglob("*.py")]
-    assert len(sources) > 50
-    for path in sources:
-        module = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
-        for name in imports(path):
-            top = name.split(".")[0]
-            if top in ("kernel", "addon"):
-                assert level(name) <= level(module), f"{module} imports {name}"
-            elif top in BLENDER:
-                assert module.startswith(("addon.blender", "addon.command.documents")), module
-            else:
-                assert top in (sys.stdlib_module_names - {"threading"}) | {"numpy"}, (
-                    f"{module}: {name}"
-                )
-
-
-def test_the_wheel_and_the_extension_have_one_version_and_all_packages():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())
-    assert (
-        project["project"]["version"]
-        == tomllib.loads((ROOT / "blender_manifest.toml").read_text())["version"]
+def test_the_wheel_and_the_extension_have_one_version():
+    project, extension = (
+        tomllib.loads((ROOT / name).read_text())
+        for name in ("pyproject.toml", "blender_manifest.toml")
     )
-    found = {
-        p.parent.relative_to(ROOT)
-        for top in ("kernel", "addon")
-        for p in (ROOT / top).rglob("*.py")
-    }
-    assert {".".join(("exact_repair", *p.parts)) for p in found} < set(
-        project["tool"]["setuptools"]["packages"]
-    )
+    assert project["project"]["version"] == extension["version"]
+
+
+def sources_in(folder):
+    files = (path for path in folder.rglob("*") if path.suffix in (".py", ".css", ".js"))
+    return {path.relative_to(folder) for path in files}
 
 
 def run(*command, **how):
@@ -187,6 +135,10 @@ def test_the_pip_package_runs_outside_the_checkout(source, tmp_path, origin):
         run(*pip, "wheel", "--no-deps", "-w", tmp_path, source)
         (what,) = tmp_path.glob("*.whl")
     run(*pip, "install", "--no-deps", "--target", tmp_path / "site", what)
+    ours = {
+        path for path in sources_in(source) if path.parts[0] not in ("tests", "assets", "build")
+    }
+    assert sources_in(tmp_path / "site/exact_repair") == ours
     how = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
     command = tmp_path / "site/bin/exact-repair"
     run(

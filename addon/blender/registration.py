@@ -3,24 +3,25 @@
 import bpy
 from bpy.props import PointerProperty
 
-from . import freshness, overlay
-from .boolean import EXACT_REPAIR_OT_boolean
-from .check import EXACT_REPAIR_OT_check
-from .cut import EXACT_REPAIR_OT_cut
-from .findings import ExactRepairFindings
-from .hidden_parts import EXACT_REPAIR_OT_hidden_parts, EXACT_REPAIR_OT_show_parts
-from .jobs import Job
-from .operators.step import (
-    EXACT_REPAIR_OT_select,
-    EXACT_REPAIR_OT_select_region,
-    EXACT_REPAIR_OT_step,
-)
-from .operators.subdivide import EXACT_REPAIR_OT_recognize, EXACT_REPAIR_OT_subdivide
-from .panel import EXACT_REPAIR_PT_main, EXACT_REPAIR_PT_options
-from .regions import ExactRepairRegion, ExactRepairSurfaces
-from .repair import EXACT_REPAIR_OT_repair
+from .operators.boolean import EXACT_REPAIR_OT_boolean
+from .operators.check import EXACT_REPAIR_OT_check
+from .operators.cut import EXACT_REPAIR_OT_cut
+from .operators.hidden_parts import EXACT_REPAIR_OT_hidden_parts
+from .operators.recognize import EXACT_REPAIR_OT_recognize
+from .operators.repair import EXACT_REPAIR_OT_repair
+from .operators.select import EXACT_REPAIR_OT_select
+from .operators.select_region import EXACT_REPAIR_OT_select_region
+from .operators.show_parts import EXACT_REPAIR_OT_show_parts
+from .operators.step import EXACT_REPAIR_OT_step
+from .operators.subdivide import EXACT_REPAIR_OT_subdivide
+from .results import freshness
+from .results.findings import ExactRepairFindings
+from .results.regions import ExactRepairRegion, ExactRepairSurfaces
+from .running.worker_process import Job
 from .settings import ExactRepairSettings
-from .tool_panels import (
+from .ui import overlay
+from .ui.main_panel import EXACT_REPAIR_PT_main, EXACT_REPAIR_PT_options
+from .ui.tool_panels import (
     EXACT_REPAIR_PT_boolean,
     EXACT_REPAIR_PT_curved,
     EXACT_REPAIR_PT_hidden_parts,

@@ -17,10 +17,9 @@ from bpy.props import (
     StringProperty,
 )
 
-from ...kernel._operations.hidden_parts import LARGEST_SET
-from ...kernel._operations.options import CREASE_ANGLE
+from ...kernel import CREASE_ANGLE, LARGEST_SET
 from ..options import CHOICES, OPTIONS, key_of
-from .objects import Refusal
+from .transfer.objects import Refusal
 
 CALL = {"options": {"SKIP_SAVE"}}
 _LENGTH = {"min": 0.0, "subtype": "DISTANCE", "precision": 4, "step": 0.01}

@@ -4,7 +4,7 @@ import argparse
 import math
 from typing import Any
 
-from ...kernel._operations.hidden_parts import LARGEST_SET
+from ...kernel import LARGEST_SET
 from ..formats.registry import FORMATS
 from ..options import CHOICES, HIDING_OPTIONS, NORMAL_OPTIONS, OPTIONS, REPAIR_OPTIONS, key_of
 

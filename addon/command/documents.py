@@ -9,16 +9,16 @@ from typing import Protocol
 import numpy as np
 
 from ...kernel import Result, SubdivisionResult
-from ...kernel._arrays import FloatArray
-from ..data.carry import Carried, carry
-from ..data.pieces import Piece
+from ...kernel.arrays import FloatArray
+from ...kernel.mesh import split_polygons
+from ..data.assembly_pieces import Piece
+from ..data.carrying.carry import Carried, carry
 from ..data.polymesh import Layer, PolyMesh
 from ..data.shading import Shading
 from ..formats.errors import FileError
 from ..formats.model import NORMAL, Model, Part
-from ..formats.polygons import split_polygons
 from ..formats.registry import format_of, kind_of, read_model
-from ..formats.threemf import UNITS
+from ..formats.threemf.reader import UNITS
 
 _Y_UP_TO_Z_UP = np.array([[1, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1.0]])
 
@@ -161,4 +161,4 @@ def _blender(module: str) -> ModuleType:
             "glTF, FBX and .blend need Blender: run `blender --command exact_repair`, or "
             "install the bpy package"
         ) from None
-    return import_module(f"..blender.{module}", __package__)
+    return import_module(f"..blender.files.{module}", __package__)

@@ -6,12 +6,13 @@ from argparse import Namespace
 from contextlib import closing
 from pathlib import Path
 
-from . import plan, reports, staging
 from .arguments import make_parser
-from .console import Console, plain, say, summary
-from .orders import make_orders, options_of
-from .pool import WORKER_FLAG, run_orders
+from .batch import paths, staging
+from .batch.planning import make_orders, options_of
+from .batch.pool import WORKER_FLAG, run_orders
 from .records import STATUSES, Order, Record
+from .reports import json_and_html
+from .reports.console import Console, plain, say, summary
 
 INTERRUPTED = 130
 
@@ -20,7 +21,7 @@ def main(arguments: list[str] | None = None, program: str = "exact-repair") -> i
     """Returns the exit code."""
     arguments = sys.argv[1:] if arguments is None else arguments
     if arguments == [WORKER_FLAG]:
-        from .worker import serve
+        from .batch.worker import serve
 
         return serve()
     try:
@@ -28,7 +29,7 @@ def main(arguments: list[str] | None = None, program: str = "exact-repair") -> i
         orders, settled = make_orders(call)
     except SystemExit as stop:
         return int(stop.code or 0)
-    except plan.UsageError as error:
+    except paths.UsageError as error:
         say(f"{program}: error: {plain(str(error))}", sys.stderr)
         return 2
     except KeyboardInterrupt:
@@ -74,9 +75,9 @@ def _work(call: Namespace, orders: list[Order], done: dict[int, Record], console
 def _report(call: Namespace, records: list[Record]) -> int:
     pages = {}
     if call.json:
-        pages[call.json] = reports.as_json(call.command, options_of(call), records)
+        pages[call.json] = json_and_html.as_json(call.command, options_of(call), records)
     if call.html:
-        pages[call.html] = reports.as_html(call.command, records)
+        pages[call.html] = json_and_html.as_html(call.command, records)
     code = 0
     for name, content in pages.items():
         try:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernel._arrays import (
+from ...kernel.arrays import (
     FloatArray,
     IndexArray,
     Mask,

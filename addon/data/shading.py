@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...kernel._arrays import FloatArray, Mask, lengths
+from ...kernel.arrays import FloatArray, Mask, lengths
 from .polymesh import PolyMesh
 
 _SAME = 2e-3  # between normals that were one before a file rounded them

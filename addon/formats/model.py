@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...kernel._arrays import FloatArray, IndexArray, unit
-from ...kernel._mesh.measures import normals
-from ..data.assembly import concatenated, moved
+from ...kernel.arrays import FloatArray, IndexArray, unit
+from ...kernel.mesh import normals, split_polygons
+from ..data.mesh_edits import concatenated, moved
 from ..data.polymesh import Layer, PolyMesh
 from .errors import FileError
-from .polygons import split_polygons
 from .text import require_finite
 
 # Layers that more than one format knows. Colours are sRGB with alpha, from 0 to 1.

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...kernel._arrays import FloatArray
+from ...kernel.arrays import FloatArray
 from ..data.polymesh import Layer
 from . import text
 from .errors import FileError

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from . import fbx, gltf, obj, off, ply, stl, threemf, threemf_writer
+from . import fbx, gltf, obj, off, ply, stl, threemf
 from .errors import LARGEST_FILE, FileError
 from .model import Model
 
@@ -28,7 +28,7 @@ FORMATS = {
     "obj": Format(obj.read, obj.write, largest=4),
     "ply": Format(ply.read, ply.write, one_mesh=True),
     "off": Format(off.read, off.write, one_mesh=True),
-    "3mf": Format(threemf.read, threemf_writer.write),
+    "3mf": Format(threemf.read, threemf.write),
     "glb": Format(vet=gltf.vet, by_position=True, largest=np.inf),
     "gltf": Format(vet=gltf.vet, by_position=True, largest=np.inf),
     "fbx": Format(vet=fbx.vet, largest=4),

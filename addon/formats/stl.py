@@ -4,10 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...kernel._arrays import FloatArray, unit
-from ...kernel._mesh.measures import normals
-from ...kernel._mesh.surface import weld
-from ...kernel._mesh.topology import compact
+from ...kernel.arrays import FloatArray, unit
+from ...kernel.mesh import compact, normals, weld
 from ..data.polymesh import Layer
 from . import text
 from .errors import FileError

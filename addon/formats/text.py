@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from ...kernel._arrays import FloatArray, IndexArray
+from ...kernel.arrays import FloatArray, IndexArray
 from .errors import FileError
 
 Record = tuple[int, list[str]]  # a line's number and its words

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import (
+from .._mesh.graphs import components
+from .._mesh.topology import Edges
+from ..arrays import (
     FloatArray,
     IndexArray,
     Mask,
@@ -14,8 +16,6 @@ from .._arrays import (
     look_up,
     mask_of,
 )
-from .._mesh.graphs import components
-from .._mesh.topology import Edges
 from .cells import Cells
 from .polygons import Polygons, triangulate
 

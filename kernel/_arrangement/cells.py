@@ -5,7 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import (
+from .._exact.points import Points
+from .._mesh.graphs import count_of
+from .._mesh.measures import normals
+from .._mesh.surface import Surface
+from .._mesh.topology import Edges
+from .._search.contacts import Contacts
+from ..arrays import (
     FloatArray,
     IndexArray,
     SignArray,
@@ -15,12 +21,6 @@ from .._arrays import (
     no_indices,
     sum_rows,
 )
-from .._exact.points import Points
-from .._mesh.contacts import Contacts
-from .._mesh.graphs import count_of
-from .._mesh.measures import normals
-from .._mesh.surface import Surface
-from .._mesh.topology import Edges
 from .drawing import draw
 from .regions import find_cover, find_regions
 from .segments import find_segments, lay_out_sheets

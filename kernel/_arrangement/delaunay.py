@@ -8,8 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._arrays import IndexArray
 from .._exact.points import Points, turn_slack
+from ..arrays import IndexArray
 
 Edge = tuple[int, int]
 

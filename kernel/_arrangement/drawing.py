@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import BigIntArray, FloatArray, IndexArray, group_rows, no_indices
 from .._errors import too_tangled
 from .._exact.points import Points, meet
 from .._exact.predicates import plane_axes
-from .._mesh.boxes import overlaps_within
 from .._mesh.surface import Surface
+from .._search.boxes import overlaps_within
+from ..arrays import BigIntArray, FloatArray, IndexArray, group_rows, no_indices
 from .segments import Segments, Sheets
 
 MOST_CROSSINGS = 2_000_000  # and one more for each segment

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, group_rows, least_in_groups, mask_of, run_heads
 from .._exact.points import Points
 from .._mesh.graphs import components
 from .._mesh.topology import Edges, fans, next_corner
+from ..arrays import FloatArray, IndexArray, group_rows, least_in_groups, mask_of, run_heads
 from .radial import order_around
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import IndexArray, Mask, SignArray, chunks, group_rows, look_up, mask_of, no_indices
 from .._exact.points import Points, estimate_turn
 from .._exact.predicates import plane_axes
 from .._mesh.graphs import components
 from .._mesh.loops import cheapest_triangulations, corner_triples
+from ..arrays import IndexArray, Mask, SignArray, chunks, group_rows, look_up, mask_of, no_indices
 from .delaunay import constrained_delaunay
 
 _LARGEST_IN_BULK = 24  # corners; the bulk method's work grows with their cube

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._arrays import IndexArray, Mask
 from .._exact.integers import order_by_angle
 from .._exact.points import Points
 from .._exact.predicates import plane_axes
 from .._mesh.topology import Edges
+from ..arrays import IndexArray, Mask
 
 
 def order_around(

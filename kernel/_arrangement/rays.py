@@ -10,20 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import (
-    IndexArray,
-    SignArray,
-    extents,
-    group_rows,
-    look_up,
-    mask_of,
-    no_indices,
-    signs,
-)
 from .._exact.predicates import turn
-from .._mesh.box_tree import gather
-from .._mesh.boxes import box_elements, overlaps_between
 from .._mesh.graphs import count_of
+from .._search.box_tree import gather
+from .._search.boxes import box_elements, overlaps_between
+from ..arrays import IndexArray, SignArray, extents, group_rows, look_up, mask_of, no_indices, signs
 from .cells import Cells
 
 

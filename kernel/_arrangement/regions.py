@@ -7,7 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import (
+from .._exact.integers import order_by_angle
+from .._exact.points import Points
+from .._exact.predicates import plane_axes
+from .._mesh.graphs import components, count_of
+from .._mesh.surface import Surface
+from .._search.boxes import overlaps_between
+from ..arrays import (
     IndexArray,
     group_rows,
     join,
@@ -18,12 +24,6 @@ from .._arrays import (
     ranges,
     run_heads,
 )
-from .._exact.integers import order_by_angle
-from .._exact.points import Points
-from .._exact.predicates import plane_axes
-from .._mesh.boxes import overlaps_between
-from .._mesh.graphs import components, count_of
-from .._mesh.surface import Surface
 from .drawing import Drawing, spread_out
 from .segments import Segments, Sheets
 

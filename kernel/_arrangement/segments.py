@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, SignArray, extents, group_rows, signs
 from .._exact.points import Points
-from .._mesh.contacts import Contacts, corner_sides, piercings
 from .._mesh.graphs import components
 from .._mesh.surface import Surface
+from .._search.contacts import Contacts, corner_sides, piercings
+from ..arrays import FloatArray, IndexArray, SignArray, extents, group_rows, signs
 
 
 @dataclass(frozen=True)

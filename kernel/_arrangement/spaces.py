@@ -5,7 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import (
+from .._mesh.graphs import components, count_of, potentials
+from .._mesh.lattice import Lattice
+from ..arrays import (
     FloatArray,
     IndexArray,
     Mask,
@@ -18,8 +20,6 @@ from .._arrays import (
     run_heads,
     sum_rows,
 )
-from .._mesh.graphs import components, count_of, potentials
-from .._mesh.lattice import Lattice
 from .cells import Cells
 from .radial import order_around
 from .rays import Hits, shoot

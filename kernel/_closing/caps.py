@@ -3,12 +3,12 @@
 import numpy as np
 
 from .._arrangement.polygons import Polygons, triangulate
-from .._arrays import FloatArray, IndexArray, Mask, chunks, dot, lengths, mask_of, no_indices, unit
 from .._exact.points import Points
 from .._exact.predicates import turn
-from .._mesh.boxes import overlaps_within
 from .._mesh.loops import cheapest_triangulations, corner_triples
 from .._mesh.measures import in_plane
+from .._search.boxes import overlaps_within
+from ..arrays import FloatArray, IndexArray, Mask, chunks, dot, lengths, mask_of, no_indices, unit
 from .creases import find_creases
 from .rims import Rims
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, mask_of, no_indices, unit
 from .._mesh.graphs import count_of
 from .._mesh.measures import areas, normals, volumes
 from .._mesh.orientation import turned
 from .._mesh.topology import Edges, shells
+from ..arrays import FloatArray, IndexArray, Mask, mask_of, no_indices, unit
 from .caps import span
 from .creases import find_creases
 from .rims import adopt_islands, find_rims

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import IndexArray, dot, lengths, unit
+from ..arrays import IndexArray, dot, lengths, unit
 from .rims import Rims
 
 _FEWEST_CORNERS = 8  # a shorter rim gets its crease from the search for the least area

@@ -5,7 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import (
+from .._mesh.graphs import count_of
+from .._mesh.measures import corner_normals, spacing
+from .._mesh.topology import Edges
+from ..arrays import (
     FloatArray,
     IndexArray,
     Mask,
@@ -22,9 +25,6 @@ from .._arrays import (
     sum_rows,
     unit,
 )
-from .._mesh.graphs import count_of
-from .._mesh.measures import corner_normals, spacing
-from .._mesh.topology import Edges
 
 _FLAT = 1e-3  # of a rim's size
 _ISLAND_SHARE = 0.2  # of its host's area, at most

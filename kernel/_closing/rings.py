@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import IndexArray, Mask, dot, extents, least_in_groups, lengths, mask_of, unit
-from .._mesh.box_tree import gather
-from .._mesh.boxes import box_elements, overlaps_between
 from .._mesh.measures import in_plane
+from .._search.box_tree import gather
+from .._search.boxes import box_elements, overlaps_between
+from ..arrays import IndexArray, Mask, dot, extents, least_in_groups, lengths, mask_of, unit
 from .rims import Rims
 
 _PARALLEL = np.cos(np.radians(15))

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, group_rows, lengths, mask_of, sum_rows
 from .._mesh.graphs import components, count_of
 from .._mesh.measures import areas, normals
 from .._mesh.orientation import orient, turned
 from .._mesh.topology import Edges, group_copies, shells
+from ..arrays import FloatArray, IndexArray, Mask, group_rows, lengths, mask_of, sum_rows
 
 _SINGLE_SIDED_SHARE = 0.05  # of a shell's area; with less, its twinned faces are its skin
 _FLAT_SHARE = 0.5  # of a patch's area that it shows in one direction

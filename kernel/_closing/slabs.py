@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, dot, extents, lengths, unit
 from .._mesh.graphs import components, count_of
 from .._mesh.measures import areas, corner_normals, diagonal, normals, spacing
 from .._mesh.orientation import orient, turned
 from .._mesh.topology import Edges, fans, next_corner
+from ..arrays import FloatArray, IndexArray, dot, extents, lengths, unit
 
 _SHARE_OF_DIAGONAL = 1e-3
 _SHARE_OF_SHEET = 0.05  # by default, a small sheet is no thicker than this share of its own size

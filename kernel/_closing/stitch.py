@@ -8,7 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import (
+from .._mesh.graphs import components
+from .._mesh.measures import diagonal, heights, sides, spacing
+from .._mesh.splits import split_edges
+from .._mesh.topology import Edges, group_copies, next_corner
+from .._search.box_tree import gather
+from .._search.boxes import box_elements, close_pairs, overlaps_between
+from ..arrays import (
     FloatArray,
     IndexArray,
     Mask,
@@ -20,12 +26,6 @@ from .._arrays import (
     no_indices,
     unit,
 )
-from .._mesh.box_tree import gather
-from .._mesh.boxes import box_elements, close_pairs, overlaps_between
-from .._mesh.graphs import components
-from .._mesh.measures import diagonal, heights, sides, spacing
-from .._mesh.splits import split_edges
-from .._mesh.topology import Edges, group_copies, next_corner
 
 _SHARE_OF_DIAGONAL = 1e-3
 _SHARE_OF_EDGE = 0.25  # a gap wider than this share of an edge is a hole, not a crack

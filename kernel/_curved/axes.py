@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, dot, lengths, row_max, sum_rows
 from .._mesh.graphs import count_of
+from ..arrays import FloatArray, IndexArray, Mask, dot, lengths, row_max, sum_rows
 from .model import Model
 
 _UPPER = np.triu_indices(6)

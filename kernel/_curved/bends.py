@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, dot, group_rows, join, lengths, sum_rows, unit
 from .._mesh.topology import Edges
+from ..arrays import FloatArray, IndexArray, Mask, dot, group_rows, join, lengths, sum_rows, unit
 from .facets import Facets
 
 _ACCOUNTED = 0.15  # the share of a bend that may be left over

@@ -7,10 +7,10 @@ split its polygons, or how long they are.
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, dot, lengths, mask_of, sum_rows, unit
 from .._mesh.graphs import count_of
 from .._mesh.measures import corner_angles
 from .._mesh.topology import Edges, fans, next_corner
+from ..arrays import FloatArray, IndexArray, Mask, dot, lengths, mask_of, sum_rows, unit
 from .bends import Bends, read_bends
 from .facets import Facets
 

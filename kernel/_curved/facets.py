@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, group_rows, lengths, row_max, sum_rows, unit
 from .._mesh.graphs import components, count_of
 from .._mesh.measures import heights, longest_sides, normals, spacing
 from .._mesh.topology import Edges
+from ..arrays import FloatArray, IndexArray, group_rows, lengths, row_max, sum_rows, unit
 
 _NOISE_STEPS = 8  # float32 steps by which a corner may be off its plane
 _LEAST_BEND = 5e-4  # radians

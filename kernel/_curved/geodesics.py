@@ -14,9 +14,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, chunks, dot, lengths
 from .._columns import inner
 from .._mesh.topology import next_corner
+from ..arrays import FloatArray, IndexArray, Mask, chunks, dot, lengths
 from .axes import Axes
 from .model import Model
 

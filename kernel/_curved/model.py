@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, dot, lengths, mask_of, row_max, unit
 from .._errors import MeshError
-from .._mesh.boxes import close_pairs
 from .._mesh.graphs import components
 from .._mesh.measures import normals as face_normals
 from .._mesh.measures import spacing
 from .._mesh.surface import weld
 from .._mesh.topology import Edges, compact, has_repeats, next_corner
+from .._search.boxes import close_pairs
+from ..arrays import FloatArray, IndexArray, Mask, dot, lengths, mask_of, row_max, unit
 from .estimate import estimate_normals
 from .facets import Facets, find_facets
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, lengths
 from .._errors import MeshError
+from ..arrays import FloatArray, IndexArray, Mask, lengths
 from .axes import find_axes
 from .geodesics import Middles, find_middles
 from .model import Model

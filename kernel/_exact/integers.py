@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._arrays import BigIntArray, FloatArray, IndexArray, run_heads
+from ..arrays import BigIntArray, FloatArray, IndexArray, run_heads
 
 _NO_BITS = 4096  # the exponent given to zero: above that of any float, so never the least
 

@@ -7,8 +7,8 @@ points, which bounds the length of the integers.
 
 import numpy as np
 
-from .._arrays import BigIntArray, FloatArray, IndexArray, SignArray, chunks, group_rows, signs
 from .._columns import cross
+from ..arrays import BigIntArray, FloatArray, IndexArray, SignArray, chunks, group_rows, signs
 from .integers import big_integers, least_exponent, odd_parts, rank_ratios, ratios
 from .predicates import ROUNDOFF, plane_axes
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import FloatArray, IndexArray, SignArray, chunks, signs
+from ..arrays import FloatArray, IndexArray, SignArray, chunks, signs
 from .integers import big_integers, odd_parts
 
 ROUNDOFF = 2.0**-53

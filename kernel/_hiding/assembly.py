@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, group_rows, mask_of, ranges, run_heads
 from .._mesh.surface import weld
 from .._mesh.topology import compact, group_copies
+from ..arrays import FloatArray, IndexArray, Mask, group_rows, mask_of, ranges, run_heads
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, dot, lengths
-from .._mesh.box_tree import Pairs, gather
-from .._mesh.boxes import box_elements, overlaps_between, overlaps_within
+from .._search.box_tree import Pairs, gather
+from .._search.boxes import box_elements, overlaps_between, overlaps_within
+from ..arrays import FloatArray, IndexArray, Mask, dot, lengths
 from .assembly import Assembly
 
 _SURELY = 1 - 1e-9  # of a radius, so that rounding does not put a sphere within its equal

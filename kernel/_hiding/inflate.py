@@ -5,16 +5,6 @@ No new vertex is farther than `FARTHEST` times its reach from the old one, so th
 
 import numpy as np
 
-from .._arrays import (
-    FloatArray,
-    IndexArray,
-    dot,
-    group_rows,
-    least_in_groups,
-    lengths,
-    sum_rows,
-    unit,
-)
 from .._columns import cross, inner
 from .._mesh.graphs import components, count_of
 from .._mesh.measures import normals, spacing, volumes
@@ -29,6 +19,16 @@ from .._mesh.topology import (
     leaky_shells,
     next_corner,
     shells,
+)
+from ..arrays import (
+    FloatArray,
+    IndexArray,
+    dot,
+    group_rows,
+    least_in_groups,
+    lengths,
+    sum_rows,
+    unit,
 )
 
 FARTHEST = 2.0

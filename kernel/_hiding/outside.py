@@ -8,14 +8,14 @@ from .._arrangement.boundary import extract
 from .._arrangement.cells import cut_into_cells, uncut_cells
 from .._arrangement.rays import shoot
 from .._arrangement.spaces import find_spaces
-from .._arrays import FloatArray, IndexArray, Mask, least_in_groups, no_indices
 from .._exact.predicates import views
-from .._mesh.contacts import find_contacts
 from .._mesh.graphs import count_of
 from .._mesh.lattice import Lattice
 from .._mesh.measures import spacing
 from .._mesh.surface import Surface, weld
 from .._mesh.topology import compact
+from .._search.contacts import find_contacts
+from ..arrays import FloatArray, IndexArray, Mask, least_in_groups, no_indices
 from .assembly import Assembly
 from .bounds import Boxes
 from .inflate import inflate

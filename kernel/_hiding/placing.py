@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, dot, group_rows, mask_of, unit
-from .._mesh.box_tree import in_batches
-from .._mesh.boxes import box_elements, overlaps_between
-from .._mesh.gaps import farther_than
 from .._mesh.measures import normals
 from .._mesh.surface import touching_sets
 from .._mesh.topology import compact
+from .._search.box_tree import in_batches
+from .._search.boxes import box_elements, overlaps_between
+from .._search.plain_gaps import farther_than
+from ..arrays import FloatArray, IndexArray, Mask, dot, group_rows, mask_of, unit
 from .assembly import Assembly
 from .outside import Hull
 

@@ -9,11 +9,11 @@ together with the boxes of the rest is not. Only for what remains are more parts
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, extents, lengths, mask_of, no_indices, run_heads
-from .._mesh.box_tree import Pairs
-from .._mesh.boxes import box_elements, near_any
 from .._mesh.graphs import components, count_of
 from .._progress import Progress
+from .._search.box_tree import Pairs
+from .._search.boxes import box_elements, near_any
+from ..arrays import FloatArray, IndexArray, Mask, extents, lengths, mask_of, no_indices, run_heads
 from .assembly import Assembly
 from .bounds import Boxes, holding, touching
 from .inflate import FARTHEST

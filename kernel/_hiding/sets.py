@@ -6,8 +6,8 @@ the outermost parts are members. Pairs are the edges of the graph of those that 
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, chunks, join, least_in_groups, run_heads
-from .._mesh.box_tree import Pairs
+from .._search.box_tree import Pairs
+from ..arrays import FloatArray, IndexArray, Mask, chunks, join, least_in_groups, run_heads
 from .bounds import Bounds, Boxes, Spheres, holding, touching
 
 _SIDES = 64  # the subsets of a box's six sides, as bits

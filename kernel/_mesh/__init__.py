@@ -1,1 +1,1 @@
-"""Mesh topology and search, on the vertices as they are given."""
+"""Mesh topology and measures, on the vertices as they are given."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, dot, lengths
+from ..arrays import FloatArray, IndexArray, dot, lengths
 
 _NEXT = [1, 2, 0]
 

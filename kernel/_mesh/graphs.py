@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import IndexArray, least_in_groups
+from ..arrays import IndexArray, least_in_groups
 
 
 def components(count: int, a: IndexArray, b: IndexArray) -> IndexArray:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import FloatArray
+from ..arrays import FloatArray
 from .measures import spacing
 
 _LARGEST = float(np.finfo(np.float32).max)

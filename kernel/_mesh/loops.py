@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask
+from ..arrays import FloatArray, IndexArray, Mask
 
 
 @cache

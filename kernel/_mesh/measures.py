@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, chunks, dot, lengths, row_max, sum_rows, unit
 from .._columns import cross
+from ..arrays import FloatArray, IndexArray, chunks, dot, lengths, row_max, sum_rows, unit
 from .graphs import count_of
 
 

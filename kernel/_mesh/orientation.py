@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask
+from ..arrays import FloatArray, IndexArray, Mask
 from .graphs import components, count_of, potentials
 from .topology import Edges
 

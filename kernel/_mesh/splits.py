@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, dot, group_rows, ranges
+from ..arrays import FloatArray, IndexArray, dot, group_rows, ranges
 from .topology import edge_keys
 
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, SignArray, group_rows, look_up, mask_of
 from .._exact.predicates import views
+from ..arrays import FloatArray, IndexArray, Mask, SignArray, group_rows, look_up, mask_of
 from .graphs import components
 from .topology import Edges, group_copies, parities
 

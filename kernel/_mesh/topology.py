@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import (
+from ..arrays import (
     IndexArray,
     Mask,
     group_rows,

@@ -1,1 +1,1 @@
-"""The operations, each a short sequence of stages from the layers below."""
+"""One file for each public function, which reads as its flowchart."""

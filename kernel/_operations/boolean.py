@@ -5,16 +5,15 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import FloatArray, IndexArray
 from .._errors import MeshError, RepairError
+from .._interface.arguments import read_grid, read_lattice, read_meshes
+from .._interface.results import BooleanReport, BooleanResult, arrays_of, figures_of
 from .._mesh.lattice import Lattice
+from .._pipeline.combine import Combination, as_solid
+from .._pipeline.draft import Draft
+from .._pipeline.finish import Finished
 from .._progress import Progress, ProgressCallback
-from .._settling.draft import Draft
-from .arguments import read_meshes
-from .combine import Combination, as_solid
-from .finish import Finished
-from .options import read_grid, read_lattice
-from .results import BooleanReport, BooleanResult, arrays_of, figures_of
+from ..arrays import FloatArray, IndexArray
 
 OPERATIONS = ("union", "intersection", "difference")
 

@@ -7,10 +7,9 @@ from functools import cached_property, partial
 from numpy.typing import ArrayLike
 
 from .._arrangement.segments import contact_lines
-from .._arrays import FloatArray, IndexArray
-from .arguments import read_mesh
-from .options import read_lattice
-from .survey import survey
+from .._interface.arguments import read_lattice, read_mesh
+from .._pipeline.survey import survey
+from ..arrays import FloatArray, IndexArray
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,19 +3,18 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import FloatArray, IndexArray, Mask, dot, group_rows, lengths, unit
 from .._closing.rims import find_rims
 from .._errors import MeshError
+from .._interface.arguments import read_lattice, read_mesh, read_vector
+from .._interface.results import BooleanReport, CutResult, arrays_of, figures_of
 from .._mesh.graphs import count_of
 from .._mesh.measures import areas, diagonal
 from .._mesh.topology import Edges, shells
+from .._pipeline.combine import Combination, as_solid
+from .._pipeline.draft import Draft, added_beside
+from .._pipeline.finish import Finished
 from .._progress import Progress, ProgressCallback
-from .._settling.draft import Draft, added_beside
-from .arguments import read_mesh, read_vector
-from .combine import Combination, as_solid
-from .finish import Finished
-from .options import read_lattice
-from .results import BooleanReport, CutResult, arrays_of, figures_of
+from ..arrays import FloatArray, IndexArray, Mask, dot, group_rows, lengths, unit
 
 
 def cut(

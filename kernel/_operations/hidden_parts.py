@@ -6,17 +6,16 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Mask
-from .._errors import MeshError
+from .._errors import MeshError, require_length
 from .._hiding.assembly import Assembly, repeats
 from .._hiding.bounds import Boxes, Spheres
 from .._hiding.sealed import sealed_in
 from .._hiding.sets import held_by_sets
+from .._interface.arguments import read_meshes, read_rows
 from .._mesh.lattice import Lattice
 from .._mesh.measures import spacing
 from .._progress import Progress, ProgressCallback
-from .arguments import read_meshes, read_rows
-from .options import require_length
+from ..arrays import Mask
 
 METHODS = ("exact", "boxes", "spheres")
 LARGEST_SET = 12

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import FloatArray, IndexArray, dot
+from .._errors import require_length
+from .._interface.arguments import CREASE_ANGLE, read_lattice, read_model
 from .._mesh.measures import diagonal
 from .._progress import Progress, ProgressCallback
 from .._recognition import revolution
 from .._recognition.atlas import Atlas, Face
 from .._recognition.faces import find_faces
-from .arguments import read_model
-from .options import CREASE_ANGLE, read_lattice, require_length
+from ..arrays import FloatArray, IndexArray, dot
 
 SURFACE_KINDS = ("plane", "cylinder", "cone", "sphere", "torus", "revolution", "freeform")
 _USUAL_TOLERANCE = 2e-5  # of the diagonal: text formats keep about six digits

@@ -6,18 +6,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import RepairError
+from .._interface.arguments import read_grid, read_lattice, read_mesh
+from .._interface.results import RepairReport, RepairResult, arrays_of, figures_of
 from .._mesh.topology import compact
+from .._pipeline.draft import Draft
+from .._pipeline.finish import Finished, finish
+from .._pipeline.mend import Mended, Repaired
+from .._pipeline.open_surface import make_surface
+from .._pipeline.options import Options
+from .._pipeline.solid import fill_cavities, make_solid
+from .._pipeline.stl_parting import part
+from .._pipeline.survey import survey
 from .._progress import Progress, ProgressCallback
-from .._settling.draft import Draft
-from .arguments import read_mesh
-from .finish import Finished, finish
-from .mend import Mended, Repaired
-from .open_surface import make_surface
-from .options import Options, read_grid, read_lattice
-from .parting import part
-from .results import RepairReport, RepairResult, arrays_of, figures_of
-from .solid import fill_cavities, make_solid
-from .survey import survey
 
 
 def repair(

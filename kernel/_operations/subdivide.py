@@ -6,18 +6,17 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import FloatArray, unit
 from .._curved.refine import Refined, refine
-from .._errors import MeshError
+from .._errors import MeshError, require_length
+from .._interface.arguments import CREASE_ANGLE, read_lattice, read_model
+from .._interface.results import Report, Result
 from .._mesh.barycentric import nearest_weights
 from .._mesh.measures import normals as face_normals
 from .._mesh.measures import volume
+from .._pipeline.survey import survey
 from .._progress import Progress, ProgressCallback
-from .arguments import read_model
-from .options import CREASE_ANGLE, read_lattice, require_length
+from ..arrays import FloatArray, unit
 from .repair import repair
-from .results import Report, Result
-from .survey import survey
 
 _MOST_LEVELS = 12  # with a tolerance: each quarters the deviation, so these span float32's digits
 

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, mask_of, ranges, unit
 from .._curved.model import Model
 from .._mesh.graphs import components
 from .._mesh.measures import areas, spacing
+from ..arrays import FloatArray, IndexArray, mask_of, ranges, unit
 from .primitives import Primitive
 
 _UNLIKE = 3.0  # steps that a facet seems farther for being e times as large or small

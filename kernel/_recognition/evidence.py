@@ -6,9 +6,9 @@ cylinder. A true face fits far better within its border than just beyond it.
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, Mask, lengths, row_max, unit
 from .._mesh.measures import heights, sides
 from .._mesh.topology import next_corner
+from ..arrays import FloatArray, IndexArray, Mask, lengths, row_max, unit
 from .atlas import Atlas
 from .primitives import FREEDOMS, Primitive
 

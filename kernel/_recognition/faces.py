@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray, lengths
+from ..arrays import FloatArray, IndexArray, lengths
 from . import revolution
 from .atlas import Atlas, Face
 from .evidence import members, normal_error, plain_planes, stands_out, stops

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import dot
+from ..arrays import dot
 from .atlas import Atlas, Face
 from .evidence import members
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._arrays import FloatArray, dot, lengths, unit
 from .._columns import cross
 from .._curved.axes import best_axes, line_products
+from ..arrays import FloatArray, dot, lengths, unit
 
 # In order of preference. Any two circles of a cone lie on a sphere as well.
 FREEDOMS = {"plane": 3, "cylinder": 5, "cone": 6, "sphere": 4, "torus": 7}

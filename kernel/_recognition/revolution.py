@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._arrays import FloatArray, dot, lengths, unit
 from .._curved.axes import best_axes, line_products
+from ..arrays import FloatArray, dot, lengths, unit
 from .primitives import Primitive
 
 SAMPLES = 800

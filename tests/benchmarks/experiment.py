@@ -88,7 +88,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--picture", type=Path, help="write a PNG of N = 0, 6, 7, 8 and 9")
     call, rows = parser.parse_args(), []
-    picture = importlib.import_module(f"{tools.exact_repair.__name__}.addon.command.picture")
+    picture = importlib.import_module(
+        f"{tools.exact_repair.__name__}.addon.command.reports.rendering"
+    )
     for make in (part, tori):
         print(
             f"{make.__name__}: N, {', '.join(COUNTS)}, triangles, volume, seconds with the checks"

@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 TESTS = Path(__file__).resolve().parents[1]
-sys.path[:0] = [str(TESTS), str(TESTS.parents[1])]
+sys.path[:0] = [str(TESTS / "support"), str(TESTS.parents[1])]
 exact_repair = importlib.import_module(TESTS.parent.name)
 kernel = importlib.import_module(f"{TESTS.parent.name}.kernel")
 load = importlib.import_module  # the tests' helpers can be found only from here on

@@ -8,15 +8,15 @@ import shapes
 
 from exact_repair.kernel import RepairError, repair
 from exact_repair.kernel._arrangement import drawing
-from exact_repair.kernel._arrays import sort_rows
-from exact_repair.kernel._mesh import boxes, contacts, sliver_tree
 from exact_repair.kernel._mesh import surface as surface_module
-from exact_repair.kernel._mesh.box_tree import gather
-from exact_repair.kernel._mesh.boxes import overlaps_between, overlaps_within
 from exact_repair.kernel._mesh.graphs import components, potentials
-from exact_repair.kernel._mesh.stars import simple_stars
 from exact_repair.kernel._mesh.surface import Surface, weld
 from exact_repair.kernel._mesh.topology import Edges, fans
+from exact_repair.kernel._search import boxes, contacts, sliver_tree
+from exact_repair.kernel._search.box_tree import gather
+from exact_repair.kernel._search.boxes import overlaps_between, overlaps_within
+from exact_repair.kernel._search.simple_stars import simple_stars
+from exact_repair.kernel.arrays import sort_rows
 
 
 def surface_of(mesh):

@@ -43,7 +43,7 @@ def record(commit, scratch):
         sys.exit(f"{folder.name} is recorded already, and a record is never changed")
     (scratch / "code.tar").write_bytes(git("archive", commit))
     shutil.unpack_archive(scratch / "code.tar", scratch / "exact_repair")
-    sys.path[:0] = [str(scratch), str(HERE.parent)]
+    sys.path[:0] = [str(scratch), str(HERE.parent / "support")]
     bpy, exact_repair, interface, programs, saved_file = map(
         importlib.import_module, ("bpy", "exact_repair", "interface", "programs", "saved_file")
     )

@@ -12,8 +12,8 @@ import bpy
 
 FOLDER = Path(__file__).parent
 PACKAGE = "bl_ext.user_default.exact_repair.addon.blender"
-Job = importlib.import_module(f"{PACKAGE}.jobs").Job
-freshness = importlib.import_module(f"{PACKAGE}.freshness")
+Job = importlib.import_module(f"{PACKAGE}.running.worker_process").Job
+freshness = importlib.import_module(f"{PACKAGE}.results.freshness")
 
 # Where the panel's buttons are at the default scale: a share of its width, and pixels from its top.
 CHECK, REPAIR = (0.27, 50), (0.66, 50)

@@ -1,0 +1,1 @@
+"""Whole files through Blender's importers and exporters, for the command."""

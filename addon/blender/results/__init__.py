@@ -1,0 +1,1 @@
+"""What an operation leaves with a mesh, and whether that is still fresh."""

@@ -1,0 +1,75 @@
+"""What operators that give an object new geometry share: copies, modifiers and refusals."""
+
+import bpy
+
+from ...data.polymesh import PolyMesh
+from ...tasks import Parcel
+from ..transfer.meshes import fingerprint, read_geometry
+from ..transfer.objects import (
+    discard,
+    evaluated_mesh,
+    geometry_of,
+    hand_over,
+    make_copy,
+    plain_mesh,
+    require_editable,
+    require_keepable,
+)
+from .per_object_operator import PerObjectOperator, Ticket, require_unchanged
+
+
+class GeometryOperator(PerObjectOperator):
+    """Its subclasses have the options of `settings.changing_options`."""
+
+    suffix = ""  # of a copy's name
+
+    def task(
+        self,
+        context: bpy.types.Context,
+        obj: bpy.types.Object,
+        mesh: bpy.types.Mesh,
+        geometry: PolyMesh,
+    ) -> Parcel:
+        """`mesh` is the object's, with or without its modifiers. May raise `Refusal`."""
+        raise NotImplementedError
+
+    def change(
+        self, context: bpy.types.Context, obj: bpy.types.Object, geometry: PolyMesh, outcome: Parcel
+    ) -> str:
+        """Apply the outcome to an object that has the task's geometry, and say what it was."""
+        raise NotImplementedError
+
+    def once_for(self, obj: bpy.types.Object) -> bpy.types.ID:
+        return obj if self.copy or self.with_modifiers else obj.data
+
+    def read(self, context: bpy.types.Context, obj: bpy.types.Object) -> tuple[str, Parcel]:
+        if self.with_modifiers:
+            applied = evaluated_mesh(context, obj)
+            try:
+                return fingerprint(applied), self.task(context, obj, applied, geometry_of(applied))
+            finally:
+                bpy.data.meshes.remove(applied)
+        if not self.copy:
+            require_editable(obj)
+        require_keepable(obj, copy=self.copy)
+        with plain_mesh(obj) as mesh:
+            return fingerprint(mesh), self.task(context, obj, mesh, geometry_of(mesh))
+
+    def write(
+        self, context: bpy.types.Context, obj: bpy.types.Object, ticket: Ticket, outcome: Parcel
+    ) -> str:
+        def apply(target: bpy.types.Object) -> str:
+            require_unchanged(target, ticket)
+            require_keepable(target, copy=False)
+            return self.change(context, target, read_geometry(target.data), outcome)
+
+        if not (self.copy or self.with_modifiers):
+            return apply(obj)
+        copy = make_copy(context, obj, self.suffix, with_modifiers=self.with_modifiers)
+        try:
+            message = apply(copy)
+        except BaseException:
+            discard(copy)
+            raise
+        hand_over(context, obj, copy)
+        return f"{message} as {copy.name}"

@@ -1,0 +1,73 @@
+"""Tasks in a second process, so that the window stays alive and Esc acts at once."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from ...tasks import Parcel, failure, outcome_path, task_path
+
+_ROOT = Path(__file__).parents[3]
+
+
+class Job:
+    """Only one runs at a time: `Job.running`."""
+
+    running: "Job | None" = None
+
+    def __init__(self, title: str, tasks: list[Parcel]) -> None:
+        self.title, self._count = title, len(tasks)
+        self._folder = Path(tempfile.mkdtemp(prefix="exact-repair-"))
+        try:
+            for index, task in enumerate(tasks):
+                task.save(task_path(self._folder, index))
+            command = [sys.executable, "-B", "-m", f"{_ROOT.name}.addon.tasks", str(self._folder)]
+            with (
+                (self._folder / "stages").open("w") as out,
+                (self._folder / "errors").open("w") as err,
+            ):
+                self._process = subprocess.Popen(
+                    command,
+                    cwd=_ROOT.parent,
+                    stdin=subprocess.DEVNULL,
+                    stdout=out,
+                    stderr=err,
+                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                )
+        except OSError:
+            shutil.rmtree(self._folder, ignore_errors=True)
+            raise
+        Job.running = self
+
+    @property
+    def done(self) -> bool:
+        return self._process.poll() is not None
+
+    def progress(self) -> tuple[str, float]:
+        """The stage, and the fraction of all tasks that is done."""
+        lines = self._read("stages").split("\n")[:-1]
+        if not lines:
+            return "starting", 0.0
+        index, fraction, stage = lines[-1].split(" ", 2)
+        return stage, (int(index) + float(fraction)) / self._count
+
+    def outcomes(self) -> list[Parcel]:
+        if code := self._process.returncode:
+            cause = (self._read("errors").strip().splitlines() or [f"exit code {code}"])[-1]
+            return [failure(f"The work stopped unexpectedly: {cause}")] * self._count
+        return [Parcel.load(outcome_path(self._folder, index)) for index in range(self._count)]
+
+    def close(self) -> None:
+        """Stop the work if it still runs, and remove its files."""
+        self._process.kill()
+        self._process.wait()
+        shutil.rmtree(self._folder, ignore_errors=True)
+        if Job.running is self:
+            Job.running = None
+
+    def _read(self, name: str) -> str:
+        try:
+            return (self._folder / name).read_text(errors="replace")
+        except OSError:
+            return ""

@@ -1,0 +1,1 @@
+"""Blender's objects, meshes, layers and groups, to arrays and back."""

@@ -1,0 +1,182 @@
+"""Blender's meshes as arrays, and back into the same data-block, so that all that uses it stays."""
+
+import zlib
+from dataclasses import replace
+
+import bmesh
+import bpy
+import numpy as np
+
+from ....kernel.arrays import FloatArray, IndexArray
+from ...data.polymesh import Layer, PolyMesh, Weights
+from .groups import read_weights, write_weights
+from .layers import read_all, read_attribute, read_layers, write_layers
+
+_SHAPE_KEY = "shape key"
+
+
+def read_geometry(mesh: bpy.types.Mesh) -> PolyMesh:
+    """Without layers. The triangles are Blender's own, which are what it draws and exports."""
+    if not mesh.polygons:
+        none = np.zeros(0, np.int64)
+        return PolyMesh(
+            read_all(mesh.vertices, "co", np.float32, 3), none, none, none.reshape(0, 3)
+        )
+    positions, corner_vertex, edges, corner_edge = (
+        read_attribute(mesh.attributes[name])
+        for name in ("position", ".corner_vert", ".edge_verts", ".corner_edge")
+    )
+    starts = _starts(mesh)
+    sizes = np.diff(starts, append=len(corner_vertex))
+    triangles = _triangle_corners(mesh)
+    return PolyMesh(
+        positions,
+        sizes.astype(np.int64),
+        corner_vertex.astype(np.int64),
+        triangles.astype(np.int64, copy=False),
+        edges.astype(np.int64),
+        corner_edge.astype(np.int64),
+    )
+
+
+def read_object(obj: bpy.types.Object, geometry: PolyMesh) -> PolyMesh:
+    """The object's geometry, with all its layers and weights."""
+    mesh = obj.data
+    keys = mesh.shape_keys.key_blocks if mesh.shape_keys else ()
+    shapes = [
+        Layer(key.name, "POINT", read_all(key.data, "co", np.float32, 3), "position", _SHAPE_KEY)
+        for key in keys
+    ]
+    layers = (*read_layers(mesh), *shapes)
+    return replace(geometry, layers=layers, weights=read_weights(obj))
+
+
+def write_object(obj: bpy.types.Object, data: PolyMesh) -> None:
+    """Replace the object's mesh data. Its groups and shape keys must be those that `data` has."""
+    mesh = obj.data
+    roles = _read_roles(mesh)
+    _make_points(mesh, len(data.positions), data.weights)
+    if not len(data.positions):
+        mesh.update()
+        return
+    _add_polygons(mesh, data.positions, data.sizes, data.corner_vertex)
+    mesh.edges.add(len(data.edges))
+    for name, values in ((".edge_verts", data.edges), (".corner_edge", data.corner_edge)):
+        mesh.attributes[name].data.foreach_set("value", values.astype(np.int32).reshape(-1))
+    mesh.update()
+    write_layers(mesh, [layer for layer in data.layers if layer.kind != _SHAPE_KEY])
+    for layer in data.layers:
+        if layer.kind == _SHAPE_KEY:
+            mesh.shape_keys.key_blocks[layer.name].data.foreach_set("co", layer.values.reshape(-1))
+    _write_roles(mesh, roles)
+    mesh.update()
+
+
+def split_polygons(
+    positions: FloatArray, sizes: IndexArray, corner_vertex: IndexArray
+) -> IndexArray:
+    """The triangles of corners that Blender makes of these polygons."""
+    mesh = bpy.data.meshes.new("Exact Repair scratch")
+    try:
+        _add_polygons(mesh, positions, sizes, corner_vertex)
+        return _triangle_corners(mesh)
+    finally:
+        bpy.data.meshes.remove(mesh)
+
+
+def ngons_are_split_as(mesh: bpy.types.Mesh, data: PolyMesh) -> bool:
+    """Whether Blender has the triangles that `data` has, for polygons of five or more corners."""
+    rows = np.flatnonzero(np.repeat(data.sizes > 4, data.sizes - 2))
+    if not len(rows):
+        return True
+    triangles = mesh.loop_triangles
+    return np.array_equal(
+        [triangles[row].loops[:] for row in rows.tolist()], data.triangle_corners[rows]
+    )
+
+
+def fingerprint(mesh: bpy.types.Mesh) -> str:
+    """Changes when a vertex moves or a face changes, and with nothing else. Stored in .blend files."""
+    checksum = 0
+    if mesh.polygons:
+        for name in ("position", ".corner_vert"):
+            checksum = zlib.crc32(read_attribute(mesh.attributes[name]).data, checksum)
+        checksum = zlib.crc32(_starts(mesh).data, checksum)
+    return f"{len(mesh.vertices)}:{len(mesh.polygons)}:{checksum:08x}"
+
+
+def _starts(mesh: bpy.types.Mesh) -> IndexArray:
+    if len(mesh.loops) == 3 * len(mesh.polygons):
+        return np.arange(0, len(mesh.loops), 3, dtype=np.int32)
+    return read_all(mesh.polygons, "loop_start", np.int32)
+
+
+def _triangle_corners(mesh: bpy.types.Mesh) -> IndexArray:
+    if len(mesh.loops) == 3 * len(mesh.polygons):
+        return np.arange(len(mesh.loops)).reshape(-1, 3)
+    return read_all(mesh.loop_triangles, "loops", np.int32, 3)
+
+
+def _add_polygons(
+    mesh: bpy.types.Mesh, positions: FloatArray, sizes: IndexArray, corner_vertex: IndexArray
+) -> None:
+    mesh.vertices.add(len(positions) - len(mesh.vertices))
+    mesh.loops.add(len(corner_vertex))
+    mesh.polygons.add(len(sizes))
+    mesh.attributes["position"].data.foreach_set("vector", positions.reshape(-1))
+    mesh.attributes[".corner_vert"].data.foreach_set("value", corner_vertex.astype(np.int32))
+    mesh.polygons.foreach_set("loop_start", (np.cumsum(sizes) - sizes).astype(np.int32))
+
+
+def _make_points(mesh: bpy.types.Mesh, count: int, weights: Weights) -> None:
+    """Leave only so many vertices, with weights.
+
+    Unlike `clear_geometry`, this keeps the groups' names, and resizes the shape keys.
+    """
+    points = bmesh.new()
+    try:
+        if mesh.shape_keys:
+            points.from_mesh(mesh, face_normals=False, vertex_normals=False)
+            bmesh.ops.delete(points, geom=points.verts[:])
+            for _ in range(count):
+                points.verts.new()
+        else:
+            points.to_mesh(mesh)
+            mesh.vertices.add(count)
+            points.from_mesh(mesh, face_normals=False, vertex_normals=False)
+        write_weights(points, weights)
+        points.to_mesh(mesh)
+    finally:
+        points.free()
+
+
+def _read_roles(mesh: bpy.types.Mesh) -> dict[str, str | None]:
+    """Which layers are active, by name."""
+    uvs, attributes = mesh.uv_layers, mesh.attributes
+    layers = {
+        "attribute": attributes.active,
+        "uv": uvs.active,
+        "render uv": next((uv for uv in uvs if uv.active_render), None),
+        "clone uv": next((uv for uv in uvs if uv.active_clone), None),
+    }
+    names = {role: layer.name if layer else None for role, layer in layers.items()}
+    return names | {
+        "color": attributes.active_color_name,
+        "render color": attributes.default_color_name,
+    }
+
+
+def _write_roles(mesh: bpy.types.Mesh, roles: dict[str, str | None]) -> None:
+    for uv in mesh.uv_layers:
+        for role, flag in (
+            ("uv", "active"),
+            ("render uv", "active_render"),
+            ("clone uv", "active_clone"),
+        ):
+            if uv.name == roles[role]:
+                setattr(uv, flag, True)
+    attributes = mesh.attributes
+    if roles["attribute"] and roles["attribute"] in attributes:
+        attributes.active = attributes[roles["attribute"]]
+    attributes.active_color_name = roles["color"] or ""
+    attributes.default_color_name = roles["render color"] or ""

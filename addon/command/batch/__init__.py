@@ -1,0 +1,1 @@
+"""Running a call: an order for each file, worker processes, and outputs put in place."""

@@ -1,0 +1,1 @@
+"""Carrying an artist's polygons and layers through any operation's result."""

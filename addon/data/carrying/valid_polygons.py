@@ -1,0 +1,136 @@
+"""From a result's triangles back to polygons that are valid however their owner splits them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....kernel import Result
+from ....kernel.arrays import FloatArray, IndexArray, Mask, extents, mask_of, ranges
+from ....kernel.mesh import box_elements, near_any, next_corner, parities, spoiled_by
+from ..polymesh import PolyMesh
+from .origins import Origins
+from .triangle_merging import ALONE, ANY_SHAPE, grow, needless_corners
+
+# From positions, polygon sizes and corner vertices to triangles of corners, polygon by polygon.
+Splitter = Callable[[FloatArray, IndexArray, IndexArray], IndexArray]
+
+
+@dataclass(frozen=True)
+class Polygons:
+    sizes: IndexArray
+    corners: IndexArray  # the result's corners (3t + k), polygon by polygon
+    triangle_corners: IndexArray  # indices into those, as the splitter has them
+    of_triangle: IndexArray  # the polygon that each of the result's triangles is in
+    untouched: Mask  # polygons that are exactly as they were
+
+
+def rejoin(
+    old: PolyMesh,
+    result: Result,
+    origins: Origins,
+    split: Splitter,
+    largest: float,
+    beside: IndexArray,
+) -> Polygons:
+    """Polygons of up to `largest` corners; with a limit, only ones that the old mesh had.
+
+    A polygon whose split has a defect is tried again in convex pieces, and then left as triangles.
+    """
+    vertex, vertices = result.triangles.reshape(-1), result.vertices.astype(np.float64)
+    caution = np.full(len(result.triangles), ANY_SHAPE)
+    near = None
+    while True:
+        old_polygon = _intact(old, result, origins, caution == ANY_SHAPE, largest)
+        intact, rest = (
+            np.flatnonzero(mask_of(len(old.sizes) + 1, old_polygon)[:-1]),
+            np.flatnonzero(old_polygon < 0),
+        )
+        cautious = caution[rest] if largest == np.inf else np.full(len(rest), ALONE)
+        sizes, corners, grown = grow(old, result, vertices, rest, cautious)
+        sizes = np.concatenate([old.sizes[intact], sizes])
+        corners = np.concatenate([_intact_corners(old, origins, old_polygon), corners])
+        polygon = (np.cumsum(mask_of(len(old.sizes), intact)) - 1)[old_polygon]
+        polygon[rest] = len(intact) + grown
+
+        untouched = np.bincount(polygon, ~origins.same, len(sizes)) == 0
+        untouched[len(intact) :] = False
+        new = ~untouched & (sizes > 3)
+        spare = ~origins.at_corner[corners] & (caution[corners // 3] == ANY_SHAPE)
+        if (
+            largest == np.inf
+            and (needless := needless_corners(vertices, sizes, vertex[corners], spare)).any()
+        ):
+            sizes = sizes - np.bincount(polygon[corners[needless] // 3], minlength=len(sizes))
+            corners = corners[~needless]
+
+        starts, owner = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(sizes)), sizes - 2)
+        triangles = starts[owner, None] + np.arange(3)
+        as_before = intact[untouched[: len(intact)]]
+        rows = ranges(old.starts[as_before] - 2 * as_before, old.sizes[as_before] - 2)
+        shift = starts[owner[untouched[owner]]] - old.starts[old.triangle_polygon[rows]]
+        triangles[untouched[owner]] = old.triangle_corners[rows] + shift[:, None]
+        if not new.any():
+            return Polygons(sizes, corners, triangles, polygon, untouched)
+        rows = ranges(starts[new], sizes[new])
+        used, local = np.unique(vertex[corners[rows]], return_inverse=True)
+        triangles[new[owner]] = rows[split(result.vertices[used], sizes[new], local)]
+        if near is None:  # later tries make smaller polygons, within the boxes of these
+            low, high = extents(
+                np.repeat(np.arange(new.sum()), sizes[new]), new.sum(), vertices[used[local]]
+            )
+            near = beside[near_any(*box_elements(low, high), vertices, beside)]
+        after, added = (
+            np.vstack([vertex[corners[triangles]], near]),
+            np.pad(new[owner], (0, len(near))),
+        )
+        spoiled = spoiled_by(vertices, result.triangles, after, new[polygon], added)[: len(owner)]
+        if not spoiled.any():
+            return Polygons(sizes, corners, triangles, polygon, untouched)
+        caution[mask_of(len(sizes), owner[spoiled])[polygon]] += 1
+
+
+def _intact(
+    old: PolyMesh, result: Result, origins: Origins, allowed: Mask, largest: float
+) -> IndexArray:
+    """For each triangle the old polygon, if all of that came through uncut; else -1."""
+    count, polygon = len(old.sizes), old.triangle_polygon[result.donor]
+    at, vertex = origins.nearest.reshape(-1, 3), result.triangles
+    sourced = result.source >= 0
+    pieces = np.bincount(result.source[sourced], minlength=len(old.triangle_corners))
+    whole = origins.at_corner.reshape(-1, 3).all(axis=1) & (at != at[:, [1, 2, 0]]).all(axis=1)
+    vertex_at = np.empty(len(old.corner_vertex), np.int64)
+    vertex_at[at[sourced]] = vertex[sourced]
+    whole &= allowed & (vertex_at[at] == vertex).all(axis=1)
+    forward = np.bincount(polygon, sourced & _runs_forward(old, origins, result), count)
+    broken = mask_of(count, polygon[sourced & ~whole]) | mask_of(
+        count, old.triangle_polygon[pieces != 1]
+    )
+    broken |= (old.sizes > largest) | ((forward > 0) & (forward < old.sizes - 2))
+    if largest < np.inf:  # other programs split every polygon as a fan from its first corner
+        broken |= ~old.split_as_fans
+    # A polygon that passed through one point twice cannot do so once that is welded.
+    rows = np.flatnonzero((~broken & (old.sizes > 4))[old.corner_polygon])
+    key = np.sort(old.corner_polygon[rows] * len(result.vertices) + vertex_at[rows])
+    broken[key[1:][key[1:] == key[:-1]] // len(result.vertices)] = True
+    return np.where(sourced & ~broken[polygon], polygon, -1)
+
+
+def _runs_forward(old: PolyMesh, origins: Origins, result: Result) -> Mask:
+    at, corners = origins.nearest.reshape(-1, 3), old.triangle_corners[result.donor]
+    return parities(at) == parities(corners)
+
+
+def _intact_corners(old: PolyMesh, origins: Origins, polygon: IndexArray) -> IndexArray:
+    """Polygon by polygon. Each starts where it did, so a quad keeps its diagonal."""
+    rows = np.flatnonzero(np.repeat(polygon >= 0, 3))
+    here, there = origins.nearest[rows], origins.nearest[next_corner(rows)]
+    forward, backward = old.next_corner[here] == there, old.next_corner[there] == here
+    rows, here, backward = (column[forward | backward] for column in (rows, here, backward))
+    owner = old.corner_polygon[here]
+    turned = np.bincount(owner, backward, len(old.sizes)) == old.sizes
+    step = here - old.starts[owner]
+    place = np.where(turned[owner] & (step > 0), old.starts[owner] + old.sizes[owner] - step, here)
+    corners = np.full(len(old.corner_vertex), -1)
+    corners[place] = rows
+    return corners[corners >= 0]

@@ -1,0 +1,5 @@
+"""Wavefront OBJ, and its material libraries."""
+
+from .geometry import read, write
+
+__all__ = ["read", "write"]

@@ -1,0 +1,111 @@
+"""What Booleans and cuts share: solids in one arrangement, and the part of it that is kept."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._arrangement.cells import cut_into_cells
+from .._arrangement.spaces import Spaces, find_spaces
+from .._errors import NothingLeft
+from .._mesh.lattice import Lattice
+from .._mesh.measures import distances
+from .._mesh.topology import compact
+from .._progress import Progress
+from .._search.boxes import box_elements, overlaps_between
+from ..arrays import FloatArray, IndexArray, Mask
+from .draft import Draft
+from .finish import Finished, finish
+from .options import Options
+from .settling.settle import keep_solid
+from .settling.slides import merge_flat
+from .solid import make_solid
+from .survey import survey
+
+
+def as_solid(vertices: FloatArray, triangles: IndexArray, lattice: Lattice) -> tuple[Draft, bool]:
+    """A valid solid, which may be empty; and whether it had to be repaired."""
+    used, triangles = compact(len(vertices), triangles)
+    found = survey(vertices[used], triangles)
+    draft = Draft.surveyed(vertices[used], found.welded, found.surface, found.contacts, lattice)
+    if found.valid:
+        return draft, False
+    try:
+        if len(found.surface):
+            return make_solid(draft, Options(), Progress()).finished.draft, True
+    except NothingLeft:
+        pass
+    return draft.only(np.zeros(len(draft), bool)), True
+
+
+@dataclass(frozen=True)
+class Combination:
+    """Valid solids, cut along each other. Its draft's sources are indices into the tables here."""
+
+    draft: Draft
+    spaces: Spaces
+    operand: IndexArray
+    source: IndexArray  # as each solid's own draft had it
+    corners: FloatArray  # (k, 3, 3)
+
+    @classmethod
+    def of(cls, solids: list[Draft], progress: Progress) -> "Combination":
+        operand = np.repeat(np.arange(len(solids)), [len(solid) for solid in solids])
+        draft = Draft.side_by_side(solids)
+        source, corners = draft.source, draft.vertices[draft.triangles]
+        draft = replace(
+            draft, source=np.arange(len(draft)), changed=_near_others(draft, solids, operand)
+        )
+        progress("cutting")
+        cells = cut_into_cells(draft.surface, draft.contacts)
+        progress("classifying")
+        return cls(draft, find_spaces(cells), operand, source, corners)
+
+    def depth(self, operands: Mask) -> IndexArray:
+        """For each space, how many of these operands it is inside."""
+        return self.spaces.winding(
+            self.draft.surface.weights_of(self.draft.triangles, operands[self.operand])
+        )
+
+    def keep(self, solid: Mask, grid: float, merge: bool, progress: Progress) -> Finished:
+        draft = keep_solid(self.draft, self.spaces, solid)
+        if merge and draft.changed.any():
+            family = 2 * self.operand + (self.source < 0)
+            draft = self._resourced(
+                merge_flat(draft, np.unique(draft.triangles[draft.changed]), family), family
+            )
+        return finish(draft.on_grid(grid), progress, may_vanish=True)
+
+    def _resourced(self, draft: Draft, family: IndexArray) -> Draft:
+        """A merged triangle belongs to the one that holds its centre."""
+        rows = np.flatnonzero(draft.changed)
+        centre = draft.vertices[draft.triangles[rows]].mean(axis=1)
+        margin = (
+            4 * draft.lattice.step(self.corners[draft.source[rows]]).max(axis=1) + draft.movement
+        )
+        best = distances(centre, self.corners[draft.source[rows]])
+        astray = np.flatnonzero(best > margin)
+        source, reach = draft.source.copy(), margin[astray, None]
+        boxes = box_elements(centre[astray] - reach, centre[astray] + reach)
+        for one, other in overlaps_between(*boxes, self.draft.vertices, self.draft.triangles):
+            kin = family[other] == family[source[rows[astray[one]]]]
+            one, other = astray[one[kin]], other[kin]
+            distance = distances(centre[one], self.corners[other])
+            np.minimum.at(best, one, distance)
+            source[rows[one[distance == best[one]]]] = other[distance == best[one]]
+        return replace(draft, source=source)
+
+
+def _near_others(draft: Draft, solids: list[Draft], operand: IndexArray) -> Mask:
+    """Triangles of which each contact has one: those in another solid's box, but for the largest's."""
+    present = np.flatnonzero([len(solid) for solid in solids])
+    points = [solids[index].vertices for index in present]
+    boxes = box_elements(
+        np.array([p.min(axis=0) for p in points]), np.array([p.max(axis=0) for p in points])
+    )
+    rows, near = (
+        np.flatnonzero(operand != np.bincount(operand).argmax()),
+        np.zeros(len(draft), bool),
+    )
+    for box, row in overlaps_between(*boxes, draft.vertices, draft.triangles[rows]):
+        near[rows[row[present[box] != operand[rows[row]]]]] = True
+    return near

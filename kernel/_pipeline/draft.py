@@ -1,0 +1,199 @@
+"""The mesh between two stages of an operation."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .._arrangement.boundary import Boundary
+from .._mesh.lattice import Lattice
+from .._mesh.surface import Surface, position_hashes, weld
+from .._mesh.topology import Edges, has_repeats
+from .._search.contacts import Contacts, find_contacts
+from ..arrays import FloatArray, IndexArray, Mask, extents, lengths, look_up, mask_of
+
+
+def added_beside(source: IndexArray) -> IndexArray:
+    """The source of a triangle that is added for one with this source: ~t, for input triangle t."""
+    return np.minimum(source, ~source)
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Triangles on a lattice, of which no two in use are equal, with their history."""
+
+    vertices: FloatArray
+    triangles: IndexArray
+    source: (
+        IndexArray  # of each triangle, the input triangle that it is part of; see `added_beside`
+    )
+    changed: Mask  # triangles that are not marked have no contacts with each other
+    drift: FloatArray  # of each vertex, a bound on how far it has been moved
+    reach: FloatArray  # of each vertex, how far settling may move it in one step
+    movement: float  # the most that any vertex has drifted, even one that has gone since
+    lattice: Lattice
+    collapsed: int = 0  # triangles that rounding has left with fewer than three corners
+
+    @classmethod
+    def of(
+        cls, vertices: FloatArray, welded: IndexArray, source: IndexArray, lattice: Lattice
+    ) -> "Draft":
+        still = np.zeros(len(vertices))
+        return cls(vertices, welded, source, np.ones(len(welded), bool), still, still, 0.0, lattice)
+
+    @classmethod
+    def surveyed(
+        cls,
+        vertices: FloatArray,
+        welded: IndexArray,
+        surface: Surface,
+        contacts: Contacts,
+        lattice: Lattice,
+    ) -> "Draft":
+        """The input as a draft, which does not look again for the contacts that are known."""
+        proper = np.flatnonzero(~has_repeats(welded))
+        offending = surface.triangles_in(mask_of(len(surface), contacts.pairs))
+        draft = replace(
+            cls.of(vertices, welded[proper], proper, lattice), changed=offending[proper]
+        )
+        if len(proper) < len(welded):
+            triangle = np.searchsorted(proper, surface.triangle)
+            surface = replace(surface, triangle=triangle, face_of=surface.face_of[proper])
+        vars(draft).update(surface=surface, contacts=contacts)  # where cached_property keeps them
+        return draft
+
+    def __len__(self) -> int:
+        return len(self.triangles)
+
+    @cached_property
+    def surface(self) -> Surface:
+        return Surface.of(self.vertices, self.triangles)
+
+    @cached_property
+    def edges(self) -> Edges:
+        """Of the triangles, copies and flat ones too."""
+        same = len(self.surface) == len(self)
+        return self.surface.edges if same else Edges.of_triangles(self.triangles)
+
+    @cached_property
+    def contacts(self) -> Contacts:
+        return find_contacts(self.surface, self.surface.faces_of(self.changed))
+
+    @cached_property
+    def offending(self) -> Mask:
+        """Triangles that have a contact or no area."""
+        touching = mask_of(len(self.surface), self.contacts.pairs)
+        return self.surface.triangles_in(touching) | (self.surface.face_of < 0)
+
+    def searched(self) -> "Draft":
+        """The same, with only the offending triangles still marked as changed."""
+        return replace(self, changed=self.offending)
+
+    def only(self, kept: Mask | IndexArray) -> "Draft":
+        triangles, source, changed = self.triangles[kept], self.source[kept], self.changed[kept]
+        return replace(self, triangles=triangles, source=source, changed=changed)
+
+    def plus(self, *others: "Draft") -> "Draft":
+        """With the triangles of drafts that have the same vertices."""
+        drafts = (self, *others)
+        return replace(
+            self,
+            triangles=np.concatenate([draft.triangles for draft in drafts]),
+            source=np.concatenate([draft.source for draft in drafts]),
+            changed=np.concatenate([draft.changed for draft in drafts]),
+            movement=max(draft.movement for draft in drafts),
+        )
+
+    @classmethod
+    def side_by_side(cls, drafts: list["Draft"]) -> "Draft":
+        """Drafts with vertices of their own as one, in which only the first is taken as searched."""
+        starts = np.cumsum([len(draft.vertices) for draft in drafts])
+        whole = replace(
+            drafts[0],
+            vertices=np.concatenate([draft.vertices for draft in drafts]),
+            drift=np.concatenate([draft.drift for draft in drafts]),
+            reach=np.concatenate([draft.reach for draft in drafts]),
+        )
+        others = [
+            replace(draft, triangles=draft.triangles + start, changed=np.ones(len(draft), bool))
+            for draft, start in zip(drafts[1:], starts, strict=False)
+        ]
+        return whole.plus(*others).welded_at(np.arange(starts[0], starts[-1]))
+
+    def rewired(self, triangles: IndexArray, error: float) -> "Draft":
+        """With other corners for some triangles, which moves the surface by up to `error`."""
+        changed = self.changed | (triangles != self.triangles).any(axis=1)
+        movement = max(self.movement, error)
+        draft = replace(self, triangles=triangles, changed=changed, movement=movement)
+        return draft.only(~has_repeats(triangles))
+
+    def moved_to(self, positions: FloatArray) -> "Draft":
+        """With vertices on the lattice, nearest to these positions. Those that meet become one."""
+        vertices = self.lattice.round(positions)
+        differs = np.flatnonzero((vertices != self.vertices).reshape(-1)) // 3
+        moved = mask_of(len(vertices), differs) & mask_of(len(vertices), self.triangles)
+        at = np.flatnonzero(moved)
+        drift = self.drift.copy()
+        drift[at] += lengths(vertices[at] - self.vertices[at])
+        changed = self.changed | self.touching(moved)
+        movement = max(self.movement, float(drift[at].max(initial=0)))
+        return replace(
+            self, vertices=vertices, changed=changed, drift=drift, movement=movement
+        ).welded_at(at)
+
+    def on_grid(self, grid: float) -> "Draft":
+        if not grid:
+            return self
+        result = replace(self, lattice=replace(self.lattice, grid=grid)).moved_to(self.vertices)
+        return replace(result, collapsed=self.collapsed + len(self) - len(result))
+
+    def welded_at(self, at: IndexArray) -> "Draft":
+        """With the vertices `at` joined to others in use at their positions; the first one stays."""
+        hashes = position_hashes(self.vertices)
+        wanted = look_up(np.sort(hashes[at]), hashes) >= 0
+        alike = np.flatnonzero(wanted & mask_of(len(hashes), self.triangles))
+        first = alike[weld(self.vertices[alike])]
+        if np.array_equal(first, alike):
+            return self
+        target, drift, reach = np.arange(len(hashes)), self.drift.copy(), self.reach.copy()
+        target[alike] = first
+        np.maximum.at(drift, first, drift[alike])
+        np.maximum.at(reach, first, reach[alike])
+        draft = replace(self, triangles=target[self.triangles], drift=drift, reach=reach)
+        return draft.only(~has_repeats(draft.triangles))
+
+    def movable(self, triangles: Mask) -> IndexArray:
+        """The vertices of these triangles that have some reach."""
+        return np.flatnonzero(
+            mask_of(len(self.vertices), self.triangles[triangles]) & (self.reach > 0)
+        )
+
+    def touching(self, vertices: Mask) -> Mask:
+        """The triangles that have one of these vertices."""
+        a, b, c = vertices.take(self.triangles).T
+        return a | b | c
+
+    def replaced_by(self, boundary: Boundary, surface: Surface) -> "Draft":
+        """The boundary that was extracted from this draft's `surface`, rounded."""
+        old = len(self.vertices)
+        corner = boundary.triangles[boundary.cut].reshape(-1)
+        history = np.stack([self.drift, self.reach], axis=1)
+        of_face = history[surface.faces[boundary.face[boundary.cut]]].max(axis=1)
+        new = np.flatnonzero(corner >= old)
+        inherited = extents(corner[new] - old, len(boundary.vertices) - old, of_face[new // 3])[1]
+        drift, reach = np.concatenate([history, inherited.clip(0)]).T
+        source = self.source[surface.triangle[boundary.face]]
+        exact = Draft(
+            boundary.vertices,
+            boundary.triangles,
+            source,
+            boundary.cut,
+            drift,
+            reach,
+            self.movement,
+            self.lattice,
+        )
+        result = exact.moved_to(boundary.vertices)
+        # Two exact points may differ by less than float64 shows, and so seem not to have moved.
+        result = result.welded_at(np.arange(old, len(boundary.vertices)))
+        return replace(result, collapsed=self.collapsed + len(exact) - len(result))

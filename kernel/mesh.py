@@ -1,0 +1,34 @@
+"""The mesh tools that `addon/` may use, by name. The modules behind them are the kernel's to change.
+
+Like `arrays`, this is a toolbox within the project, and no promise to scripts.
+"""
+
+from ._closing.polygon_splits import split_polygons
+from ._mesh.barycentric import nearest_weights
+from ._mesh.graphs import components, count_of
+from ._mesh.measures import areas, diagonal, normals, spacing
+from ._mesh.surface import touching_sets, weld
+from ._mesh.topology import Edges, compact, edge_keys, next_corner, parities
+from ._pipeline.recheck import spoiled_by
+from ._search.boxes import box_elements, near_any
+
+__all__ = [
+    "Edges",
+    "areas",
+    "box_elements",
+    "compact",
+    "components",
+    "count_of",
+    "diagonal",
+    "edge_keys",
+    "near_any",
+    "nearest_weights",
+    "next_corner",
+    "normals",
+    "parities",
+    "spacing",
+    "split_polygons",
+    "spoiled_by",
+    "touching_sets",
+    "weld",
+]
