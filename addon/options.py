@@ -3,14 +3,18 @@
 # Each option, with its label and its help. One that two tools mean differently has the tool's name first.
 OPTIONS = {
     "goal": ("Goal", "What the result should be"),
-    "remove_cavities": ("Remove Cavities", "Fill hollows that are closed off from the outside"),
+    "treat_as": ("Treat As", "What open pieces are"),
+    "remove_cavities": (
+        "Remove Cavities",
+        "Fill hollows that are closed off from the outside, or open only by a pinhole or crack",
+    ),
     "trust_normals": (
         "Trust Normals",
         "Take an inside-out part for empty space, instead of turning it",
     ),
     "stitch_tolerance": (
         "Stitch Tolerance",
-        "The widest crack to stitch. Automatic: it follows the mesh's size and edge lengths",
+        "The widest crack to stitch. Automatic: it follows the mesh's size, edges and cracks",
     ),
     "thickness": (
         "Thickness",
@@ -72,6 +76,7 @@ HIDING_OPTIONS = ("method", "gap", "set_size")
 NORMAL_OPTIONS = ("estimate_normals", "crease_angle", "merge_distance")
 REPAIR_OPTIONS = (
     "goal",
+    "treat_as",
     "remove_cavities",
     "trust_normals",
     "stitch_tolerance",
@@ -85,6 +90,11 @@ CHOICES = {
     "goal": {
         "solid": "A closed solid, as for printing: holes are capped and buried faces go",
         "surface": "A clean surface that keeps its borders and inner faces, as for games and film",
+    },
+    "treat_as": {
+        "auto": "A solid where its faces outweigh the caps that it would need, and else a sheet",
+        "solid": "Close each piece that can hold a volume; along the bounding box, if it ends there",
+        "sheet": "Give each open piece a thickness, as for a vase, a mask or a cape",
     },
     "operation": {
         "union": "What is in any of the meshes",

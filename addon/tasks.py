@@ -46,7 +46,7 @@ class Parcel:
         return self.arrays["vertices"], self.arrays["triangles"]
 
     def result(self) -> kernel.RepairResult:
-        arrays = {name: self.arrays[name] for name in _RESULT}
+        arrays = {name: self.arrays[name] for name in (*_RESULT, "role")}
         return kernel.RepairResult(**arrays, report=kernel.RepairReport(**self.details))
 
     def combination(self) -> tuple[kernel.Result, kernel.BooleanReport]:
@@ -122,7 +122,7 @@ def _check(task: Parcel, tell: Tell) -> Parcel:
 
 def _repair(task: Parcel, tell: Tell) -> Parcel:
     result = kernel.repair(*task.mesh, **task.details, progress=tell)
-    arrays = _arrays(result)
+    arrays = _arrays(result, "role")
     if any(result.report.after.values()):  # a surface keeps its borders
         arrays |= kernel.check(result.vertices, result.triangles).defects
     return Parcel("done", arrays, asdict(result.report))

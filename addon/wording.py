@@ -70,18 +70,23 @@ def changes(
     report: RepairReport, length: Callable[[float], str], *, with_grid: bool = False
 ) -> list[str]:
     """What a repair did, a short line for each thing. `length` writes a length in the mesh's units."""
-    before, after = report.before, report.after
+    before, after, holes = report.before, report.after, report.caps - report.bridges
+    rebuilt = counted(report.rebuilt_triangles, "triangle")
     lines = {
         "Removed faces with no area": before["degenerate"],
         "Merged overlapping faces": before["overlap"],
         "Cut along intersections": before["intersection"],
         "Mended buried or inside-out parts": before["shell"] > after["shell"],
         "Welded open edges": before["open"] > after["open"]
-        and not (report.stitches or report.caps or report.sheets),
+        and not (report.stitches or report.caps or report.sheets or report.rebuilt_triangles),
         "Undid non-manifold joints": before["non_manifold"] > after["non_manifold"],
         "Turned flipped faces": before["flipped"] > after["flipped"],
         f"Made {counted(report.stitches, 'stitch', 'stitches')}": report.stitches,
-        f"Capped {counted(report.caps, 'hole')}": report.caps,
+        "Trimmed patches that overlap": report.trimmed_area,
+        f"Rebuilt {rebuilt} too shaken to stitch": report.rebuilt_triangles,
+        f"Capped {counted(holes, 'hole')}": holes,
+        f"Bridged {counted(report.bridges, 'gap')}": report.bridges,
+        f"Filled {counted(report.cavities, 'hollow')}": report.cavities,
         f"Made {counted(report.sheets, 'sheet')} {length(report.thickness)} thick": report.sheets,
         f"Removed {counted(report.loose_vertices, 'loose vertex', 'loose vertices')}": report.loose_vertices,
         f"Parted {counted(report.parted, 'vertex', 'vertices')} for STL": report.parted,

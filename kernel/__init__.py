@@ -21,6 +21,7 @@ from ._operations.hidden_parts import LARGEST_SET, hidden_parts
 from ._operations.recognize import SURFACE_KINDS, Region, recognize
 from ._operations.repair import repair
 from ._operations.subdivide import SubdivisionReport, SubdivisionResult, subdivide
+from ._pipeline.draft import ROLES
 from ._pipeline.open_surface import FORBIDDEN_IN_SURFACE
 from ._pipeline.survey import DEFECT_KINDS
 
@@ -29,6 +30,7 @@ __all__ = [
     "DEFECT_KINDS",
     "FORBIDDEN_IN_SURFACE",
     "LARGEST_SET",
+    "ROLES",
     "SURFACE_KINDS",
     "BooleanReport",
     "BooleanResult",

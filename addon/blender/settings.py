@@ -48,6 +48,7 @@ def _switches(common: Mapping[str, Any], *options: str) -> dict[str, Any]:
 def repair_options(**common: Any) -> dict[str, Any]:
     return {
         **_choice("goal", common),
+        **_choice("treat_as", common),
         **_switches(common, "remove_cavities", "trust_normals", "stl_safe"),
         "use_stitch_tolerance": BoolProperty(
             name="Set Stitch Tolerance",

@@ -28,37 +28,41 @@ class Boundary:
     cut: Mask  # whether it comes from a face that had contacts
 
 
-def extract(cells: Cells, direction: SignArray) -> Boundary:
-    """The cells with direction +1 as they are, and those with -1 turned over."""
+def extract(cells: Cells, direction: SignArray, added: Mask | None = None) -> Boundary:
+    """The cells with direction +1 as they are, and those with -1 turned over.
+
+    Faces that were `added` give way to others that cover the same cell.
+    """
+    added = np.zeros(len(cells.surface), bool) if added is None else added
     whole = np.flatnonzero(direction[: cells.whole])
     triangles = cells.surface.faces[cells.face[whole]]
     turned = direction[whole] < 0
     triangles[turned] = triangles[turned, ::-1]
     face = cells.face[whole]
     if direction[cells.whole :].any():
-        polygons, polygon_face = _polygons(cells, direction)
+        polygons, polygon_face = _polygons(cells, direction, added)
         pieces, polygon = triangulate(cells.points, polygons)
         triangles = np.concatenate([triangles, pieces])
         face = np.concatenate([face, polygon_face[polygon]])
     return Boundary(cells.points.nearest, triangles, face, np.arange(len(face)) >= len(whole))
 
 
-def _owners(cells: Cells, direction: SignArray) -> tuple[IndexArray, SignArray]:
+def _owners(cells: Cells, direction: SignArray, added: Mask) -> tuple[IndexArray, SignArray]:
     """For each cut cell the face that it stays part of, and +1 if it faces the same way.
 
-    That is the first face that covers it, preferring those that already face the right way, and
+    That is the first face that covers it, preferring the user's, then those that face the right way, and
     then a sheet, which is a decal on the others.
     """
     cell, face = cells.cover_cell[cells.whole :], cells.cover_face[cells.whole :]
     way = cells.cover_sign[cells.whole :] * direction[cell]
-    best = least_in_groups(cell, way < 0, cells.surface.weight[face] != 0, face)
+    best = least_in_groups(cell, added[face], way < 0, cells.surface.weight[face] != 0, face)
     return face[best], way[best]
 
 
-def _polygons(cells: Cells, direction: SignArray) -> tuple[Polygons, IndexArray]:
+def _polygons(cells: Cells, direction: SignArray, added: Mask) -> tuple[Polygons, IndexArray]:
     """What stays of each cut face, as one polygon for each way that it faces; and those faces."""
     surface, edges, count = cells.surface, cells.edges, len(cells.points)
-    owner, way = _owners(cells, direction)
+    owner, way = _owners(cells, direction, added)
     first, polygon_of_cut = group_rows(owner, way)
     polygon_of = np.concatenate([np.full(cells.whole, -1), polygon_of_cut])
     face = owner[first]

@@ -14,7 +14,17 @@ from .._exact.predicates import turn
 from .._mesh.graphs import count_of
 from .._search.box_tree import gather
 from .._search.boxes import box_elements, overlaps_between
-from ..arrays import IndexArray, SignArray, extents, group_rows, look_up, mask_of, no_indices, signs
+from ..arrays import (
+    IndexArray,
+    SignArray,
+    extents,
+    group_rows,
+    join,
+    look_up,
+    mask_of,
+    no_indices,
+    signs,
+)
 from .cells import Cells
 
 
@@ -110,3 +120,28 @@ def _first_sign(
         if len(undecided):
             sign[undecided] = test(rows[undecided], ids[rows[undecided]])
     return sign
+
+
+def cells_hit(cells: Cells, half_edges: IndexArray, hits: Hits) -> tuple[IndexArray, ...]:
+    """For the rays that `shoot` sent: each ray, a cell that it passes, and +1 if it leaves by the front."""
+    hit, cover = join(hits.face, cells.cover_face)
+    distinct = group_rows(hits.ray[hit], cells.cover_cell[cover])[0]
+    hit, cover = hit[distinct], cover[distinct]
+    ray, cell = hits.ray[hit], cells.cover_cell[cover]
+
+    # A cell holds the ray if the triangles from any one point to its sides do, taken with their signs.
+    cut = np.flatnonzero(cell >= cells.whole)
+    row, side = join(cell[cut], cells.of_half_edge[3 * cells.whole :])
+    row, side = cut[row], side + 3 * cells.whole
+    apex = cells.surface.faces[cells.face[cell[row]], 0]
+    a = np.concatenate([apex, cells.edges.tail[side], cells.edges.head[side]])
+    b, of_ray = np.roll(a, -len(row)), np.tile(ray[row], 3)
+    axis = cells.surface.axis[cells.face[cells.of_half_edge[half_edges]]][of_ray]
+    turns = _first_sign(
+        lambda at, ids: cells.points.turn(axis[at], a[at], b[at], ids),
+        _starts(cells, half_edges)[:, of_ray],
+        np.arange(len(a)),
+    ).reshape(3, -1)
+    around = np.bincount(row, turns[0] * (turns == turns[0]).all(axis=0), len(cell))
+    held = (cell < cells.whole) | (around != 0)
+    return ray[held], cell[held], (hits.sign[hit] * cells.cover_sign[cover])[held]

@@ -22,7 +22,7 @@ from ..arrays import (
 )
 from .cells import Cells
 from .radial import order_around
-from .rays import Hits, shoot
+from .rays import Hits, cells_hit, shoot
 
 
 @dataclass(frozen=True)
@@ -47,10 +47,28 @@ class Spaces:
         return len(self.part)
 
     @cached_property
-    def hits(self) -> Hits:
+    def _ray_half_edge(self) -> IndexArray:
         half_edge = np.empty(len(self.cells), np.int64)
         half_edge[self.cells.of_half_edge] = np.arange(len(self.cells.of_half_edge))
-        return shoot(self.cells, half_edge[self.ray_cell], self.part_of_face)
+        return half_edge[self.ray_cell]
+
+    @cached_property
+    def hits(self) -> Hits:
+        return shoot(self.cells, self._ray_half_edge, self.part_of_face)
+
+    @cached_property
+    def whole(self) -> IndexArray:
+        """For each space, the enclosed one that it really is; `len(self)` for the outside of all."""
+        ray, cell, sign = cells_hit(self.cells, self._ray_half_edge, self.hits)
+        patch = self.patch[cell]
+        ray, space = np.tile(ray, 2), np.concatenate([self.back[patch], self.front[patch]])
+        first, same = group_rows(ray, space)
+        left = first[np.bincount(same, np.concatenate([sign, -sign]), len(first)) > 0]
+        left = left[self.enclosed[space[left]] & (self.part[space[left]] != ray[left])]
+        innermost = left[least_in_groups(ray[left], self.volumes[space[left]])]
+        around = np.full(len(self.ray_space), len(self))
+        around[ray[innermost]] = space[innermost]
+        return np.where(self.enclosed, np.arange(len(self)), around[self.part])
 
     def winding(self, weight: IndexArray) -> IndexArray:
         """Each space's winding number, for weights of the faces that leave no edge unbalanced."""

@@ -1,1 +1,1 @@
-"""Closing an open mesh. Tolerances guide it; the exact stages that follow make it valid."""
+"""Closing a skin: orienting, capping, bridging and thickening. The exact stages then make it valid."""

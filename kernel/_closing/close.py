@@ -1,79 +1,106 @@
-"""Closing a skin: cap each piece that is a solid with holes, and leave the others as sheets."""
+"""Closing a skin: a cap for every opening. Which of them stay is decided with the spaces that they shut."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._mesh.graphs import count_of
-from .._mesh.measures import areas, normals, volumes
+from .._mesh.graphs import components, count_of
+from .._mesh.measures import side_for
 from .._mesh.orientation import turned
-from .._mesh.topology import Edges, shells
-from ..arrays import FloatArray, IndexArray, Mask, mask_of, no_indices, unit
+from .._mesh.topology import Edges, edge_keys, pair_keys, shells
+from ..arrays import FloatArray, IndexArray, Mask, look_up, mask_of, no_indices
 from .caps import span
-from .creases import find_creases
+from .clipped import span_on_box
+from .links import choose_links, pieces_to_turn
+from .matching import CappedRims, find_matches
+from .offers import Caps, offer
+from .openings import span_openings
 from .rims import adopt_islands, find_rims
-from .rings import find_rings
 from .skin import Skin
 
-_MOSTLY_OPEN = 0.6  # caps of this share of a piece's area make it a sheet; a hemisphere's is 0.5
 _DOUBTFUL = 0.2  # with this share of its area turned, a piece's normals say little
 
 
 @dataclass(frozen=True)
 class Closed:
     faces: IndexArray  # the skin's, some turned
-    weight: IndexArray  # 0 for a sheet
+    body: IndexArray  # of each face, a number that it shares with all that caps join it to
     doubted: Mask  # faces of bodies for which only their place can say whether they are cavities
-    caps: IndexArray
-    cap_face: IndexArray  # for each triangle of a cap, the face at the longest side of its rim
-    holes: int
-    cap_area: float
+    caps: Caps
 
 
-def close(vertices: FloatArray, skin: Skin, thickness: float, widest: float = np.inf) -> Closed:
-    """Cap the holes up to `widest`. A body no thicker than `thickness` encloses nothing."""
+def close(
+    vertices: FloatArray, skin: Skin, *, widest: float = np.inf, on_box: bool = False
+) -> Closed:
+    """Cap the rims up to `widest`; with `on_box`, along the bounding box where they lie on it."""
     active = np.flatnonzero(skin.weight)
+    whole = Closed(
+        skin.faces.copy(), np.arange(len(skin.faces)), skin.doubted.copy(), Caps.none(vertices)
+    )
     if not len(active):
-        return Closed(skin.faces, skin.weight, skin.doubted, no_indices(3), no_indices(), 0, 0.0)
-    faces, weight, area = skin.faces[active], skin.weight[active], skin.area[active]
-    edges = Edges.of_triangles(faces)
-    piece, turn = adopt_islands(vertices, edges, shells(edges), area)
+        return whole
+    part = _close(
+        vertices, Skin(*(column[active] for column in vars(skin).values())), widest, on_box
+    )
+    whole.body[:] += count_of(part.body)
+    whole.faces[active], whole.body[active], whole.doubted[active] = (
+        part.faces,
+        part.body,
+        part.doubted,
+    )
+    return replace(whole, caps=replace(part.caps, face=active[part.caps.face]))
+
+
+def _close(vertices: FloatArray, skin: Skin, widest: float, on_box: bool) -> Closed:
+    edges = Edges.of_triangles(skin.faces)
+    piece, turn = adopt_islands(vertices, edges, shells(edges), skin.area)
+    faces, size = turned(skin.faces, turn), np.bincount(piece, skin.area)
+
+    def doubted(group: IndexArray, doubt: Mask) -> Mask:
+        return np.bincount(group, skin.area * (doubt - _DOUBTFUL)) > 0
+
+    def capped_rims(faces: IndexArray) -> tuple[Caps, CappedRims]:
+        """The caps that lie on the box, and the other rims."""
+        rims, boxed = (
+            find_rims(vertices, Edges.of_triangles(faces), skin.weight, piece),
+            Caps.none(vertices),
+        )
+        points = vertices[mask_of(len(vertices), faces)]
+        if (
+            on_box
+            and len(rims)
+            and (found := span_on_box(rims, points.min(axis=0), points.max(axis=0)))
+        ):
+            done, flat, rows = found
+            boxed = Caps.flat(
+                flat.vertices, flat.point[rows], flat.face[rows[:, 0]], flat.loop[rows[:, 0]]
+            )
+            rims = replace(rims.only(np.flatnonzero(~done)), vertices=flat.vertices)
+        rims = rims.only(np.flatnonzero(rims.width <= widest))
+        return boxed, CappedRims(
+            rims, span(rims) if len(rims) else no_indices(3), piece[rims.face[rims.starts]]
+        )
+
+    boxed, capped = capped_rims(faces)
+    if not len(capped.rims):
+        return Closed(faces, piece, doubted(piece, skin.doubted)[piece], boxed)
+    found = find_matches(capped, either_way=True)
+    turn = pieces_to_turn(capped, found, size, doubted(piece, skin.doubted))[piece]
     if turn.any():
         faces = turned(faces, turn)
-        edges = Edges.of_triangles(faces)
-    count = count_of(piece)
-    doubt = area * skin.doubted[active]
-    doubted = np.bincount(piece, doubt) > _DOUBTFUL * np.bincount(piece, area)
+        boxed, capped = capped_rims(faces)
+    if turn.any() or not found.agrees.all():
+        found = find_matches(capped, either_way=False)
+    links = choose_links(capped, found, size)
+    body = components(len(size), *capped.piece[links.all_pairs(capped.rims)].T)[piece]
 
-    rims = find_rims(vertices, edges, weight, piece)
-    rims = rims.only(np.flatnonzero(rims.width <= widest))
-    of_rim = piece[rims.face[rims.starts]]
-    rings = find_rings(rims, of_rim, doubted)
-    faces, rims = turned(faces, rings.turn[piece]), rims.reversed(rings.turn[of_rim])
-    rows = span(rims, rings.outer, unit(normals(vertices, faces[rims.face])))
-    caps, cap_face = rims.point[rows], rims.longest_face[rings.outer[rims.loop[rows[:, 0]]]]
-
-    body = rings.body[piece]
-    cap_area = areas(vertices, caps)
-    own, added = np.bincount(body, area, count), np.bincount(body[cap_face], cap_area, count)
-    whole, of_whole = np.concatenate([faces, caps]), np.concatenate([body, body[cap_face]])
-    volume = np.zeros(count)
-    volume[: count_of(body)] = volumes(vertices, whole, of_whole)
-    sheet = added >= _MOSTLY_OPEN * own
-    # A tray is mostly open too, but has depth, and flat caps.
-    bent = np.flatnonzero(~rims.flat & sheet[rings.body[of_rim]])
-    warped = mask_of(count, rings.body[of_rim[np.setdiff1d(bent, list(find_creases(rims, bent)))]])
-    sheet &= warped | (added >= own) | (2 * abs(volume) <= thickness * (own + added))
-
-    all_faces, all_weights = skin.faces.copy(), skin.weight.copy()
-    all_faces[active], all_weights[active] = faces, np.where(sheet[body], 0, weight)
-    kept = ~sheet[body[cap_face]]
-    return Closed(
-        faces=all_faces,
-        weight=all_weights,
-        doubted=mask_of(len(all_faces), active[doubted[body]]),
-        caps=caps[kept],
-        cap_face=active[cap_face[kept]],
-        holes=len(np.unique(rings.outer[rims.loop[rows[kept, 0]]])),
-        cap_area=float(cap_area[kept].sum()),
+    spanned = span_openings(capped, found, links, side_for(skin.area))
+    rims, count = capped.rims, len(capped.rims.vertices)
+    crowded = pair_keys(edges.ends[edges.uses > 2], count)
+    junction = look_up(crowded, edge_keys(rims.point, rims.point[rims.following], count)) >= 0
+    caps = (
+        offer(capped, spanned, faces, skin.area, body, junction)
+        if len(spanned.rows)
+        else Caps.none(rims.vertices)
     )
+    return Closed(faces, body, doubted(body, skin.doubted | turn)[body], boxed.plus(caps))

@@ -27,13 +27,14 @@ def split_polygons(
         np.repeat(np.arange(len(sizes)), sizes),
         corner_vertex,
         np.arange(len(corner_vertex)),
+        np.zeros((len(corner_vertex), 3)),
     )
     a, b, c = points[corner_vertex[triangles.T]]
     facing = dot(np.cross(b - a, c - a), loops.normal[polygon])
     awkward = (np.bincount(polygon, facing <= 0) > 0) & loops.normal.any(axis=1)
     if awkward.any():
         rims = loops.only(np.flatnonzero(awkward))
-        rows = span(rims, np.arange(len(rims)), np.zeros((len(rims.point), 3)))
+        rows = span(rims)
         triangles[awkward[polygon]] = rims.face[
             rows[np.argsort(rims.loop[rows[:, 0]], kind="stable")]
         ]

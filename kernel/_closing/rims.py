@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from .._mesh.graphs import count_of
-from .._mesh.measures import corner_normals, spacing
+from .._mesh.measures import corner_normals, normals, spacing
 from .._mesh.topology import Edges
 from ..arrays import (
     FloatArray,
@@ -15,6 +15,7 @@ from ..arrays import (
     dot,
     extents,
     group_rows,
+    inverse_of,
     join,
     least_in_groups,
     lengths,
@@ -27,6 +28,9 @@ from ..arrays import (
 )
 
 _FLAT = 1e-3  # of a rim's size
+_TOOTH = np.sin(np.radians(15))
+_ONE_SURFACE = np.cos(np.radians(60))  # between the faces at a tooth; a box's corner is none
+_TORN = 0.15  # of a rim's corners turn back from the one before
 _ISLAND_SHARE = 0.2  # of its host's area, at most
 _ISLAND_AGREEMENT = 0.5  # the mean cosine between its normals and its host's, at least
 
@@ -39,6 +43,7 @@ class Rims:
     loop: IndexArray  # sorted, and numbered from 0
     point: IndexArray
     face: IndexArray  # a face on the far side
+    beyond: FloatArray  # its unit normal; zero if the side is a chord
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -54,6 +59,22 @@ class Rims:
     @cached_property
     def following(self) -> IndexArray:
         return next_in_run(run_heads(self.loop))
+
+    @cached_property
+    def previous(self) -> IndexArray:
+        return inverse_of(self.following)
+
+    @cached_property
+    def side(self) -> FloatArray:
+        return self.vertices[self.point[self.following]] - self.vertices[self.point]
+
+    @cached_property
+    def length(self) -> FloatArray:
+        return lengths(self.side)
+
+    @cached_property
+    def perimeter(self) -> FloatArray:
+        return np.maximum(np.bincount(self.loop, self.length), 1e-300)
 
     @cached_property
     def centre(self) -> FloatArray:
@@ -92,24 +113,39 @@ class Rims:
         return (self.warp <= self.slack) & self.normal.any(axis=1)
 
     @cached_property
-    def longest_face(self) -> IndexArray:
-        """The face past each loop's longest side."""
-        length = lengths(self.offset[self.following] - self.offset)
-        return self.face[least_in_groups(self.loop, -length)]
+    def torn(self) -> Mask:
+        """Loops that zigzag, and so follow no edge that anybody drew."""
+        turn = dot(np.cross(unit(self.side[self.previous]), unit(self.side)), self.beyond)
+        turn *= dot(self.beyond[self.previous], self.beyond) > _ONE_SURFACE
+        ahead = turn[self.following]
+        tooth = (turn * ahead < 0) & (np.minimum(abs(turn), abs(ahead)) > _TOOTH)
+        return (np.bincount(self.loop, tooth) > _TORN * self.sizes) & ~self.flat
+
+    @cached_property
+    def course(self) -> FloatArray:
+        """Each side's direction, with a torn loop's teeth evened out."""
+        around = self.side[self.previous] + self.side[self.following]
+        return unit(self.side + around * (self.torn & (self.sizes > 7))[self.loop, None])
+
+    @cached_property
+    def outward(self) -> FloatArray:
+        """From each side, the way in which its face would go on."""
+        return unit(np.cross(self.beyond, self.course))
+
+    def share(self, values: FloatArray) -> FloatArray:
+        """Each loop's mean along its length."""
+        return np.bincount(self.loop, values * self.length) / self.perimeter
+
+    def lone(self, opening: IndexArray) -> Mask:
+        """The loops that have their opening to themselves."""
+        return np.bincount(opening)[opening] == 1
 
     def rows(self, loops: IndexArray) -> IndexArray:
         return ranges(self.starts[loops], self.sizes[loops])
 
     def only(self, loops: IndexArray) -> "Rims":
         rows, loop = self.rows(loops), np.repeat(np.arange(len(loops)), self.sizes[loops])
-        return Rims(self.vertices, loop, self.point[rows], self.face[rows])
-
-    def reversed(self, loops: Mask) -> "Rims":
-        rows = np.arange(len(self.loop))
-        mirror = (2 * self.starts + self.sizes - 1)[self.loop] - rows
-        turn = loops[self.loop]
-        point = self.point[np.where(turn, self.following[mirror], rows)]
-        return Rims(self.vertices, self.loop, point, self.face[np.where(turn, mirror, rows)])
+        return Rims(self.vertices, loop, self.point[rows], self.face[rows], self.beyond[rows])
 
 
 def adopt_islands(
@@ -151,10 +187,7 @@ def find_rims(vertices: FloatArray, edges: Edges, weight: IndexArray, piece: Ind
     half_edge = half_edge[run_heads(edges.of_half_edge[half_edge])]
     half_edge = np.repeat(half_edge, abs(balance[edges.of_half_edge[half_edge]]))
     start, end, face = edges.head[half_edge], edges.tail[half_edge], half_edge // 3
-    node = group_rows(np.tile(piece[face], 2), np.concatenate([start, end]))[1]
-    leaves, enters = node[: len(face)], node[len(face) :]
-    following = np.empty(len(face), np.int64)
-    following[np.argsort(enters, kind="stable")] = np.argsort(leaves, kind="stable")
+    following, leaves, enters = chained(piece[face], start, end)
 
     # Where holes touch, keep to the hole: take the first side that one meets, turning through it.
     pinched = np.flatnonzero(np.bincount(enters)[enters] > 1)
@@ -173,14 +206,21 @@ def find_rims(vertices: FloatArray, edges: Edges, weight: IndexArray, piece: Ind
                 linked.add(one)
                 taken.add(other)
 
-    loops = _simple_cycles(following.tolist(), leaves.tolist())
-    rows = np.array([row for loop in loops for row in loop], np.int64)
-    loop = np.repeat(np.arange(len(loops)), [len(loop) for loop in loops])
-    return Rims(vertices, loop, start[rows], face[rows])
+    rows, loop = simple_loops(following, leaves)
+    return Rims(vertices, loop, start[rows], face[rows], unit(normals(vertices, faces[face[rows]])))
 
 
-def _simple_cycles(following: list[int], node: list[int]) -> list[list[int]]:
-    """A permutation's cycles, split wherever one comes back to a node."""
+def chained(group: IndexArray, start: IndexArray, end: IndexArray) -> tuple[IndexArray, ...]:
+    """For sides that are balanced in each group: one that follows each, and the nodes at its two ends."""
+    leaves, enters = group_rows(np.tile(group, 2), np.concatenate([start, end]))[1].reshape(2, -1)
+    following = np.empty(len(group), np.int64)
+    following[np.argsort(enters, kind="stable")] = np.argsort(leaves, kind="stable")
+    return following, leaves, enters
+
+
+def simple_loops(successors: IndexArray, nodes: IndexArray) -> tuple[IndexArray, IndexArray]:
+    """A permutation's rows in cycles, split wherever one comes back to a node; and each row's cycle."""
+    following, node = successors.tolist(), nodes.tolist()
     cycles, seen = [], [False] * len(following)
     for row in range(len(following)):
         path: list[int] = []
@@ -195,4 +235,5 @@ def _simple_cycles(following: list[int], node: list[int]) -> list[list[int]]:
                 del path[place[node[row]] :]
                 for done in cycles[-1]:
                     del place[node[done]]
-    return cycles
+    rows = np.array([row for cycle in cycles for row in cycle], np.int64)
+    return rows, np.repeat(np.arange(len(cycles)), [len(cycle) for cycle in cycles])

@@ -5,14 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._mesh.graphs import components, count_of
-from .._mesh.measures import areas, normals
+from .._mesh.measures import areas
 from .._mesh.orientation import orient, turned
 from .._mesh.topology import Edges, group_copies, shells
-from ..arrays import FloatArray, IndexArray, Mask, group_rows, lengths, mask_of, sum_rows
+from ..arrays import FloatArray, IndexArray, Mask, group_rows, lengths, mask_of
 
 _SINGLE_SIDED_SHARE = 0.05  # of a shell's area; with less, its twinned faces are its skin
-_FLAT_SHARE = 0.5  # of a patch's area that it shows in one direction
-_SEAM_EDGES = 8  # more than a missing face or two can unbalance
 _SWEEPS = 8
 
 
@@ -25,6 +23,7 @@ class Skin:
     weight: IndexArray  # how many solids it bounds: 0 for a fin or an inner wall
     area: FloatArray
     doubted: Mask  # whether it was given facing the other way, or both ways
+    twinned: Mask  # whether it was given both ways
 
 
 def find_skin(vertices: FloatArray, triangles: IndexArray) -> Skin:
@@ -59,7 +58,7 @@ def find_skin(vertices: FloatArray, triangles: IndexArray) -> Skin:
     way = edges.direction * np.repeat(np.where(orientation.turn, -1, 1), 3)
     _balance_junctions(vertices, edges, patch, way, doubled, weight)
     turn = orientation.turn ^ (weight < 0)[patch]
-    return Skin(turned(faces, turn), first, abs(weight)[patch], area, turn | (net == 0))
+    return Skin(turned(faces, turn), first, abs(weight)[patch], area, turn | (net == 0), net == 0)
 
 
 def _balance_junctions(
@@ -73,19 +72,14 @@ def _balance_junctions(
     """Change the patches' weights so that little is left to cap where three or more faces meet.
 
     Each patch in turn, the smallest first, takes the weight that leaves the least unbalanced length.
-    A fin or an inner wall does best with none. So would a whole solid with a hole at a junction,
-    so only these may have none: a flat patch, one with no hole to leak through, one for which that
-    settles most of its border, and one that hangs from a whole seam, as a pot does from its lip.
+    An inner wall does best with none. A patch with a rim of its own always has one, and so gets its caps.
     """
     half_edge = edges.half_edges(edges.uses > 2)
     if not len(half_edge):
         return
-    normal = normals(vertices, edges.tail.reshape(-1, 3)) * (way * edges.direction)[::3, None]
-    area = np.bincount(patch, lengths(normal))
-    flat = lengths(sum_rows(patch, len(weight), normal)) > _FLAT_SHARE * area
+    area = np.bincount(patch, areas(vertices, edges.tail.reshape(-1, 3)))
     length = lengths(vertices[edges.head] - vertices[edges.tail])
     holed = mask_of(len(weight), patch[edges.first[edges.uses == 1] // 3])
-    border = np.bincount(np.repeat(patch, 3), length * (edges.uses != 2)[edges.of_half_edge])
     first, use = group_rows(patch[half_edge // 3], edges.of_half_edge[half_edge])
     net = np.bincount(use, way[half_edge]).astype(np.int64)
     half_edge, net = half_edge[first][net != 0], net[net != 0]
@@ -101,12 +95,7 @@ def _balance_junctions(
             choices = np.array([weight[index], 1, -1, 0, 2, -2][: 6 if doubled[index] else 4])
             after = balance[edge[own]] + (choices - weight[index])[:, None] * net[own]
             left = abs(after) @ length[own]
-            hangs = after.shape[1] >= _SEAM_EDGES and not after[3].any()
-            if (
-                holed[index]
-                and not (flat[index] or hangs)
-                and left[0] - left[3] <= border[index] / 2
-            ):
+            if holed[index] and weight[index]:
                 left[3] = np.inf
             best = left.argmin()
             weight[index], balance[edge[own]] = choices[best], after[best]

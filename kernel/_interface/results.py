@@ -1,13 +1,14 @@
 """What operations return."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from .._mesh.measures import volume
+from .._pipeline.draft import donors
 from .._pipeline.finish import Finished
-from ..arrays import FloatArray, IndexArray, Mask, sort_rows
+from ..arrays import FloatArray, IndexArray, Mask, no_indices, sort_rows
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,10 +53,15 @@ class RepairReport(Report):
         after: the same for the result.
         stitches: border vertices that were merged, or put into an edge beside them.
         stitch_tolerance: the widest gap that would have been stitched; 0 if there were no borders.
-        caps: holes that were capped.
-        cap_area: the area of those caps, including parts that ended up buried.
+        caps: openings that were closed, by a cap or a bridge.
+        cap_area: the area of those, including parts that ended up buried.
+        bridges: those of the openings that had several rims.
         sheets: sheets that were given a thickness.
         thickness: that thickness, or the greatest of them; 0 if there were none.
+        trimmed_area: of faces that were removed because another patch covers the same place.
+        rebuilt_area: of the result's faces that stand in for ones too shaken to be stitched.
+        rebuilt_triangles: how many of the input's triangles they stand in for.
+        cavities: hollows that were filled on request.
         loose_vertices: vertices that no triangle used, and that were removed.
         parted: vertices that were moved to make the result safe for STL.
     """
@@ -70,6 +76,11 @@ class RepairReport(Report):
     thickness: float = 0.0
     loose_vertices: int = 0
     parted: int = 0
+    bridges: int = 0
+    trimmed_area: float = 0.0
+    rebuilt_area: float = 0.0
+    rebuilt_triangles: int = 0
+    cavities: int = 0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -94,7 +105,14 @@ class Result:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RepairResult(Result):
+    """The result of a repair.
+
+    Attributes:
+        role: (m,) what each triangle is, as an index into `ROLES`.
+    """
+
     report: RepairReport
+    role: IndexArray = field(default_factory=no_indices)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -129,7 +147,7 @@ def arrays_of(
     finished: Finished, source: IndexArray, *keys: IndexArray
 ) -> tuple[IndexArray, dict[str, Any]]:
     """The order of the triangles, by `keys` and then as their sources were; and a result's arrays."""
-    donor = np.maximum(source, ~source)
+    donor = donors(source)
     order = sort_rows(*keys, source < 0, donor)
     return order, {
         "vertices": finished.vertices.astype(finished.draft.lattice.precision),

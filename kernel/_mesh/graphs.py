@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import IndexArray, least_in_groups
+from ..arrays import IndexArray, Mask, least_in_groups
 
 
 def components(count: int, a: IndexArray, b: IndexArray) -> IndexArray:
@@ -24,7 +24,7 @@ def potentials(count: int, a: IndexArray, b: IndexArray, rise: IndexArray) -> In
     """Values with `value[b] - value[a] == rise` on a spanning forest, and 0 at each first node."""
     apart = a != b
     a, b, rise = a[apart], b[apart], rise[apart]
-    value = np.zeros(count, np.int64)
+    value = np.zeros(count, np.result_type(rise, np.int64))
     if not len(a):
         return value
     low, high = np.minimum(a, b), np.maximum(a, b)
@@ -42,3 +42,14 @@ def potentials(count: int, a: IndexArray, b: IndexArray, rise: IndexArray) -> In
 def count_of(labels: IndexArray) -> int:
     """How many labels there are, if they are numbered from 0."""
     return int(labels.max(initial=-1)) + 1
+
+
+def spanning_links(count: int, a: IndexArray, b: IndexArray) -> Mask:
+    """The links that join what the earlier ones have left apart."""
+    chosen, group = np.zeros(len(a), bool), np.arange(count)
+    while len(live := np.flatnonzero(group[a] != group[b])):
+        ends = np.stack([group[a[live]], group[b[live]]], axis=1)
+        first = least_in_groups(ends.reshape(-1)) // 2
+        chosen[live[first]] = True
+        group = components(count, *ends[first].T)[group]
+    return chosen

@@ -51,8 +51,12 @@ def corner_normals(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
 
 def in_plane(vectors: FloatArray, normal: FloatArray) -> FloatArray:
     """(k, 2) each vector in a right-handed frame of the plane with its row's unit normal."""
+    return np.stack([dot(vectors, axis) for axis in in_plane_axes(normal)], axis=1)
+
+
+def in_plane_axes(normal: FloatArray) -> tuple[FloatArray, FloatArray]:
     across = unit(np.cross(normal, np.eye(3)[abs(normal).argmin(axis=1)]))
-    return np.stack([dot(vectors, across), dot(vectors, np.cross(normal, across))], axis=1)
+    return across, np.cross(normal, across)
 
 
 def cones(vertices: FloatArray, triangles: IndexArray, shell: IndexArray) -> FloatArray:
@@ -94,3 +98,27 @@ def distances(points: FloatArray, corners: FloatArray) -> FloatArray:
     return np.where(
         over, abs(dot(offset[:, 0], normal)), lengths(offset - t[..., None] * along).min(axis=1)
     )
+
+
+def nearest_points(points: FloatArray, corners: FloatArray) -> FloatArray:
+    """To each point, on its row's triangle (k, 3, 3)."""
+    along, offset = corners[:, [1, 2, 0]] - corners, points[:, None] - corners
+    t = (dot(offset, along) / np.maximum(dot(along, along), 1e-300)).clip(0, 1)
+    aside = offset - t[..., None] * along
+    aside = aside[np.arange(len(points)), dot(aside, aside).argmin(axis=1)]
+    normal = unit(np.cross(along[:, 0], along[:, 1]))
+    over = (dot(np.cross(along, offset), normal[:, None]) > 0).all(axis=1)
+    return points - np.where(over[:, None], normal * dot(offset[:, 0], normal)[:, None], aside)
+
+
+def solid_angles(points: FloatArray, corners: FloatArray) -> FloatArray:
+    """The share of all directions that triangles (..., 3, 3) fill; positive from behind."""
+    a, b, c = (corners[..., k, :] - points for k in range(3))
+    la, lb, lc = lengths(a), lengths(b), lengths(c)
+    below = la * lb * lc + dot(a, b) * lc + dot(b, c) * la + dot(c, a) * lb
+    return np.arctan2(dot(a, np.cross(b, c)), below) / (2 * np.pi)
+
+
+def side_for(area: FloatArray) -> FloatArray:
+    """Of an even triangle with each area."""
+    return np.sqrt(area * 4 / np.sqrt(3))

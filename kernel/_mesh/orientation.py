@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray, Mask
+from ..arrays import FloatArray, IndexArray, Mask, group_rows, least_in_groups
 from .graphs import components, count_of, potentials
 from .topology import Edges
 
@@ -33,3 +33,26 @@ def orient(edges: Edges, glued: tuple[IndexArray, IndexArray], say: FloatArray) 
 
 def turned(triangles: IndexArray, which: Mask) -> IndexArray:
     return np.where(which[:, None], triangles[:, ::-1], triangles)
+
+
+def turn_to_agree(a: IndexArray, b: IndexArray, vote: FloatArray, size: FloatArray) -> Mask:
+    """Pairs with a positive vote turn together, others apart; most of each set's area stays.
+
+    Sets are joined along their strongest votes, which are then summed between the larger sets.
+    """
+    turn, group = np.zeros(len(size), bool), np.arange(len(size))
+    while True:
+        live = (group[a] != group[b]) & (vote != 0)
+        a, b, vote = a[live], b[live], vote[live]
+        if not len(a):
+            return turn ^ (np.bincount(group, np.where(turn, size, -size)) > 0)[group]
+        low, high = np.minimum(group[a], group[b]), np.maximum(group[a], group[b])
+        first, pair = group_rows(low, high)
+        total = np.bincount(pair, np.where(turn[a] == turn[b], vote, -vote))
+        ends = np.stack([low[first], high[first]], axis=1)
+        best = np.unique(least_in_groups(ends.reshape(-1), -np.repeat(abs(total), 2)) // 2)
+        count = count_of(group)
+        turn ^= (potentials(count, ends[best, 0], ends[best, 1], 1 * (total[best] < 0)) % 2 == 1)[
+            group
+        ]
+        group = components(count, *ends[best].T)[group]

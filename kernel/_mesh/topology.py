@@ -141,6 +141,11 @@ def edge_keys(a: IndexArray, b: IndexArray, count: int) -> IndexArray:
     return np.minimum(a, b) * count + np.maximum(a, b)
 
 
+def pair_keys(ends: IndexArray, count: int) -> IndexArray:
+    """The same for pairs (k, 2)."""
+    return edge_keys(ends[:, 0], ends[:, 1], count)
+
+
 def next_corner(corner: IndexArray) -> IndexArray:
     return np.where(corner % 3 == 2, corner - 2, corner + 1)
 

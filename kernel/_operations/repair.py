@@ -1,6 +1,6 @@
 """`repair`: a valid solid that looks like the input, or an error."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,13 +8,15 @@ from numpy.typing import ArrayLike
 from .._errors import RepairError
 from .._interface.arguments import read_grid, read_lattice, read_mesh
 from .._interface.results import RepairReport, RepairResult, arrays_of, figures_of
+from .._mesh.measures import areas
 from .._mesh.topology import compact
-from .._pipeline.draft import Draft
+from .._pipeline.cavities import fill_cavities, without_hollow_foil, without_pinholes
+from .._pipeline.draft import ROLES, Draft, roles
 from .._pipeline.finish import Finished, finish
-from .._pipeline.mend import Mended, Repaired
+from .._pipeline.mend import Repaired
 from .._pipeline.open_surface import make_surface
 from .._pipeline.options import Options
-from .._pipeline.solid import fill_cavities, make_solid
+from .._pipeline.solid import make_solid
 from .._pipeline.stl_parting import part
 from .._pipeline.survey import survey
 from .._progress import Progress, ProgressCallback
@@ -25,6 +27,7 @@ def repair(
     triangles: ArrayLike,
     *,
     goal: str = "solid",
+    treat_as: str = "auto",
     remove_cavities: bool = False,
     trust_normals: bool = False,
     stitch_tolerance: float | None = None,
@@ -44,7 +47,9 @@ def repair(
         triangles: (m, 3) indices into them.
         goal: "solid" closes the mesh and keeps what bounds it. "surface" only cleans it, and keeps
             its borders and inner faces.
-        remove_cavities: fill a solid's enclosed hollows.
+        treat_as: "solid" closes every open piece that can hold a volume, along the bounding box where
+            it ends there. "sheet" gives every open piece a thickness. "auto" guesses.
+        remove_cavities: fill a solid's hollows that are enclosed, or open only by a pinhole or crack.
         trust_normals: take a shell's normals as meant, so that an inside-out one is empty space.
         stitch_tolerance: the widest crack to stitch. By default it follows the mesh's size and edge
             lengths; 0 joins only equal positions.
@@ -69,6 +74,7 @@ def repair(
         max_hole_size,
         stl_safe,
         read_grid(grid),
+        treat_as,
     )
     lattice = read_lattice(precision)
     given, corners = read_mesh(vertices, triangles, lattice)
@@ -83,12 +89,14 @@ def repair(
 
     as_given = Finished(points, corners, draft, 0, before.counts)
     if before.valid and (goal == "solid" or not grid):
-        repaired = Repaired(Mended.untouched(draft), as_given)
+        repaired = Repaired(as_given)
     elif goal == "solid":
-        repaired = make_solid(draft, options, tell)
+        repaired = without_hollow_foil(make_solid(draft, options, tell), options, tell)
     else:
         repaired = make_surface(draft, as_given, options, tell)
-    finished, parted = repaired.finished, 0
+    if goal == "solid" and remove_cavities:
+        repaired = without_pinholes(repaired, options, tell)
+    finished, figures, parted = repaired.finished, repaired.figures, 0
     if goal == "solid" and grid:
         snapped = finished.draft.on_grid(options.grid)
         moved = not np.array_equal(snapped.vertices, finished.draft.vertices)
@@ -96,22 +104,23 @@ def repair(
             finish(snapped, tell, after=finished) if moved else replace(finished, draft=snapped)
         )
     if goal == "solid" and remove_cavities:
-        finished = fill_cavities(finished, tell)
+        finished, filled = fill_cavities(finished, tell)
+        figures = replace(figures, cavities=figures.cavities + filled)
     if goal == "solid" and stl_safe:
         finished, parted = part(finished, tell)
 
+    order, arrays = arrays_of(finished, finished.draft.source)
+    role = roles(finished.draft.source)
     report = RepairReport(
         before=before.counts,
         after=finished.counts,
         **figures_of(finished),
-        stitches=repaired.mended.stitches,
-        stitch_tolerance=repaired.mended.stitch_tolerance,
-        caps=repaired.mended.caps,
-        cap_area=repaired.mended.cap_area,
-        sheets=repaired.sheets,
-        thickness=repaired.thickness,
+        **asdict(figures),
+        rebuilt_area=float(
+            areas(finished.vertices, finished.triangles[role == ROLES.index("rebuilt")]).sum()
+        ),
         loose_vertices=len(given) - len(used),
         parted=parted,
     )
     tell("done")
-    return RepairResult(**arrays_of(finished, finished.draft.source)[1], report=report)
+    return RepairResult(**arrays, role=role[order], report=report)

@@ -12,10 +12,23 @@ from .._mesh.topology import Edges, has_repeats
 from .._search.contacts import Contacts, find_contacts
 from ..arrays import FloatArray, IndexArray, Mask, extents, lengths, look_up, mask_of
 
+ROLES = ("kept", "cap", "bridge", "back", "rebuilt")
+_ROLE_SHIFT = 40
 
-def added_beside(source: IndexArray) -> IndexArray:
-    """The source of a triangle that is added for one with this source: ~t, for input triangle t."""
-    return np.minimum(source, ~source)
+
+def added_beside(source: IndexArray, role: str = "cap") -> IndexArray:
+    """The source of a triangle that is added for one with this source. It is negative."""
+    return ~(donors(source) | ROLES.index(role) << _ROLE_SHIFT)
+
+
+def donors(source: IndexArray) -> IndexArray:
+    """The input triangle that each is part of, or was added for."""
+    return np.maximum(source, ~source) & (1 << _ROLE_SHIFT) - 1
+
+
+def roles(source: IndexArray) -> IndexArray:
+    """Indices into `ROLES`."""
+    return np.maximum(source, ~source) >> _ROLE_SHIFT
 
 
 @dataclass(frozen=True)
@@ -76,6 +89,17 @@ class Draft:
         return self.surface.edges if same else Edges.of_triangles(self.triangles)
 
     @cached_property
+    def face_source(self) -> IndexArray:
+        """For each face of the surface. The user's triangle goes before an added copy, either way round."""
+        surface, source = self.surface, self.source[self.surface.triangle]
+        if len(surface) < len(self):
+            theirs = np.flatnonzero(
+                (self.source >= 0) & np.append(source < 0, False)[surface.face_of]
+            )
+            source[surface.face_of[theirs]] = self.source[theirs]
+        return source
+
+    @cached_property
     def contacts(self) -> Contacts:
         return find_contacts(self.surface, self.surface.faces_of(self.changed))
 
@@ -119,6 +143,35 @@ class Draft:
             for draft, start in zip(drafts[1:], starts, strict=False)
         ]
         return whole.plus(*others).welded_at(np.arange(starts[0], starts[-1]))
+
+    def extended(
+        self, vertices: FloatArray, triangles: IndexArray, source: IndexArray
+    ) -> tuple["Draft", Mask]:
+        """With more triangles, over `vertices` that start with its own; and which survive rounding."""
+        more, rounded = (0, len(vertices) - len(self.vertices)), self.lattice.round(vertices)
+        if more[1]:
+            used = np.flatnonzero(mask_of(len(vertices), np.vstack([self.triangles, triangles])))
+            target = np.arange(len(vertices))
+            target[used] = used[weld(rounded[used])]
+            triangles = target[triangles]
+        proper = ~has_repeats(triangles)
+        whole = replace(
+            self, vertices=rounded, drift=np.pad(self.drift, more), reach=np.pad(self.reach, more)
+        )
+        added = replace(
+            whole, triangles=triangles, source=source, changed=np.ones(len(source), bool)
+        )
+        return whole.plus(added.only(proper)), proper
+
+    def with_copies(self, old: IndexArray, triangles: IndexArray) -> "Draft":
+        """With these triangles for its own, over vertices that are copies of the `old` ones."""
+        return replace(
+            self,
+            vertices=self.vertices[old],
+            triangles=triangles,
+            drift=self.drift[old],
+            reach=self.reach[old],
+        )
 
     def rewired(self, triangles: IndexArray, error: float) -> "Draft":
         """With other corners for some triangles, which moves the surface by up to `error`."""
@@ -173,16 +226,16 @@ class Draft:
         a, b, c = vertices.take(self.triangles).T
         return a | b | c
 
-    def replaced_by(self, boundary: Boundary, surface: Surface) -> "Draft":
-        """The boundary that was extracted from this draft's `surface`, rounded."""
+    def replaced_by(self, boundary: Boundary) -> "Draft":
+        """The boundary that was extracted from this draft's surface, rounded."""
         old = len(self.vertices)
         corner = boundary.triangles[boundary.cut].reshape(-1)
         history = np.stack([self.drift, self.reach], axis=1)
-        of_face = history[surface.faces[boundary.face[boundary.cut]]].max(axis=1)
+        of_face = history[self.surface.faces[boundary.face[boundary.cut]]].max(axis=1)
         new = np.flatnonzero(corner >= old)
         inherited = extents(corner[new] - old, len(boundary.vertices) - old, of_face[new // 3])[1]
         drift, reach = np.concatenate([history, inherited.clip(0)]).T
-        source = self.source[surface.triangle[boundary.face]]
+        source = self.face_source[boundary.face]
         exact = Draft(
             boundary.vertices,
             boundary.triangles,

@@ -1,6 +1,6 @@
 """From a rounded draft to a verified solid."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,10 +11,10 @@ from .._mesh.measures import areas, volumes
 from .._mesh.topology import Edges, compact, shells
 from .._progress import Progress
 from ..arrays import FloatArray, IndexArray, Mask, no_indices, row_max
-from .classify import CRUMB_SHARE
 from .draft import Draft
 from .settling.settle import is_settled, normalize, nudge
 from .survey import list_defects, survey
+from .turning import CRUMB_SHARE
 
 MOST_ROUNDS = 40
 _PLAIN_ROUNDS = 2  # on a grid, before any small move: those would keep what is meant to vanish
@@ -43,6 +43,7 @@ class Finished:
     rounds: int
     counts: dict[str, int]  # of its defects
     tally: Tally = Tally()
+    shell: IndexArray = field(default_factory=no_indices)  # of each triangle, once it is verified
 
     @classmethod
     def empty(cls, draft: Draft, rounds: int) -> "Finished":
@@ -90,14 +91,14 @@ def _verified(draft: Draft, may_vanish: bool) -> Finished | None:
         tally = Tally(
             contradictory=int((volumes(vertices, triangles[dust], shell[dust]) < 0).sum())
         )
-        triangles, draft = triangles[~dust], draft.searched().only(~dust)
+        triangles, shell, draft = triangles[~dust], shell[~dust], draft.searched().only(~dust)
         if not len(draft):
             return replace(Finished.empty(draft, 0), tally=tally)
     found = list_defects(vertices, triangles, draft.triangles, draft.surface, draft.contacts)
     if not found.valid:
         return None
     used, triangles = compact(len(vertices), triangles)
-    return Finished(vertices[used], triangles, draft.searched(), 0, found.counts, tally)
+    return Finished(vertices[used], triangles, draft.searched(), 0, found.counts, tally, shell)
 
 
 def _dust(

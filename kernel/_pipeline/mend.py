@@ -1,42 +1,76 @@
-"""The steps that come before the exact ones: stitch, orient and cap what is not closed."""
+"""The steps that come before the exact ones: join, orient and cap what is not closed."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._closing.close import close
+from .._closing.close import Closed, close
+from .._closing.offers import Caps
 from .._closing.skin import find_skin
-from .._closing.stitch import stitch, stray_copies, usual_tolerance
+from .._closing.slabs import usual_thickness
 from .._mesh.graphs import count_of
+from .._mesh.measures import areas, volumes
+from .._mesh.orientation import turned
 from .._mesh.surface import Surface
-from .._mesh.topology import Edges, leaky_shells
-from ..arrays import IndexArray, Mask, mask_of
+from .._mesh.topology import Edges, leaky_shells, parities
+from ..arrays import IndexArray, Mask, mask_of, no_indices
 from .draft import Draft, added_beside
 from .finish import Finished
+from .one_skin import join_pieces
+from .options import Options
+
+_FILM = 0.05  # of a sheet's thickness
+_HALF = 0.49  # of a film's area is its cap
 
 
 @dataclass(frozen=True)
-class Mended:
-    draft: Draft
-    broken: Mask  # triangles of the shells that needed mending
-    doubted: Mask  # triangles whose normals cannot say whether they bound a cavity
+class Figures:
+    """What was done, as a `RepairReport` has it."""
+
     stitches: int = 0
     stitch_tolerance: float = 0.0
+    trimmed_area: float = 0.0
+    rebuilt_triangles: int = 0
     caps: int = 0
+    bridges: int = 0
     cap_area: float = 0.0
-
-    @classmethod
-    def untouched(cls, draft: Draft) -> "Mended":
-        nowhere = np.zeros(len(draft), bool)
-        return cls(draft, nowhere, nowhere)
+    sheets: int = 0
+    thickness: float = 0.0
+    cavities: int = 0
 
 
 @dataclass(frozen=True)
 class Repaired:
-    mended: Mended
     finished: Finished
-    sheets: int = 0
-    thickness: float = 0.0
+    figures: Figures = Figures()
+
+
+@dataclass(frozen=True)
+class Mended:
+    """The draft starts with the triangles that have a `body`, and ends with the `caps`."""
+
+    draft: Draft
+    broken: Mask  # triangles of the shells that needed mending
+    doubted: Mask  # triangles whose normals cannot say whether they bound a cavity
+    body: IndexArray
+    turned: IndexArray  # the sources of triangles that now face the other way
+    caps: Caps
+    shaken: bool = False
+    figures: Figures = Figures()
+
+    @property
+    def is_cap(self) -> Mask:
+        return np.arange(len(self.draft)) >= len(self.draft) - len(self.caps)
+
+    def figures_with(self, shown: Mask) -> Figures:
+        """If of the draft's triangles these are in the result."""
+        caps = self.caps.only(shown[self.is_cap])
+        return replace(
+            self.figures,
+            caps=len(np.unique(caps.opening)),
+            bridges=len(np.unique(caps.opening[caps.bridge])),
+            cap_area=float(areas(caps.vertices, caps.triangles).sum()),
+        )
 
 
 def broken_shells(surface: Surface, edges: Edges, shell: IndexArray) -> Mask:
@@ -45,40 +79,72 @@ def broken_shells(surface: Surface, edges: Edges, shell: IndexArray) -> Mask:
     return (leaky_shells(edges, shell) | ~counted)[shell]
 
 
-def mend(
-    draft: Draft, broken: Mask, tolerance: float | None, thickness: float, widest_hole: float
-) -> Mended:
-    """Sheets come back as pairs of opposite triangles, which leave their edges balanced."""
+def mend(draft: Draft, broken: Mask, options: Options) -> Mended:
+    """Faces that bound nothing come back as pairs of opposite triangles, which leave their edges balanced."""
     if not broken.any():
-        return Mended.untouched(draft)
-    vertices = draft.vertices
-    if tolerance is None:
-        tolerance = usual_tolerance(vertices, draft.triangles)
-    part = draft.only(broken & ~stray_copies(vertices, draft.triangles, draft.edges, tolerance))
-    stitched = stitch(vertices, part.triangles, tolerance)
-    part = part.only(stitched.parent).rewired(stitched.triangles, stitched.movement)
+        return Mended(draft, broken, broken, no_indices(), no_indices(), Caps.none(draft.vertices))
+    joined = join_pieces(draft, broken, options)
+    part, sound = joined.part, draft.only(~broken)
+    skin = find_skin(part.vertices, part.triangles)
+    if options.goal == "surface":
+        closed = close(part.vertices, skin, widest=options.max_hole_size)
+        weight, caps = skin.weight, closed.caps.only(~closed.caps.folded)
+    else:
+        closed = close(part.vertices, skin, on_box=options.treat_as == "solid")
+        sheet = _films(closed, skin.weight) | (options.treat_as == "sheet")
+        if options.trust_normals:  # then faces that are given both ways bound nothing
+            sheet |= np.bincount(closed.body, skin.area * (skin.twinned - 0.5)) > 0
+        sheet &= mask_of(len(sheet), closed.body[closed.caps.face])
+        weight, caps = skin.weight * ~sheet[closed.body], _plugs_only(closed, sheet)
 
-    skin = find_skin(vertices, part.triangles)
-    closed = close(vertices, skin, thickness, widest_hole)
-    part = replace(part.only(skin.triangle), triangles=closed.faces)
-    caps = replace(
-        part,
-        triangles=closed.caps,
-        source=added_beside(part.source[closed.cap_face]),
-        changed=np.ones(len(closed.caps), bool),
-    )
-    sheets = part.only(closed.weight == 0)
-    backs = replace(sheets, triangles=sheets.triangles[:, ::-1])
-    mended = part.plus(caps, part.only(closed.weight == 2), backs)
-    doubted = np.zeros(len(mended.triangles), bool)
-    doubted[: len(closed.doubted)] = closed.doubted
-    sound = np.zeros((~broken).sum(), bool)
+    part = part.only(skin.triangle)
+    flipped = part.source[parities(part.triangles) != parities(closed.faces)]
+    part = replace(part, triangles=closed.faces)
+    sheets = part.only(weight == 0)
+    whole = part.plus(part.only(weight == 2), replace(sheets, triangles=sheets.triangles[:, ::-1]))
+    mended = np.arange(len(whole) + len(sound)) < len(whole)
+    source = part.source[caps.face]
+    source = np.where(caps.bridge, added_beside(source, "bridge"), added_beside(source, "cap"))
+    whole, proper = whole.plus(sound).extended(caps.vertices, caps.triangles, source)
     return Mended(
-        mended.plus(draft.only(~broken)),
-        np.concatenate([np.ones(len(doubted), bool), sound]),
-        np.concatenate([doubted, sound]),
-        stitched.stitches,
-        float(tolerance),
-        closed.holes,
-        closed.cap_area,
+        whole,
+        np.pad(mended, (0, proper.sum()), constant_values=True),
+        np.pad(closed.doubted, (0, len(whole) - len(part))),
+        closed.body,
+        flipped,
+        caps.only(proper),
+        joined.shaken,
+        Figures(joined.stitches, joined.tolerance, joined.trimmed_area, joined.rebuilt_triangles),
+    )
+
+
+def _films(closed: Closed, weight: IndexArray) -> Mask:
+    """Bodies whose caps lie on their own faces. Cutting the two along each other would be vain work."""
+    caps = closed.caps
+    if not len(caps):
+        return np.zeros(count_of(closed.body), bool)
+    whole, body = (
+        np.concatenate([closed.faces, caps.triangles]),
+        np.append(closed.body, closed.body[caps.face]),
+    )
+    times = np.pad(weight, (0, len(caps)), constant_values=1)
+    area = areas(caps.vertices, whole) * times
+    added, skin = (
+        np.bincount(body, area * (np.arange(len(body)) >= len(weight))),
+        np.bincount(body, area),
+    )
+    thin = (
+        abs(volumes(caps.vertices, whole, body, times))
+        < _FILM * usual_thickness(caps.vertices) * skin
+    )
+    return thin & (added > _HALF * skin)
+
+
+def _plugs_only(closed: Closed, sheet: Mask) -> Caps:
+    """Of the bodies that are sheets, only the small holes beside a larger opening keep caps, with backs."""
+    caps, body = closed.caps, closed.body[closed.caps.face]
+    plug = sheet[body] & caps.small & mask_of(len(sheet), body[~caps.small])[body]
+    both = caps.only(np.append(np.flatnonzero(plug | ~sheet[body]), np.flatnonzero(plug)))
+    return replace(
+        both, triangles=turned(both.triangles, np.arange(len(both)) >= len(both) - plug.sum())
     )

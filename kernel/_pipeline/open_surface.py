@@ -6,7 +6,6 @@ import numpy as np
 
 from .._arrangement.boundary import extract
 from .._arrangement.cells import cut_into_cells
-from .._closing.slabs import usual_thickness
 from .._errors import RepairError
 from .._mesh.measures import areas, volumes
 from .._mesh.orientation import orient, turned
@@ -32,19 +31,19 @@ def make_surface(
     """`as_given` is the result if it is clean, and there is nothing to weld, stitch, fill or turn."""
     progress("closing")
     everything = np.ones(len(draft), bool)
-    thickness = usual_thickness(draft.vertices)
-    mended = mend(draft, everything, options.stitch_tolerance, thickness, options.max_hole_size)
-    if not (mended.stitches or mended.caps or options.grid) and _is_clean(
+    mended = mend(draft, everything, options)
+    figures = mended.figures_with(mended.is_cap)
+    if not (figures.stitches or figures.caps or options.grid) and _is_clean(
         as_given, options.trust_normals
     ):
-        return Repaired(mended, as_given)
+        return Repaired(as_given, figures)
     uncut = _distinct(mended.draft.on_grid(options.grid))
     draft = replace(uncut, source=np.arange(len(uncut)))
     layers, least = Layers(draft), np.inf
     for rounds in range(1, MOST_ROUNDS + 1):
         progress("cutting" if rounds == 1 else "settling")
         cells = cut_into_cells(draft.surface, draft.contacts)
-        draft = draft.replaced_by(extract(cells, np.ones(len(cells), np.int8)), draft.surface)
+        draft = draft.replaced_by(extract(cells, np.ones(len(cells), np.int8)))
         least = min(least, draft.offending.sum())
         draft = _distinct(nudge(draft, solid=False))
         if not len(draft):
@@ -57,7 +56,7 @@ def make_surface(
             found = survey(vertices, triangles, changed=draft.offending)
             if not any(found.counts[kind] for kind in FORBIDDEN_IN_SURFACE):
                 draft = replace(draft, source=uncut.source[draft.source])
-                return Repaired(mended, Finished(vertices, triangles, draft, rounds, found.counts))
+                return Repaired(Finished(vertices, triangles, draft, rounds, found.counts), figures)
         left = draft.source[draft.offending]
         stalled = len(left) > 0.75 * least + _FEW
         if stalled and (lifted := layers.lifted_at(left)) is not None:

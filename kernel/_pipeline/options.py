@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from .._errors import MeshError, require_length
 
 GOALS = ("solid", "surface")
+TREATMENTS = ("auto", "solid", "sheet")
 
 
 @dataclass(frozen=True)
@@ -20,10 +21,13 @@ class Options:
     max_hole_size: float = 0.0
     stl_safe: bool = False
     grid: float = 0.0
+    treat_as: str = "auto"
 
     def __post_init__(self) -> None:
         if self.goal not in GOALS:
             raise MeshError(f"goal must be 'solid' or 'surface', not {self.goal!r}")
+        if self.treat_as not in TREATMENTS:
+            raise MeshError(f"treat_as must be 'auto', 'solid' or 'sheet', not {self.treat_as!r}")
         if self.stitch_tolerance is not None:
             require_length("stitch_tolerance", self.stitch_tolerance)
         if self.thickness is not None:

@@ -1,48 +1,18 @@
-"""Faces that bound no solid: what they shut in becomes solid, and the rest get a thickness."""
+"""Faces that bound no solid, or too thin a one, get a thickness."""
 
 import numpy as np
 
 from .._arrangement.cells import cut_into_cells
 from .._arrangement.spaces import Spaces, find_spaces
 from .._closing.slabs import Slabs
-from .._mesh.graphs import components, count_of
 from .._mesh.lattice import Lattice
-from ..arrays import IndexArray, Mask, mask_of
+from ..arrays import Mask, mask_of
 from .draft import Draft, added_beside
 from .settling.settle import keep_solid
 
-_WRINKLE_SHARE = 0.05  # of a closed shell's area; back-to-back faces beyond this are a visible part
 _FIRM_STEPS = 16  # float steps: a solid that is thicker comes through settling
 _SPECK = 1e-5  # of all area: a thin solid with less is not missed
 _FREE_SHARE = 0.75  # of a thin solid's boundary that is in the open; a skin on another has half
-
-
-def place_sheets(
-    spaces: Spaces, solid: Mask, broken: Mask, shell: IndexArray, *, keep_folds: bool
-) -> tuple[Mask, Mask]:
-    """The solid spaces, with those that only sheets part from the outside; and the bare faces.
-
-    In a closed shell, a few faces that lie back to back are the paper's wrinkles, and go.
-    """
-    cells = spaces.cells
-    front, back = spaces.sides()
-    weightless = cells.weights(cells.surface.weight) == 0
-    bare = weightless & ~solid[front] & ~solid[back]
-    if bare.any():
-        of_cell, count = shell[cells.face], count_of(shell)
-        bounding = np.bincount(of_cell, cells.areas * (solid[front] != solid[back]), count)
-        visible = np.bincount(of_cell, cells.areas * bare, count) > _WRINKLE_SHARE * bounding
-        mended = broken[cells.face]
-        bare &= mended | (visible[of_cell] & keep_folds)
-
-        # Air between a sheet and a sound solid is real, like that under a cape.
-        joined = components(len(spaces), front[bare], back[bare])
-        sound = ~weightless & ~mended
-        shut_in = mask_of(len(spaces), joined[~spaces.enclosed])[joined] & spaces.enclosed
-        solid = solid | (
-            shut_in & ~mask_of(len(spaces), np.concatenate([front[sound], back[sound]]))
-        )
-    return solid, mask_of(len(shell), cells.face[bare & ~solid[front] & ~solid[back]])
 
 
 def fragile_faces(spaces: Spaces, solid: Mask, lattice: Lattice) -> Mask:
@@ -64,7 +34,7 @@ def fragile_faces(spaces: Spaces, solid: Mask, lattice: Lattice) -> Mask:
 def add_slabs(draft: Draft, sheets: Draft, slabs: Slabs) -> Draft:
     """The union of a solid with the slabs that were made for the triangles of `sheets`."""
     source = sheets.source[slabs.face]
-    source[len(sheets.source) :] = added_beside(source[len(sheets.source) :])
+    source[len(sheets.source) :] = added_beside(source[len(sheets.source) :], "back")
     vertices = draft.lattice.round(np.concatenate([sheets.vertices, slabs.behind]))
     added = Draft.of(vertices, slabs.triangles, source, draft.lattice).welded_at(
         np.arange(len(sheets.vertices), len(vertices))

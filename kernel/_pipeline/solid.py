@@ -1,31 +1,35 @@
 """The repair whose goal is a solid."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from .._arrangement.cells import cut_into_cells, uncut_cells
+from .._arrangement.cells import cut_into_cells
 from .._arrangement.spaces import find_spaces
 from .._closing.slabs import thicken, usual_thickness
 from .._mesh.graphs import count_of
 from .._mesh.topology import shells
 from .._progress import Progress
-from ..arrays import mask_of
-from .classify import meant_solid
+from ..arrays import IndexArray, mask_of
+from .debris import without_debris
 from .draft import Draft
 from .finish import Finished, finish
-from .mend import Repaired, broken_shells, mend
+from .labelling import label
+from .mend import Mended, Repaired, broken_shells, mend
+from .necks import fused, with_struts
 from .options import Options
 from .settling.settle import keep_solid
-from .sheets import add_slabs, fragile_faces, place_sheets
+from .sheets import add_slabs, fragile_faces
+from .turning import meant_winding
 
 
-def make_solid(draft: Draft, options: Options, progress: Progress) -> Repaired:
+def make_solid(given: Draft, options: Options, progress: Progress) -> Repaired:
     progress("closing")
-    thickness = options.thickness or usual_thickness(draft.vertices)
-    shell = shells(draft.edges)
-    broken = broken_shells(draft.surface, draft.edges, shell)
-    mended = mend(draft, broken, options.stitch_tolerance, thickness, np.inf)
-    if broken.any():
-        draft = mended.draft
+    thickness = options.thickness or usual_thickness(given.vertices)
+    shell = shells(given.edges)
+    mended = mend(given, broken_shells(given.surface, given.edges, shell), options)
+    draft = mended.draft
+    if draft is not given:
         shell = shells(draft.edges)
 
     progress("cutting")
@@ -34,40 +38,44 @@ def make_solid(draft: Draft, options: Options, progress: Progress) -> Repaired:
 
     progress("classifying")
     spaces = find_spaces(cells)
-    of_face = shell[surface.triangle]
+    of_face, broken = shell[surface.triangle], surface.faces_of(mended.broken)
+    doubted = mask_of(count_of(of_face), of_face[surface.faces_of(mended.doubted)])
     if options.trust_normals:
-        solid = spaces.winding(surface.weight) > 0
+        winding, folded = spaces.winding(surface.weight), np.zeros(len(spaces), bool)
     else:
-        doubted = mask_of(count_of(of_face), of_face[surface.faces_of(mended.doubted)])
-        solid = meant_solid(spaces, of_face, doubted)
-    solid, bare = place_sheets(
-        spaces,
-        solid,
-        surface.faces_of(mended.broken),
-        of_face,
-        keep_folds=not options.trust_normals,
+        winding, folded = meant_winding(spaces, of_face, doubted, broken)
+    labels = label(spaces, winding, mended, of_face, thickness, options)
+    result, figures = (
+        keep_solid(draft, spaces, labels.solid, labels.gaps),
+        mended.figures_with(surface.triangles_in(labels.shown)),
     )
-    result = keep_solid(draft, spaces, solid)
-
-    wanting = bare | fragile_faces(spaces, solid, draft.lattice)
+    folded &= labels.solid
+    at_folds = (folded[spaces.front] | folded[spaces.back])[spaces.patch]
+    folds = np.append(draft.source[surface.triangle[cells.face[at_folds]]], mended.turned)
+    wanting = labels.bare | fragile_faces(spaces, labels.solid, draft.lattice)
     del cells, spaces  # the largest tables of all, and settling makes its own
-    if not wanting.any():
-        return Repaired(mended, finish(result, progress))
-    progress("thickening")
-    sheets = draft.only(surface.triangle[wanting])
-    # What was a closed solid stays as thin as it can.
-    depth = np.where((bare | surface.faces_of(mended.broken))[wanting], thickness, 0)
-    slabs = thicken(sheets.vertices, sheets.triangles, depth, exactly=bool(options.thickness))
-    result = add_slabs(result, sheets, slabs)
-    return Repaired(mended, finish(result, progress), slabs.count, slabs.thickness)
+
+    if wanting.any():
+        progress("thickening")
+        sheets = draft.only(surface.triangle[wanting])
+        # What was a closed solid stays as thin as it can.
+        depth = np.where((labels.bare | broken)[wanting], thickness, 0)
+        slabs = thicken(sheets.vertices, sheets.triangles, depth, exactly=bool(options.thickness))
+        result = add_slabs(result, sheets, slabs)
+        figures = replace(figures, sheets=slabs.count, thickness=slabs.thickness)
+    finished = finish(result, progress)
+    return Repaired(
+        finished if options.trust_normals else _tidied(finished, given, mended, folds, progress),
+        figures,
+    )
 
 
-def fill_cavities(finished: Finished, progress: Progress) -> Finished:
-    """Without the walls of enclosed spaces, and whatever stood in them."""
-    draft = finished.draft
-    spaces = find_spaces(uncut_cells(draft.surface))
-    walls = spaces.enclosed[spaces.sides()[0]]
-    if not walls.any():
-        return finished
-    solid = spaces.winding(np.where(walls, 0, 1)) > 0
-    return finish(keep_solid(draft, spaces, solid), progress, after=finished)
+def _tidied(
+    finished: Finished, given: Draft, mended: Mended, folds: IndexArray, progress: Progress
+) -> Finished:
+    """Each step can leave a little for the next, and each does nothing where there is nothing to do."""
+    if len(folds) or mended.broken.any():
+        finished = fused(finished, given, folds, progress)
+        finished = without_debris(finished, mended, folds, progress)
+        finished = with_struts(finished, given, mended, folds, progress)
+    return without_debris(finished, mended, folds, progress)

@@ -43,21 +43,14 @@ def _drawn_back(finished: Finished, shared: Mask, attempt: int) -> Draft:
     near = shared[triangles].any(axis=1)
     was = np.empty(len(vertices), np.int64)
     was[triangles] = old.triangles
-    apart = replace(
-        old,
-        vertices=vertices,
-        triangles=triangles,
-        changed=near,
-        drift=old.drift[was],
-        reach=old.reach[was],
-    )
+    apart = replace(old.with_copies(was, triangles), changed=near)
     distance = np.full(len(vertices), old.lattice.step(vertices).max() * 1.5**attempt)
     if attempt:  # settling has brought them together again; it would, from within its reach
         distance = np.maximum(distance, 2 * apart.reach)
     if attempt >= _PARTINGS and attempt % 2:  # with no room to part, they are fused instead
         outward = unit(corner_normals(vertices, triangles[near])) * shared[:, None]
         return apart.moved_to(vertices + outward * distance[:, None])
-    way = _retreats(vertices, triangles[near]) * shared[:, None]
+    way = retreats(vertices, triangles[near]) * shared[:, None]
     best, least = apart, np.inf
     for _ in range(_DOUBLINGS):
         positions = vertices + way * distance[:, None]
@@ -73,7 +66,7 @@ def _drawn_back(finished: Finished, shared: Mask, attempt: int) -> Draft:
     return best
 
 
-def _retreats(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
+def retreats(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
     """For each vertex, the way into the cone that its own faces make; inward if they are flat.
 
     That way it leaves the others, whether its cone is solid or empty.

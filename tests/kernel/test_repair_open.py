@@ -62,12 +62,14 @@ def test_the_tolerance_follows_the_scale(scale):
     assert report.stitches == 36 - 8
 
 
-def test_a_wide_crack_is_stitched_only_if_the_tolerance_is_set():
+def test_the_tolerance_follows_wide_cracks_unless_it_is_set():
     mesh = jittered(box(), 0.01)
-    assert repair(*mesh).report.sheets > 6
-    result = repair(*mesh, stitch_tolerance=0.1)
-    assert len(result.triangles) == 12
-    assert result.report.stitch_tolerance == 0.1
+    result = repair(*mesh)
+    assert_solid(result, 1, rel=0.02)
+    assert (len(result.triangles), result.source.min()) == (12, 0)
+    assert result.report.movement <= result.report.stitch_tolerance < 0.1
+    narrow = repair(*mesh, stitch_tolerance=1e-4).report
+    assert (narrow.stitch_tolerance, narrow.stitches) == (1e-4, 0)
 
 
 @pytest.mark.parametrize("off_line", [0, 1e-5])

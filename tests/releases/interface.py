@@ -38,11 +38,15 @@ def _kernel_name(thing):
             return found
     parameters = inspect.signature(thing).parameters.values()
     found["arguments"] = {
-        x.name: ({} if x.default is x.empty else {"default": x.default})
+        x.name: ({} if x.default is x.empty else {"default": _value(x.default)})
         | ({} if x.kind == x.KEYWORD_ONLY else {"position": index})
         for index, x in enumerate(parameters)
     }
     return found | {"needs": sorted(x.name for x in parameters if x.default is x.empty)}
+
+
+def _value(default):
+    return default if isinstance(default, int | float | str | tuple | None) else repr(default)
 
 
 def _properties(owner):

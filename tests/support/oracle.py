@@ -6,6 +6,8 @@ from fractions import Fraction
 import igl
 import numpy as np
 from igl.copyleft import cgal
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
 from shapes import area, volume, welded
 
 
@@ -90,3 +92,12 @@ def assert_solid(result, expected_volume=None, expected_area=None, rel=1e-6):
         assert abs(volume(*mesh) / expected_volume - 1) < rel, volume(*mesh)
     if expected_area is not None:
         assert abs(area(*mesh) / expected_area - 1) < rel, area(*mesh)
+
+
+def bodies_and_handles(vertices, triangles):
+    """Of a valid solid; a cavity counts as a body."""
+    faces = np.asarray(triangles, np.int64)
+    ends = faces.reshape(-1), np.roll(faces, 1, axis=1).reshape(-1)
+    links = coo_matrix((np.ones(faces.size), ends), (len(vertices),) * 2)
+    bodies = len(np.unique(connected_components(links, directed=False)[1][faces]))
+    return bodies, bodies - (len(np.unique(faces)) - len(faces) // 2) // 2

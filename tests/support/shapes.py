@@ -135,3 +135,31 @@ def ridge(points, low=0, high=1):
     """A prism along y, whose section (x, z) is convex and anticlockwise."""
     vertices, triangles = prism(points, -high, -low)
     return vertices[:, [0, 2, 1]] * [1, -1, 1], triangles
+
+
+def halved(mesh):
+    """Each triangle as four."""
+    a, b, c = mesh[0][mesh[1]].transpose(1, 0, 2)
+    ab, bc, ca = (a + b) / 2, (b + c) / 2, (c + a) / 2
+    points = np.stack([a, ab, ca, ab, b, bc, ca, bc, c, ab, bc, ca], axis=1).reshape(-1, 3)
+    return welded((points, np.arange(len(points)).reshape(-1, 3)))
+
+
+def fine_box(levels=4, low=-1, high=1):
+    mesh = box(low, high)
+    for _ in range(levels):
+        mesh = halved(mesh)
+    return mesh
+
+
+def ball(levels=4):
+    """A unit sphere with no poles."""
+    points, triangles = fine_box(levels)
+    points = np.tan(points * np.pi / 4)
+    return points / np.linalg.norm(points, axis=1, keepdims=True), triangles
+
+
+def pebble(rng, levels=4):
+    points, triangles = ball(levels)
+    waves = np.sin(points @ rng.normal(0, 2, (3, 4)) + rng.uniform(0, 6, 4)).mean(axis=1)
+    return points * (1 + 0.25 * waves[:, None]) * rng.uniform(0.7, 1.3, 3), triangles

@@ -37,6 +37,7 @@ class EXACT_REPAIR_OT_repair(GeometryOperator):
     ) -> Parcel:
         options: dict[str, object] = {
             "goal": self.goal.lower(),
+            "treat_as": self.treat_as.lower(),
             "remove_cavities": self.remove_cavities,
             "trust_normals": self.trust_normals,
             "stl_safe": self.stl_safe,

@@ -89,6 +89,10 @@ class EXACT_REPAIR_PT_options(SubPanel):
         layout, settings = self.layout, context.scene.exact_repair
         solid = settings.goal == "SOLID"
         layout.row().prop(settings, "goal", expand=True)
+        if solid:
+            column = layout.column(align=True)
+            column.label(text="Treat Open Pieces As")
+            column.row().prop(settings, "treat_as", expand=True)
         for name, label in (("stitch_tolerance", "Stitch"), ("thickness", "Thickness"))[
             : 1 + solid
         ]:

@@ -14,6 +14,7 @@ from ....kernel.arrays import (
     dot,
     group_rows,
     join,
+    least_in_groups,
     mask_of,
     no_indices,
     unit,
@@ -21,6 +22,7 @@ from ....kernel.arrays import (
 from ....kernel.mesh import normals
 from ..mesh_edits import only_polygons
 from ..polymesh import Layer, PolyMesh, Weights
+from .cap_layers import CapLayers, cap_triangles
 from .tracing import Sampling, Tracing
 from .untouched_polygons import trace_around_calm
 from .valid_polygons import Splitter
@@ -45,7 +47,7 @@ def carry(old: PolyMesh, result: Result, split: Splitter, largest: float = np.in
 
 
 def along(tracing: Tracing, old: PolyMesh, result: Result) -> Carried:
-    layers = []
+    layers, caps = [], _caps(tracing, old, result)
     for layer in old.layers:
         if layer.domain == "FACE":
             values = layer.values[tracing.donor]
@@ -54,6 +56,8 @@ def along(tracing: Tracing, old: PolyMesh, result: Result) -> Carried:
         else:
             sampling = tracing.points if layer.domain == "POINT" else tracing.corners
             values = _sample(layer, sampling, old, tracing.mesh)
+        if caps is not None:
+            values = _within_caps(layer, values, caps, old)
         if layer.blend == "normal" and layer.domain == "CORNER":
             values = _facing(values, result, tracing)
         layers.append(replace(layer, values=values))
@@ -67,6 +71,30 @@ def along(tracing: Tracing, old: PolyMesh, result: Result) -> Carried:
         tracing.creases,
         np.where(tracing.kept, tracing.points.nearest, -1),
     )
+
+
+def _caps(tracing: Tracing, old: PolyMesh, result: Result) -> CapLayers | None:
+    rows = np.flatnonzero(cap_triangles(result))
+    if not len(rows) or not old.layers:
+        return None
+    rows = rows[least_in_groups(tracing.polygon[rows])]
+    polygons = mask_of(len(tracing.added), tracing.polygon[rows])
+    return CapLayers.of(tracing.mesh, polygons, old.triangle_corners[result.donor[rows]])
+
+
+def _within_caps(
+    layer: Layer, values: NDArray[Any], caps: CapLayers, old: PolyMesh
+) -> NDArray[Any]:
+    if values.dtype.kind != "f":
+        return values
+    if (layer.domain, layer.blend) == ("POINT", "position"):
+        offset = values - caps.mesh.positions
+        return values + (caps.spread(offset) - offset)
+    if (layer.domain, layer.blend) == ("POINT", "linear"):
+        return caps.spread(values)
+    if (layer.domain, layer.blend, values.shape[1:]) == ("CORNER", "linear", (2,)):
+        return caps.uvs(values, old, layer.values)
+    return values
 
 
 def _sample(layer: Layer, sampling: Sampling, old: PolyMesh, new: PolyMesh) -> NDArray[Any]:

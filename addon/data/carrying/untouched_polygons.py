@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....kernel import Result, SubdivisionResult
+from ....kernel import RepairResult, Result, SubdivisionResult
 from ....kernel.arrays import IndexArray, Mask, look_up, mask_of, no_indices
 from ....kernel.mesh import edge_keys
 from ..polymesh import PolyMesh
@@ -28,13 +28,14 @@ def trace_around_calm(old: PolyMesh, result: Result, split: Splitter, largest: f
     others, rows = ~calm.polygons, np.flatnonzero(~calm.triangles)
     old_triangles = np.flatnonzero(others[old.triangle_polygon])
     donor = np.searchsorted(old_triangles, result.donor[rows])
-    rest = Result(
-        vertices=result.vertices,
+    rest = replace(
+        result,
         triangles=result.triangles[rows],
         source=np.where(result.source[rows] < 0, -1, donor),
         donor=donor,
-        report=result.report,
     )
+    if isinstance(rest, RepairResult) and len(rest.role):
+        rest = replace(rest, role=rest.role[rows])
     beside = result.triangles.compress(calm.triangles, axis=0)
     return _joined(
         old, result, calm, trace(old.bare_polygons(others), rest, split, largest, beside)

@@ -9,6 +9,7 @@ from ....kernel import Result
 from ....kernel.arrays import FloatArray, IndexArray, Mask, extents, mask_of, ranges
 from ....kernel.mesh import box_elements, near_any, next_corner, parities, spoiled_by
 from ..polymesh import PolyMesh
+from .cap_layers import cap_triangles
 from .origins import Origins
 from .triangle_merging import ALONE, ANY_SHAPE, grow, needless_corners
 
@@ -39,6 +40,9 @@ def rejoin(
     """
     vertex, vertices = result.triangles.reshape(-1), result.vertices.astype(np.float64)
     caution = np.full(len(result.triangles), ANY_SHAPE)
+    if (cap := cap_triangles(result)).any():  # one that was made as fine as its neighbours stays so
+        on_rim = mask_of(len(vertices), np.vstack([result.triangles[~cap], beside]))
+        caution[cap & ~on_rim[result.triangles].all(axis=1)] = ALONE
     near = None
     while True:
         old_polygon = _intact(old, result, origins, caution == ANY_SHAPE, largest)

@@ -55,16 +55,11 @@ def normalize(draft: Draft) -> tuple[Draft, int]:
     return keep_solid(draft, spaces, winding > 0), int(contradictory.sum())
 
 
-def keep_solid(draft: Draft, spaces: Spaces, solid: Mask) -> Draft:
-    """The rounded boundary of the solid spaces. Enclosed gaps too thin for floats are filled."""
-    cells, solid = (
-        spaces.cells,
-        solid
-        | spaces.thinner_than(
-            _THINNEST_GAP if not draft.lattice.grid else _THINNEST_ON_GRID, draft.lattice
-        ),
-    )
-    return draft.replaced_by(extract(cells, spaces.directions(solid)), cells.surface)
+def keep_solid(draft: Draft, spaces: Spaces, solid: Mask, gaps: Mask | bool = True) -> Draft:
+    """The rounded boundary of the solid spaces. Enclosed `gaps` too thin for floats are filled."""
+    thinnest = _THINNEST_ON_GRID if draft.lattice.grid else _THINNEST_GAP
+    solid = solid | (gaps & spaces.thinner_than(thinnest, draft.lattice))
+    return draft.replaced_by(extract(spaces.cells, spaces.directions(solid), draft.face_source < 0))
 
 
 def largest_reach(vertices: FloatArray) -> float:

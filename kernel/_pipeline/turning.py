@@ -1,4 +1,4 @@
-"""Which spaces the artist meant to be solid.
+"""Which way round each closed shell was meant.
 
 The paper keeps what has a positive winding number, and so deletes inside-out shells. Artists mean
 those as solid, unless they are cavities or crumbs of a fold.
@@ -9,27 +9,35 @@ import numpy as np
 from .._arrangement.spaces import Spaces
 from .._mesh.graphs import count_of
 from .._mesh.measures import volumes
-from ..arrays import IndexArray, Mask, mask_of, run_heads
+from ..arrays import FloatArray, IndexArray, Mask, mask_of, run_heads
 
 CRUMB_SHARE = 0.002  # of a shell's area: too little to change how the shell looks
+_MOST_POKING = 0.25  # of a cavity's wall
 
 
-def meant_solid(spaces: Spaces, shell: IndexArray, doubted: Mask) -> Mask:
-    """`shell` divides the faces into closed surfaces, each of which can be turned as a whole.
+def meant_winding(
+    spaces: Spaces, shell: IndexArray, doubted: Mask, mended: Mask
+) -> tuple[IndexArray, Mask]:
+    """Each space's winding number once shells and folds are turned, and the spaces that were folds.
 
-    Whether a `doubted` shell is a cavity is decided by how many others are around it.
+    `shell` divides the faces into closed surfaces, each of which can be turned as a whole.
+
+    Whether a `doubted` shell is a cavity is decided by how many others are around it. A fold of
+    `mended` faces is never a crumb: it may be a thin wall whose sides noise has crossed. Nor does it
+    take anything from a closed part: it may be a cap's.
     """
     surface = spaces.cells.surface
     weight = surface.weight
     inverted = volumes(surface.vertices, surface.faces, shell, weight) < 0
     winding = spaces.winding(weight)
-    if not (inverted | doubted).any() and (winding >= 0).all():
-        return winding > 0
+    if not ((inverted | doubted).any() or mended.any()) and (winding >= 0).all():
+        return winding, winding < 0
     turn = _shells_to_turn(spaces, shell, inverted, doubted)
-    weight = np.where(turn[shell], -weight, weight)
-    cavity = inverted != turn
-    folded = spaces.winding(np.where(cavity[shell], 0, weight)) < 0
-    return (spaces.winding(weight) > 0) | (folded & ~_crumbs(spaces, folded))
+    weight, cavity = np.where(turn[shell], -weight, weight), (inverted != turn)[shell]
+    closed, capped = (spaces.winding(weight * (~cavity & x)) for x in (~mended, mended))
+    folded = (closed < 0) & ~_crumbs(spaces, closed < 0)
+    winding = closed + abs(capped) + spaces.winding(weight * cavity)
+    return np.where(folded, np.maximum(abs(winding), 1), winding), folded | (capped < 0)
 
 
 def _shells_to_turn(spaces: Spaces, shell: IndexArray, inverted: Mask, doubted: Mask) -> Mask:
@@ -40,16 +48,24 @@ def _shells_to_turn(spaces: Spaces, shell: IndexArray, inverted: Mask, doubted: 
     inner, outer = np.where(outward, back, front), np.where(outward, front, back)
     size = cells.areas[cells.cover_cell] * (weight[cells.cover_face] > 0)
 
-    def nearly_all(holds: Mask) -> Mask:
+    def nearly_all(holds: Mask, share: FloatArray | float = CRUMB_SHARE) -> Mask:
         failing = np.bincount(of_cover, size * ~holds, count_of(shell))
-        return failing <= CRUMB_SHARE * np.bincount(of_cover, size, count_of(shell))
+        return failing <= share * np.bincount(of_cover, size, count_of(shell))
 
     def depth(chosen: Mask) -> IndexArray:
         """How many of the chosen shells are around each space, whichever way they face."""
         return spaces.winding(weight * (np.where(inverted, -1, 1) * chosen)[shell])
 
     nesting = depth(np.ones(len(inverted), bool))
-    exposed = ~nearly_all(nesting[inner] > weight[cells.cover_face])
+    # The inner wall of a hollowed model may poke through, the more so the more of the model it lines.
+    own = np.bincount(of_cover, size, count_of(shell))
+    part = np.zeros(len(own), np.int64)
+    part[shell] = spaces.part_of_face
+    host = np.bincount(part, own * ~inverted)[part]
+    lining = np.where(inverted & (own < host), own / np.maximum(host, 1e-300), 0)
+    exposed = ~nearly_all(
+        nesting[inner] > weight[cells.cover_face], np.clip(lining / 2, CRUMB_SHARE, _MOST_POKING)
+    )
     turn = exposed & inverted
     if turn.any():  # the cavities and islands of an inside-out part turn with it
         in_turned = nearly_all(depth(turn)[inner] > 0)

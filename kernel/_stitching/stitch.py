@@ -11,7 +11,7 @@ import numpy as np
 from .._mesh.graphs import components
 from .._mesh.measures import diagonal, heights, sides, spacing
 from .._mesh.splits import split_edges
-from .._mesh.topology import Edges, group_copies, next_corner
+from .._mesh.topology import Edges, group_copies, has_repeats, next_corner
 from .._search.box_tree import gather
 from .._search.boxes import box_elements, close_pairs, overlaps_between
 from ..arrays import (
@@ -19,11 +19,13 @@ from ..arrays import (
     IndexArray,
     Mask,
     dot,
+    extents,
     join,
     least_in_groups,
     lengths,
     mask_of,
     no_indices,
+    sum_rows,
     unit,
 )
 
@@ -35,6 +37,11 @@ _ALONGSIDE = np.cos(np.radians(25))
 _NOISE = 1 / 64  # of the tolerance: less than anyone lifts a decal by
 _RUNG = 8.0  # from one gap width to the next
 _PASSES = 4
+_SAMPLES = 4000
+_WIDEST_CRACK = 0.02  # of the diagonal
+_CRACKED = 0.15  # of the border reaches over its other side; with noise all along it is a half
+_PAIRED = 0.2  # of it has another side that is plainly its own
+_SPREAD = 3.0  # from the median of a noisy gap to the widest
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,7 @@ class Stitched:
     parent: IndexArray  # the given triangle that each is, or is a piece of
     stitches: int  # vertices merged, and vertices put into edges
     movement: float
+    middle: FloatArray  # for each vertex, the mean of those that were merged into it
 
 
 @dataclass(frozen=True)
@@ -54,10 +62,10 @@ class _Border:
     length: FloatArray
     loose: Mask  # whether its triangle has no neighbour at all, so that its width may be noise
 
-    def reach(self, gap: float, tolerance: float) -> FloatArray:
+    def reach(self, gap: float, tolerance: float, noise: float) -> FloatArray:
         """The widest crack at each edge. A gap as wide as the faces beside it is a missing face."""
         across = np.maximum(_SHARE_OF_WIDTH * lengths(self.inward), _NOISE * tolerance * self.loose)
-        return np.minimum(np.minimum(gap, _SHARE_OF_EDGE * self.length), across)
+        return np.minimum(gap, np.maximum(np.minimum(_SHARE_OF_EDGE * self.length, across), noise))
 
 
 def usual_tolerance(vertices: FloatArray, triangles: IndexArray) -> float:
@@ -66,6 +74,33 @@ def usual_tolerance(vertices: FloatArray, triangles: IndexArray) -> float:
     edge = float(np.median(lengths(sides(vertices, triangles[:: len(triangles) // 50_000 + 1]))))
     by_size = min(_SHARE_OF_DIAGONAL * diagonal(points), _SHARE_OF_EDGE * edge)
     return max(by_size, 4 * float(spacing(points).max()))
+
+
+def crack_width(vertices: FloatArray, triangles: IndexArray) -> float:
+    """How far apart the two sides of a seam may be, if much of the border is out of line; else 0.
+
+    Sides that reach over each other or are sheared show noise. An even gap may be meant, and is bridged.
+    """
+    border = _find_border(vertices, triangles, np.ones(len(vertices), bool))
+    a, b, each = border.a, border.b, np.arange(len(border.a))
+    piece = components(len(vertices), a, b)[a]
+    sample = each[:: len(each) // _SAMPLES + 1]
+    reach = np.minimum(_SHARE_OF_EDGE * border.length, _WIDEST_CRACK * diagonal(vertices))
+    middle = (vertices[a] + vertices[b]) / 2
+    one, other = close_pairs(middle, sample, reach[sample], each)
+    ends, theirs = vertices[np.stack([a[one], b[one]])], vertices[np.stack([a[other], b[other]])]
+    gap = np.minimum(lengths(ends - theirs).max(axis=0), lengths(ends - theirs[::-1]).max(axis=0))
+    able = np.flatnonzero((gap <= reach[one]) & _unfolded(border, one, other))
+    able = able[(piece[one] != piece[other])[able]]
+    best = able[least_in_groups(one[able], gap[able])]
+    one, other, gap = one[best], other[best], gap[best]
+    over = dot(middle[other] - middle[one], unit(border.inward[one] - border.inward[other])) > 0
+    narrow = gap < _SHARE_OF_WIDTH * np.minimum(
+        lengths(border.inward[one]), lengths(border.inward[other])
+    )
+    if over.sum() < _CRACKED * len(sample) or narrow.sum() < _PAIRED * len(sample) or not len(one):
+        return 0.0
+    return _SPREAD * float(np.median(gap[narrow]))
 
 
 def stray_copies(
@@ -86,30 +121,30 @@ def stray_copies(
     return mask_of(len(lone), one[alike & (~lone[other] | (other < one))])
 
 
-def stitch(vertices: FloatArray, triangles: IndexArray, tolerance: float) -> Stitched:
-    """No vertex gets a new position: stitches only change which vertices the triangles use."""
+def stitch(vertices: FloatArray, triangles: IndexArray, tolerance: float, noise: float) -> Stitched:
+    """Stitches only change which vertices the triangles use. Sides shorter than the `noise` may go."""
     border = _find_border(vertices, triangles, np.ones(len(vertices), bool))
     on_border = mask_of(len(vertices), np.concatenate([border.a, border.b]))
     near = on_border[triangles].any(axis=1)
     parent = np.flatnonzero(near)
     pieces = triangles[parent]
     stitches, movement = 0, 0.0
-    drift = np.zeros(len(vertices))
+    drift, home = np.zeros(len(vertices)), np.arange(len(vertices))
     for gap in _ladder(4 * float(spacing(vertices[on_border]).max(initial=0)), tolerance):
-        for _ in range(_PASSES):
+        for step in range(_PASSES):
             before = stitches
-            target = _merge(
-                vertices,
-                pieces,
-                _matching_ends(vertices, border, border.reach(gap, tolerance)),
-                drift,
-                tolerance,
-            )
+            pairs = _matching_ends(vertices, border, border.reach(gap, tolerance, noise))
+            if noise and gap == tolerance and step:
+                pairs = np.concatenate([pairs, _matching_corners(vertices, border, noise)])
+            target = _merge(vertices, pieces, pairs, drift, tolerance, noise)
             merged = np.flatnonzero(target != np.arange(len(target)))
             if len(merged):
                 way = drift[merged] + lengths(vertices[merged] - vertices[target[merged]])
                 np.maximum.at(drift, target[merged], way)
                 pieces, stitches = target[pieces], stitches + len(merged)
+                home = target[home]
+                proper = ~has_repeats(pieces)
+                pieces, parent = pieces[proper], parent[proper]
                 border = _find_border(vertices, pieces, on_border)
             edge, point, distance = _junctions(vertices, border, gap, tolerance)
             if len(edge):
@@ -123,7 +158,9 @@ def stitch(vertices: FloatArray, triangles: IndexArray, tolerance: float) -> Sti
     parent = np.concatenate([np.flatnonzero(~near), parent])
     order = np.argsort(parent, kind="stable")
     stitched = np.concatenate([triangles[~near], pieces])[order]
-    return Stitched(stitched, parent[order], stitches, max(movement, float(drift.max())))
+    shift = sum_rows(home, len(home), vertices - vertices[home])
+    middle = vertices + shift / np.maximum(np.bincount(home, minlength=len(home)), 1)[:, None]
+    return Stitched(stitched, parent[order], stitches, max(movement, float(drift.max())), middle)
 
 
 def _ladder(finest: float, widest: float) -> list[float]:
@@ -166,14 +203,31 @@ def _matching_ends(vertices: FloatArray, border: _Border, reach: FloatArray) -> 
     return np.stack([a[one], at_a, b[one], at_b], axis=1)[best].reshape(-1, 2)
 
 
+def _matching_corners(vertices: FloatArray, border: _Border, noise: float) -> IndexArray:
+    """(k, 2) corners that are one but for noise, though the faces between their fans are missing."""
+    ends = np.concatenate([border.a, border.b])
+    shortest = extents(ends, len(vertices), np.tile(border.length, 2))[0]
+    ends, reach = np.unique(ends), np.minimum(noise, _SHARE_OF_WIDTH * shortest)
+    a, b = close_pairs(vertices, ends, reach[ends], ends)
+    gap = lengths(vertices[a] - vertices[b])
+    rows = np.flatnonzero((a < b) & (gap <= reach[b]))
+    return np.stack([a, b], axis=1)[rows[np.argsort(gap[rows], kind="stable")]]
+
+
 def _merge(
-    vertices: FloatArray, triangles: IndexArray, pairs: IndexArray, drift: FloatArray, limit: float
+    vertices: FloatArray,
+    triangles: IndexArray,
+    pairs: IndexArray,
+    drift: FloatArray,
+    limit: float,
+    noise: float,
 ) -> IndexArray:
     """The vertex that each becomes. No triangle collapses, and no vertex drifts past the limit."""
     cluster = components(len(vertices), *pairs.T)
     target = least_in_groups(cluster)[cluster]
     corners = cluster[triangles]
-    collapsed = corners[corners == corners[:, [1, 2, 0]]]
+    firm = lengths(sides(vertices, triangles)) > noise
+    collapsed = corners[(corners == corners[:, [1, 2, 0]]) & firm]
     strayed = cluster[drift + lengths(vertices - vertices[target]) > limit]
     spoilt = mask_of(len(vertices), np.concatenate([collapsed, strayed]))[cluster]
     if not spoilt.any():
@@ -183,8 +237,9 @@ def _merge(
     target[spoilt] = np.flatnonzero(spoilt)
     members = {vertex: [vertex] for vertex in target[spoilt].tolist()}
     faces: dict[int, set[int]] = {vertex: set() for vertex in members}
-    for face, corner in np.argwhere(spoilt[triangles]).tolist():
-        faces[triangles[face, corner]].add(face)
+    for step in (0, 1):
+        for face, side in np.argwhere(firm & np.roll(spoilt[triangles], -step, axis=1)).tolist():
+            faces[triangles[face, (side + step) % 3]].add(3 * face + side)
     for pair in pairs[spoilt[pairs[:, 0]]]:
         stays, goes = sorted(target[pair].tolist())
         moving = members[goes]
@@ -202,7 +257,7 @@ def _junctions(
 ) -> tuple[IndexArray, IndexArray, FloatArray]:
     """Border edges, the vertices of other borders that lie beside them, and their distances."""
     start, along = vertices[border.a], unit(vertices[border.b] - vertices[border.a])
-    reach = np.minimum(border.reach(gap, tolerance), _SHARE_OF_EDGE / 2 * border.length)
+    reach = np.minimum(border.reach(gap, tolerance, 0), _SHARE_OF_EDGE / 2 * border.length)
 
     def offsets(edge: IndexArray, point: IndexArray) -> tuple[FloatArray, FloatArray]:
         to_point = vertices[point] - start[edge]

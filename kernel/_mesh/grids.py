@@ -1,0 +1,78 @@
+"""Surfaces to a regular grid and back. Only the nodes near them are kept, so the cost goes by area."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import FloatArray, IndexArray, lengths, look_up, ranges, sum_rows
+from .measures import sides
+
+_BITS = 20
+_STRIDES = np.array([1 << 2 * _BITS, 1 << _BITS, 1])
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A node is one number. Adding `steps` of a whole offset to it gives the node there."""
+
+    origin: FloatArray
+    cell: float
+
+    @classmethod
+    def around(cls, points: FloatArray, cell: float, margin: int) -> "Grid":
+        """Off the round numbers by a bit, since models have their faces there."""
+        return cls(points.min(axis=0) - (margin + 0.37) * cell, cell)
+
+    @staticmethod
+    def steps(offsets: IndexArray) -> IndexArray:
+        return offsets @ _STRIDES
+
+    def index(self, points: FloatArray) -> IndexArray:
+        """(k, 3) of the cell that holds each point, which is that of its lowest node."""
+        return np.floor((points - self.origin) / self.cell).astype(np.int64)
+
+    def places(self, nodes: IndexArray) -> FloatArray:
+        return self.origin + self.cell * (nodes[:, None] // _STRIDES % (1 << _BITS))
+
+
+def samples(
+    vertices: FloatArray, triangles: IndexArray, step: float
+) -> tuple[FloatArray, IndexArray]:
+    """Points on the triangles, no farther apart than a step, in rows along their longest sides."""
+    each = np.arange(len(triangles))
+    longest = lengths(sides(vertices, triangles)).argmax(axis=1)
+    a, b, apex = (vertices[triangles[each, (longest + k) % 3]] for k in range(3))
+    base = lengths(b - a)
+    rows = (
+        np.ceil(lengths(np.cross(b - a, apex - a)) / np.maximum(base, 1e-300) / step)
+        .clip(1)
+        .astype(np.int64)
+    )
+    owner = np.repeat(each, rows)
+    up = (ranges(0 * rows, rows) + 1 / 3) / rows[owner]
+    counts = np.ceil((1 - up) * base[owner] / step).clip(1).astype(np.int64)
+    along = ((ranges(0 * counts, counts) + 0.5) / np.repeat(counts, counts))[:, None]
+    owner, up = np.repeat(owner, counts), np.repeat(up, counts)[:, None]
+    return (1 - up) * ((1 - along) * a[owner] + along * b[owner]) + up * apex[owner], owner
+
+
+def contour(grid: Grid, nodes: IndexArray, value: FloatArray) -> tuple[FloatArray, IndexArray]:
+    """The surface that faces from negative values to the others, as far as the sorted nodes reach.
+
+    Each cell that it passes has a vertex, and each edge that it crosses a quad of those around it.
+    """
+    quads, crossings = [], []
+    for axis in range(3):
+        along, u, v = np.roll(_STRIDES, -axis)
+        end = look_up(nodes, nodes + along)
+        start = np.flatnonzero((end >= 0) & ((value < 0) != (value[end] < 0)))
+        around = nodes[start, None] - np.array([u + v, v, 0, u])
+        quads.append(np.where(value[start, None] < 0, around, around[:, ::-1]))
+        crossings.append(grid.places(nodes[start]))
+        crossings[-1][:, axis] += grid.cell * value[start] / (value[start] - value[end[start]])
+    cells, corners = np.unique(np.concatenate(quads).reshape(-1), return_inverse=True)
+    total = sum_rows(corners, len(cells), np.repeat(np.concatenate(crossings), 4, axis=0))
+    points, corners = total / np.bincount(corners)[:, None], corners.reshape(-1, 4)
+    first, second = (lengths(points[corners[:, k]] - points[corners[:, k + 2]]) for k in range(2))
+    corners = np.where((first <= second)[:, None], corners, np.roll(corners, 1, axis=1))
+    return points, corners[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)

@@ -1,0 +1,90 @@
+"""The first half of mending: loose pieces become one skin, as far as they were one."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._mesh.measures import areas
+from .._mesh.topology import group_copies
+from .._stitching.overlaps import lying_on, second_layers
+from .._stitching.rebuild import rebuild
+from .._stitching.slips import put_back
+from .._stitching.stitch import crack_width, stitch, stray_copies, usual_tolerance
+from ..arrays import FloatArray, Mask, mask_of, no_indices
+from .draft import Draft, added_beside
+from .options import Options
+
+_LAPPING = 0.005  # of the area is doubled, for that to show that pieces are out of line
+
+
+@dataclass(frozen=True)
+class Joined:
+    part: Draft  # the broken shells
+    stitches: int
+    tolerance: float
+    shaken: bool  # whether the pieces were out of line
+    trimmed_area: float
+    rebuilt_triangles: int = 0
+
+
+def join_pieces(draft: Draft, broken: Mask, options: Options) -> Joined:
+    vertices, solid, wanted = draft.vertices, options.goal == "solid", options.stitch_tolerance
+    usual = usual_tolerance(vertices, draft.triangles) if wanted is None else wanted
+    given = broken & ~stray_copies(vertices, draft.triangles, draft.edges, usual)
+    part, sound = draft.only(given), draft.only(~broken)
+
+    area = areas(vertices, part.triangles)
+
+    def examined(part: Draft) -> tuple[Draft, float, float]:
+        """One layer of the part, the area that this leaves out, and the width of its cracks."""
+        if solid:
+            part = part.only(~second_layers(part.vertices, part.triangles))
+        trimmed = area[~np.isin(draft.source[given], part.source)].sum()
+        return part, float(trimmed), crack_width(part.vertices, part.triangles)
+
+    single, trimmed, noise = examined(part)
+    if noise or trimmed > _LAPPING * area.sum():
+        places = put_back(vertices, part.triangles, np.inf if wanted is None else wanted)
+        if places is not None:
+            part = _moved(part, sound, places)
+            single, trimmed, noise = examined(part.only(group_copies(part.triangles)[0]))
+    part = single
+
+    tolerance = max(usual, noise) if wanted is None else wanted
+    stitched = stitch(part.vertices, part.triangles, tolerance, min(noise, tolerance))
+    part = part.only(stitched.parent).rewired(stitched.triangles, part.movement + stitched.movement)
+    if noise:
+        part = _moved(part, sound, stitched.middle)
+    joined = Joined(part, stitched.stitches, float(tolerance), noise > 0, trimmed)
+    return _with_soups_rebuilt(joined, draft, sound) if solid else joined
+
+
+def _moved(part: Draft, sound: Draft, positions: FloatArray) -> Draft:
+    """Vertices that the sound shells use too stay."""
+    free = ~mask_of(len(positions), sound.triangles)[:, None]
+    both = part.plus(sound).moved_to(np.where(free, positions, part.vertices))
+    return both.only(np.arange(len(both) - len(sound)))
+
+
+def _with_soups_rebuilt(joined: Joined, draft: Draft, sound: Draft) -> Joined:
+    part, edges = joined.part, draft.edges
+    alone = (edges.uses[edges.of_half_edge] == 1).reshape(-1, 3).all(axis=1)
+    lone, crossing = (np.isin(part.source, draft.source[x]) for x in (alone, draft.changed))
+    rebuilt = rebuild(part.vertices, part.triangles, lone, crossing)
+    if rebuilt is None:
+        return joined
+    whole, _ = (
+        part.only(no_indices())
+        .plus(sound, part.only(~rebuilt.replaced))
+        .extended(
+            np.concatenate([part.vertices, rebuilt.vertices]),
+            rebuilt.triangles + len(part.vertices),
+            added_beside(part.source[rebuilt.nearest], "rebuilt"),
+        )
+    )
+    new = whole.only(np.arange(len(sound), len(whole)))
+    # The new surface reaches a little over the sound faces around it, which stay.
+    over = lying_on(new.vertices, new.triangles, new.source < 0, new.source >= 0, rebuilt.cell)[0]
+    new = new.only(~mask_of(len(new), over))
+    count = len(np.unique(part.source[rebuilt.replaced]))
+    return replace(joined, part=new, shaken=True, rebuilt_triangles=count)

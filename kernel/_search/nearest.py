@@ -1,0 +1,64 @@
+"""The nearest triangle to each of many points, in floating point."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._mesh.measures import nearest_points
+from ..arrays import FloatArray, IndexArray, Mask, least_in_groups, lengths
+from .box_tree import BoxTree, in_batches, pack
+from .boxes import box_elements
+
+# From points and triangles, by their indices, to whether each pair counts.
+PairTest = Callable[[IndexArray, IndexArray], Mask]
+# From those and the way between them, to how many times its length that counts: 1 or more.
+PairCost = Callable[[IndexArray, IndexArray, FloatArray], FloatArray]
+
+_WIDENINGS = (1 / 27, 1 / 9, 1 / 3, 1)  # of the radius: most searches end while their box is small
+
+
+@dataclass(frozen=True)
+class Nearest:
+    """A row for each point that has a triangle within its radius."""
+
+    point: IndexArray
+    triangle: IndexArray
+    place: FloatArray  # on that triangle
+    distance: FloatArray
+
+
+def nearest_triangles(
+    vertices: FloatArray,
+    triangles: IndexArray,
+    points: FloatArray,
+    radius: FloatArray | float,
+    counts: PairTest | None = None,
+    *,
+    cost: PairCost | None = None,
+    widen: bool = False,
+) -> Nearest:
+    """`widen` is for radii that may hold many triangles. A negative radius finds nothing."""
+    radius = np.broadcast_to(radius, len(points))
+    best, found = np.full(len(points), np.inf), np.full(len(points), -1)
+    tree = BoxTree(vertices, triangles) if len(triangles) else None
+    for share in _WIDENINGS if widen else (1,):
+        asking = np.flatnonzero((found < 0) & (radius >= 0))
+        if tree is None or not len(asking):
+            break
+        reach = share * radius[asking, None]
+        boxes = box_elements(points[asking] - reach, points[asking] + reach)
+        for triangle, row in in_batches(tree.query(pack(*tree.ranked(*boxes)))):
+            point = asking[row]
+            if counts is not None:
+                kept = counts(point, triangle)
+                point, triangle = point[kept], triangle[kept]
+            at = points[point]
+            way = nearest_points(at, vertices[triangles[triangle]]) - at
+            distance = lengths(way) * (1 if cost is None else cost(point, triangle, way))
+            rows = np.flatnonzero((distance <= share * radius[point]) & (distance < best[point]))
+            rows = rows[least_in_groups(point[rows], distance[rows])]
+            best[point[rows]], found[point[rows]] = distance[rows], triangle[rows]
+    point = np.flatnonzero(found >= 0)
+    place = nearest_points(points[point], vertices[triangles[found[point]]])
+    return Nearest(point, found[point], place, best[point])
