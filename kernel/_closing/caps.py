@@ -30,11 +30,11 @@ _DOUBLED_BACK = 1.6  # a bend, of the 2 that a cap has when it lies on its own f
 _DOUBLED = 4.0  # the cost of bending past that, like `_FOLD`
 _FEWEST_STRAYING = 7  # corners; a shorter loop has no bays for a chord to cut across
 _NEAR_LEVEL = 0.3  # of the way from the half level to a whole one: a sharp edge strays that far
-_TRIED_CHORDS = 64
+_TRIED_CHORDS = 64  # the cheapest, for which the level is probed: that is the slow part
 _OFF_LEVEL = (
     6.0  # the cost of a chord that lies wholly beside the opening, beside that of its length
 )
-_CHORD_ENDS = 200
+_CHORD_ENDS = 200  # evenly along a long loop, since all pairs of them are priced
 
 
 def span(rims: Rims) -> IndexArray:

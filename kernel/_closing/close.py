@@ -19,6 +19,7 @@ from .rims import adopt_islands, find_rims
 from .skin import Skin
 
 _DOUBTFUL = 0.2  # with this share of its area turned, a piece's normals say little
+_TWO_SIDED = 3.0  # times a cap's price: who gives faces both ways expects their backs to be seen
 
 
 @dataclass(frozen=True)
@@ -103,4 +104,6 @@ def _close(vertices: FloatArray, skin: Skin, widest: float, on_box: bool) -> Clo
         if len(spanned.rows)
         else Caps.none(rims.vertices)
     )
+    twinned = np.bincount(body, skin.area * (skin.twinned - 0.5)) > 0
+    caps = replace(caps, price=caps.price * np.where(twinned[body[caps.face]], _TWO_SIDED, 1))
     return Closed(faces, body, doubted(body, skin.doubted | turn)[body], boxed.plus(caps))

@@ -28,7 +28,7 @@ _STEEPEST = np.cos(
 _FLUSH = np.cos(np.radians(20))
 _SHARP = np.cos(np.radians(40))
 _COHERENT = 0.8  # of a cap's area shows in one direction, for that to be its normal everywhere
-_TUBE = 0.4
+_TUBE = 0.4  # with less than this, it goes all the way round
 _FLAT = 1 - 1e-6
 _SOME = 0.25  # of a rim's length
 # The surface's curvature behind the rim, over that which its normals ask of the cap. Outside this range

@@ -10,7 +10,7 @@ from ..arrays import FloatArray, IndexArray, Mask, dot, least_in_groups, look_up
 
 _LARGEST = 0.9  # squared sizes: twice an even triangle's area, so that its thirds are about right
 _LEVELS = 12  # each makes a triangle's area a third
-_FLIP_PASSES = 24
+_FLIP_PASSES = 24  # at most; flips that are left cost only the shape of a few triangles
 _RELAXATIONS = 12  # at each level, which has only its own ripples to smooth
 
 

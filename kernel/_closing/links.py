@@ -23,15 +23,15 @@ from .matching import LONGEST_WALL, STRETCHES, CappedRims, Matches
 from .rims import Rims
 
 _MOST_OF_A_RIM = 0.4  # of its length must gain, so that a mere touch joins nothing
-_SOME_OF_A_RIM = 0.2
-_HALF_A_RIM = 0.5
-_ALL_OF_A_RIM = 0.9
+_HALF_A_RIM = 0.5  # must lead to the other, for two rims to be one opening
+_SOME_OF_A_RIM = 0.2  # of that other must lead back, which may be far longer
+_ALL_OF_A_RIM = 0.9  # but for a few sides at its corners
 _FUNNEL = 3.0  # the most rim that can be led to a unit length of another
 _DEEPEST_BORE = 8.0  # widths
-_PARALLEL = 0.999
-_SAME_AREA = 0.01
+_PARALLEL = 0.999  # a cosine: the two ends of a bore were drawn so
+_SAME_AREA = 0.01  # and as large as each other, to within this share
 _SCRAP = 8  # corners: a rim with fewer is too short to tell whether it is torn
-_FEW_TEETH = 12
+_FEW_TEETH = 12  # corners: a warped rim with fewer may be torn without showing it
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def pieces_to_turn(capped: CappedRims, found: Matches, size: FloatArray, doubted
     bore = (np.bincount(piece, within, len(size)) == own) & (own > 1)
     torn = rims.torn[found.loop] | rims.torn[found.other]
     telling = found.onward & (found.smooth | torn) | bore[one] | doubted[one] | doubted[other]
-    telling = _of_gaining_rims(rims, found, telling & _plausible(rims, found) & (one != other))
+    telling = _of_gaining_rims(rims, found, telling & _plausible(capped, found) & (one != other))
     # A scrap follows the piece that it fits best, and does not carry that one's way to another.
     pair = group_rows(one, other)[1]
     best = pair[least_in_groups(one, -np.bincount(pair, found.length * telling)[pair])]
@@ -72,7 +72,7 @@ def choose_links(capped: CappedRims, found: Matches, size: FloatArray) -> Links:
     agreed = np.bincount(pair, np.where(found.agrees, found.length, -found.length))[pair] > 0
     agreed &= np.bincount(pair, found.length)[pair] < _FUNNEL * rims.perimeter[found.other]
     rows = np.flatnonzero(
-        _of_gaining_rims(rims, found, agreed & found.agrees & _plausible(rims, found))
+        _of_gaining_rims(rims, found, agreed & found.agrees & _plausible(capped, found))
     )
     ends, length = np.stack([found.loop[rows], found.other[rows]], axis=1), found.length[rows]
     first, pair = group_rows(*np.sort(ends).T)
@@ -86,8 +86,9 @@ def choose_links(capped: CappedRims, found: Matches, size: FloatArray) -> Links:
     return Links(np.concatenate([pairs, _bores(rims)]), ties)
 
 
-def _plausible(rims: Rims, found: Matches) -> Mask:
+def _plausible(capped: CappedRims, found: Matches) -> Mask:
     """Torn rims may be joined in any way. Drawn ones are the ends of parts, unless they plainly fit."""
+    rims = capped.rims
     first, pair = group_rows(found.loop, found.other)
     keys = found.loop[first] * len(rims) + found.other[first]
 
@@ -102,6 +103,9 @@ def _plausible(rims: Rims, found: Matches) -> Mask:
 
     fit = (share(found.level | found.narrow) > _HALF_A_RIM) | mutual(found.onward)
     fit |= mutual(found.gentler & ~found.seam)
+    # A ring's inner rim leads all round to the outer one's cap, which may be too flush to lead back.
+    own = capped.piece[found.loop] == capped.piece[found.other]
+    fit |= share(found.gentler & ~found.seam & own) > _ALL_OF_A_RIM
     return (
         rims.torn[found.loop] | rims.torn[found.other] | fit[pair] | (found.narrow & found.onward)
     )

@@ -26,7 +26,7 @@ from .settling.settle import is_settled, normalize
 from .stl_parting import retreats
 
 _NECK_STEPS = 16  # float steps: a thinner neck would not survive rounding
-_ATTEMPTS = 6
+_ATTEMPTS = 6  # each without the places at which the last one left a defect
 _LONGEST_STRUT = 20  # sheets' thicknesses, and so 2% of the diagonal
 _ASKEW = np.array([0.61, 0.53, 0.59])  # for a strut with no length, so that it lies in no face
 _AROUND = np.array([[0.93, 0.37], [-0.79, 0.62], [-0.14, -0.99]])

@@ -19,7 +19,7 @@ from ..arrays import (
 )
 
 _FARTHEST = 0.01  # of the diagonal
-_SAMPLES = 20_000
+_SAMPLES = 20_000  # borders, from which it is judged whether anything has slipped
 _FEWEST = 3  # edges that show the same slip between two pieces
 _STEPS = 16  # float steps within which two edges are the same vector
 _ALIKE = np.cos(np.radians(10))

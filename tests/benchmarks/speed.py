@@ -1,7 +1,7 @@
 """Times the product beside its peers, in one run. Use a machine that is otherwise idle.
 
 speed.py tori              a million triangles: repair, check and the operator
-speed.py growth            ten times the triangles, for five kinds of mesh
+speed.py growth            ten times the triangles, for each kind of mesh
 speed.py folder FOLDER     every closed mesh there
 speed.py tangle            how soon input whose crossings explode is refused
 speed.py profile [FOLDER]  the shares of whole-array numpy, Python loops and big integers

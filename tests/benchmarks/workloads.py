@@ -1,5 +1,6 @@
 """Generated meshes of about a given number of triangles, whose defects grow no faster than that."""
 
+import damage
 import numpy as np
 from shapes import (
     box,
@@ -75,6 +76,32 @@ def scan_with_holes(count):
     return without((points, triangles), np.flatnonzero(lost[triangles].any(axis=1)))
 
 
+def _damaged(kind, count):
+    across = int((count / 5) ** 0.5)
+    rng = np.random.default_rng(0)
+    return kind(tumbled(torus(count // (2 * across), across, 1, 0.4), rng), rng)
+
+
+def large_holes(count):
+    return _damaged(damage.holes, count)
+
+
+def missing_band(count):
+    return _damaged(damage.band, count)
+
+
+def loose_panels(count):
+    return _damaged(damage.panels, count)
+
+
+def overlapping_scans(count):
+    return _damaged(damage.scans, count)
+
+
+def shaken_soup(count):
+    return _damaged(damage.soup, count)
+
+
 def bars_through_a_point(bars):
     """Here the crossings grow with the cube of the number."""
     rng = np.random.default_rng(0)
@@ -88,4 +115,9 @@ GROWTH = {
     coplanar_overlap: 10_000,
     many_shells: 30_000,
     scan_with_holes: 50_000,
+    large_holes: 20_000,
+    missing_band: 20_000,
+    loose_panels: 20_000,
+    overlapping_scans: 20_000,
+    shaken_soup: 10_000,
 }

@@ -124,6 +124,17 @@ def test_a_limb_that_has_lost_a_length_is_joined_again():
     assert set(result.role) == {ROLES.index("kept"), ROLES.index("bridge")}
 
 
+@pytest.mark.parametrize(("inner", "outer"), [(0.65, 1.1), (0.8, 1.2), (0.9, 1.35)])
+def test_a_ring_that_was_scanned_from_above_keeps_its_hole(inner, outer):
+    whole = torus(96, 48, 1, 0.4)
+    seen = without_where(
+        whole, lambda x, y, z: (z < 0) & (np.hypot(x, y) > inner) & (np.hypot(x, y) < outer)
+    )
+    result = repair(*seen)
+    assert_solid(result, volume(*whole), rel=0.08)
+    assert bodies_and_handles(*mesh_of(result)) == (1, 1)
+
+
 def test_walls_and_a_roof_that_barely_meet_are_one_house():
     points, triangles = box(0, (4, 3, 2))
     sides = [
@@ -208,6 +219,12 @@ def test_a_helmet_stays_a_sheet_and_loses_its_small_holes():
     assert_solid(result, 0.01 * area(points, triangles), rel=0.03)
     assert bodies_and_handles(*mesh_of(result)) == (1, 0)
     assert (result.report.sheets, result.report.caps) == (1, 2)
+
+
+def test_a_pan_whose_faces_are_given_both_ways_gets_no_lid():
+    pan = turned_profile((0, 0), (2, 0), (2, 0.6))
+    assert is_solid_at(repair(*pan), (0, 0, 0.3)) == [1]
+    assert is_solid_at(repair(*joined(pan, inside_out(pan))), (0, 0, 0.3)) == [0]
 
 
 def test_a_statue_on_a_sheet_of_ground_is_solid():

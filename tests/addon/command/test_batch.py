@@ -140,6 +140,15 @@ def test_options_reach_the_kernel():
     assert len(files.load("thin.stl")[1]) == 32
 
 
+def test_treat_as_overrules_the_guess():
+    tub = shapes.without_where(shapes.box(), lambda x, y, z: z == 1)
+    files.save(Path("tub.off"), files.off(tub))
+    run("repair", "tub.off", "-o", "full.off")
+    run("repair", "tub.off", "-o", "thin.off", "--treat-as", "sheet", "--thickness", "0.01")
+    assert shapes.volume(*files.load("full.off")) == pytest.approx(1)
+    assert shapes.volume(*files.load("thin.off")) == pytest.approx(0.05, rel=0.05)
+
+
 def test_two_inputs_never_share_an_output():
     for name in ("in/pair.ply", "in/PAIR.ply", "other/pair.obj"):
         files.save(Path(name), files.ply() if name.endswith("ply") else files.obj())
