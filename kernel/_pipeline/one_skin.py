@@ -6,15 +6,13 @@ import numpy as np
 
 from .._mesh.measures import areas
 from .._mesh.topology import group_copies
-from .._stitching.overlaps import lying_on, second_layers
+from .._stitching.overlaps import find_laps, lying_on, second_layers
 from .._stitching.rebuild import rebuild
-from .._stitching.slips import put_back
+from .._stitching.slips import find_slips
 from .._stitching.stitch import crack_width, stitch, stray_copies, usual_tolerance
 from ..arrays import FloatArray, Mask, mask_of, no_indices
 from .draft import Draft, added_beside
 from .options import Options
-
-_LAPPING = 0.005  # of the area is doubled, for that to show that pieces are out of line
 
 
 @dataclass(frozen=True)
@@ -34,21 +32,14 @@ def join_pieces(draft: Draft, broken: Mask, options: Options) -> Joined:
     part, sound = draft.only(given), draft.only(~broken)
 
     area = areas(vertices, part.triangles)
-
-    def examined(part: Draft) -> tuple[Draft, float, float]:
-        """One layer of the part, the area that this leaves out, and the width of its cracks."""
-        if solid:
-            part = part.only(~second_layers(part.vertices, part.triangles))
-        trimmed = area[~np.isin(draft.source[given], part.source)].sum()
-        return part, float(trimmed), crack_width(part.vertices, part.triangles)
-
-    single, trimmed, noise = examined(part)
-    if noise or trimmed > _LAPPING * area.sum():
-        places = put_back(vertices, part.triangles, np.inf if wanted is None else wanted)
-        if places is not None:
-            part = _moved(part, sound, places)
-            single, trimmed, noise = examined(part.only(group_copies(part.triangles)[0]))
-    part = single
+    slips = find_slips(vertices, part.triangles, np.inf if wanted is None else wanted)
+    if slips and (slips.askew or (solid and len(find_laps(vertices, part.triangles).pairs))):
+        part = _moved(part, sound, slips.places)
+        part = part.only(group_copies(part.triangles)[0])
+    if solid:
+        part = part.only(~second_layers(part.vertices, part.triangles))
+    trimmed = float(area[~np.isin(draft.source[given], part.source)].sum())
+    noise = crack_width(part.vertices, part.triangles)
 
     tolerance = max(usual, noise) if wanted is None else wanted
     stitched = stitch(part.vertices, part.triangles, tolerance, min(noise, tolerance))

@@ -1,12 +1,25 @@
 """Open patches that reach over each other, as merged scans do: one layer of them is enough."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from .._mesh.graphs import count_of
 from .._mesh.measures import areas, diagonal, normals, sides, spacing
 from .._mesh.topology import Edges, shells
 from .._search.nearest import PairTest, nearest_triangles
-from ..arrays import FloatArray, IndexArray, Mask, dot, inverse_of, lengths, look_up, mask_of, unit
+from ..arrays import (
+    FloatArray,
+    IndexArray,
+    Mask,
+    dot,
+    inverse_of,
+    lengths,
+    look_up,
+    mask_of,
+    no_indices,
+    unit,
+)
 
 _SAME_LAYER = 2e-3  # of the diagonal: scans are aligned better, and shingles are farther apart
 _ALIKE = np.cos(np.radians(35))  # between the normals of two samplings of one surface
@@ -16,32 +29,35 @@ _SEAM = 0.3  # of a patch's rim lies on others, or else it merely touches them
 _SMALL = 0.05  # of the diagonal: a triangle that a bridge can stand in for
 
 
-def second_layers(vertices: FloatArray, triangles: IndexArray) -> Mask:
-    """Triangles that lie on a larger patch, where each of the two ends over the other.
+@dataclass(frozen=True)
+class Laps:
+    """Pairs of patches of which each ends over the other. A decal is none: the patch below it goes on."""
 
-    A decal is none: the patch below it goes on.
-    """
+    patch: IndexArray  # of each triangle
+    pairs: IndexArray  # sorted keys of a patch and a larger one
+
+    def keys(self, upper: IndexArray, lower: IndexArray) -> IndexArray:
+        """Of the patches of these triangles."""
+        return self.patch[upper] * len(self.patch) + self.patch[lower]
+
+
+def find_laps(vertices: FloatArray, triangles: IndexArray) -> Laps:
     edges = Edges.of_triangles(triangles)
     patch = shells(edges)
-    count = count_of(patch)
+    count, none = count_of(patch), Laps(patch, no_indices())
     at_rim = mask_of(len(triangles), edges.first[edges.uses == 1] // 3)
     able = mask_of(count, patch[at_rim]) & (np.bincount(patch) > 2)
-    nothing, reach = np.zeros(len(triangles), bool), _SAME_LAYER * diagonal(vertices)
     if able.sum() < 2:
-        return nothing
-
-    def key(a: IndexArray, b: IndexArray) -> IndexArray:
-        return patch[a] * count + patch[b]
-
+        return none
     one, other = lying_on(
         vertices,
         triangles,
         at_rim & able[patch],
         able[patch],
-        reach,
+        _SAME_LAYER * diagonal(vertices),
         lambda a, b: patch[a] != patch[b],
     )
-    mutual = look_up(np.unique(key(one, other)), key(other, one)) >= 0
+    mutual = look_up(np.unique(none.keys(one, other)), none.keys(other, one)) >= 0
     lapped = np.bincount(patch[one[mutual]], minlength=count) > len(_PROBES) * _SEAM * np.bincount(
         patch, at_rim
     )
@@ -49,15 +65,25 @@ def second_layers(vertices: FloatArray, triangles: IndexArray) -> Mask:
     lesser = (
         mutual & (rank[patch[one]] < rank[patch[other]]) & lapped[patch[one]] & lapped[patch[other]]
     )
-    if not lesser.any():
-        return nothing
-    pairs = np.unique(key(one, other)[lesser])
-    upper = mask_of(count, pairs // count)[patch]
+    return Laps(patch, np.unique(none.keys(one, other)[lesser]))
+
+
+def second_layers(vertices: FloatArray, triangles: IndexArray) -> Mask:
+    """Triangles that lie on a larger patch which their own laps."""
+    laps = find_laps(vertices, triangles)
+    if not len(laps.pairs):
+        return np.zeros(len(triangles), bool)
+    upper, lower = (np.isin(laps.patch, side) for side in np.divmod(laps.pairs, len(triangles)))
     covered = lying_on(
-        vertices, triangles, upper, able[patch], reach, lambda a, b: look_up(pairs, key(a, b)) >= 0
+        vertices,
+        triangles,
+        upper,
+        lower,
+        _SAME_LAYER * diagonal(vertices),
+        lambda a, b: look_up(laps.pairs, laps.keys(a, b)) >= 0,
     )
     small = lengths(sides(vertices, triangles)).max(axis=1) < _SMALL * diagonal(vertices)
-    return np.bincount(covered[0], minlength=len(patch)) >= np.where(small, 1, len(_PROBES))
+    return np.bincount(covered[0], minlength=len(triangles)) >= np.where(small, 1, len(_PROBES))
 
 
 def lying_on(

@@ -85,6 +85,13 @@ def test_slipped_panels_are_put_back():
     assert result.report.movement < 0.02
 
 
+def test_panels_that_have_slipped_by_a_whole_edge_are_put_back():
+    whole = torus(400, 12, 1, 0.012)
+    result = repair(*damage.panels(whole, np.random.default_rng(0)))
+    assert_solid(result, volume(*whole), rel=1e-3)
+    assert result.report.caps == 0
+
+
 def test_scans_that_overlap_leave_one_layer_and_the_report_says_so():
     rng = np.random.default_rng(0)
     broken = damage.scans(ball(), rng)
