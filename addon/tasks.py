@@ -138,9 +138,7 @@ def _boolean(task: Parcel, tell: Tell) -> Parcel:
 
 
 def _cut(task: Parcel, tell: Tell) -> Parcel:
-    halves = kernel.cut(
-        *task.mesh, task.details["point"], task.details["normal"], merge_flat=False, progress=tell
-    )
+    halves = kernel.cut(*task.mesh, **task.details, merge_flat=False, progress=tell)
     arrays: Arrays = {}
     reports = {}
     for side, half in zip(("front", "back"), halves, strict=True):

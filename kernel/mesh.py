@@ -6,7 +6,7 @@ Like `arrays`, this is a toolbox within the project, and no promise to scripts.
 from ._closing.polygon_splits import split_polygons
 from ._mesh.barycentric import nearest_weights
 from ._mesh.graphs import components, count_of
-from ._mesh.measures import areas, diagonal, normals, spacing
+from ._mesh.measures import areas, diagonal, nearby_origin, normals, spacing
 from ._mesh.surface import touching_sets, weld
 from ._mesh.topology import Edges, compact, edge_keys, next_corner, parities
 from ._pipeline.recheck import spoiled_by
@@ -22,6 +22,7 @@ __all__ = [
     "diagonal",
     "edge_keys",
     "near_any",
+    "nearby_origin",
     "nearest_weights",
     "next_corner",
     "normals",

@@ -29,6 +29,9 @@ LAYERS = [
     "addon.tasks addon.data.carrying",
     "addon.formats addon.blender.transfer",
     "addon.command.records addon.command.documents addon.command.arguments",
+    "addon.command.kernel_input",
+    "addon.command.combining",
+    "addon.command.opening",
     "addon.command.reports",
     "addon.command.subcommands",
     "addon.command.batch",
@@ -63,7 +66,7 @@ def room_of(name):
 def may_import(module, name):
     top, *rest = name.split(".")
     if top in BLENDER:  # the command asks only whether Blender is there
-        return module.startswith(("addon.blender", "addon.command.documents"))
+        return module.startswith(("addon.blender", "addon.command.opening"))
     if top not in ("kernel", "addon"):
         return top in ALWAYS_THERE
     if top == "kernel" and module.startswith("addon"):

@@ -1,36 +1,69 @@
 """A file opened for work, whether Blender holds it or we do."""
 
-from dataclasses import replace
-from importlib import import_module
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from types import ModuleType
 from typing import Protocol
 
 import numpy as np
 
 from ...kernel import Result, SubdivisionResult
-from ...kernel.arrays import FloatArray
-from ...kernel.mesh import split_polygons
+from ...kernel.arrays import FloatArray, IndexArray
+from ...kernel.mesh import nearby_origin, split_polygons
 from ..data.assembly_pieces import Piece
 from ..data.carrying.carry import Carried, carry
 from ..data.polymesh import Layer, PolyMesh
 from ..data.shading import Shading
-from ..formats.errors import FileError
-from ..formats.model import NORMAL, Model, Part
-from ..formats.registry import format_of, kind_of, read_model
-from ..formats.threemf.reader import UNITS
+from ..formats import placing, threemf
+from ..formats.conversion import narrowed, with_colours_for
+from ..formats.holdings import mesh_holdings
+from ..formats.model import MATERIAL, NORMAL, OBJECT, Model, Part, names_of
+from ..formats.threemf.reader import Package
 
-_Y_UP_TO_Z_UP = np.array([[1, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1.0]])
+
+@dataclass(frozen=True)
+class Origin:
+    """What a document's file was, to compare its output with."""
+
+    held: frozenset[str]  # in words
+    with_faces: frozenset[str]  # those of them that go when the faces go that have them
+    links: tuple[Path, ...] = ()
+    metres: float | None = None
+    matrix: FloatArray = field(default_factory=lambda: np.eye(4))  # from the file to the document
+    as_read: bool = True  # whether the document is still all that the file is
+    notes: tuple[str, ...] = ()  # of what was done in opening it
 
 
 class Document(Protocol):
+    origin: Origin
+    left_out: int  # meshes that it holds besides its parts
+
     @property
     def parts(self) -> tuple[Part, ...]: ...
+
+    @property
+    def has_places(self) -> bool:
+        """Whether it is a scene or a project, whose objects keep their own places and settings."""
+
+    @property
+    def lost(self) -> frozenset[str]: ...
+
+    def face_holdings(self) -> frozenset[str]: ...
 
     def shading(self, index: int) -> Shading: ...
 
     def put(self, index: int, result: Result, largest: float) -> Carried:
         """Replace a part's mesh with the result of an operation on it."""
+
+    def give_material(self, index: int, polygons: IndexArray, name: str) -> None: ...
+
+    def as_shown(self, apart: Callable[[Part], bool]) -> bool:
+        """Make ready for work on what is shown, with one placement each for these parts; or say no."""
+
+    def merge(self, chosen: Sequence[int], foreign: Sequence[Model] = (), *, named: bool) -> None:
+        """The first takes in the others' faces, in turn. If `named`, those know their objects."""
+
+    def remove(self, indices: Collection[int]) -> None: ...
 
 
 class Assembly(Protocol):
@@ -40,26 +73,47 @@ class Assembly(Protocol):
         """Returns those of the hidden pieces that it could be done for."""
 
 
+def printed(document: Document) -> list[int]:
+    """The parts that are shown, and are no slicer's tools."""
+    return [n for n, part in enumerate(document.parts) if part.placements and part.role == "solid"]
+
+
 class PlainDocument:
-    def __init__(self, model: Model) -> None:
-        self.model = model
+    left_out = 0
+
+    def __init__(self, model: Model, origin: Origin, target: Path) -> None:
+        self.model, self.origin, self._target = model, origin, target
 
     @property
     def parts(self) -> tuple[Part, ...]:
         return self.model.parts
+
+    @property
+    def has_places(self) -> bool:
+        return self.model.container is not None
+
+    @property
+    def lost(self) -> frozenset[str]:
+        return self.model.lost
+
+    def face_holdings(self) -> frozenset[str]:
+        return mesh_holdings(self.model)
 
     def shading(self, index: int) -> Shading:
         layer = self.parts[index].mesh.layer(NORMAL)
         return Shading(layer.values if layer else None)
 
     def put(self, index: int, result: Result, largest: float) -> Carried:
+        """The result is about the part's `nearby_origin`."""
         mesh = self.parts[index].mesh
         if isinstance(result, SubdivisionResult):  # a place for its normals
             mesh = mesh.with_layer(
                 Layer(NORMAL, "CORNER", np.zeros((mesh.count("CORNER"), 3)), "normal")
             )
-        carried = carry(mesh, result, split_polygons, largest)
-        self.set_mesh(index, carried.mesh)
+        origin = nearby_origin(mesh.positions)
+        carried = carry(_shifted(mesh, -origin), result, split_polygons, largest)
+        new = replace(carried.mesh, edges=mesh.edges, corner_edge=mesh.corner_edge)  # it has none
+        self.set_mesh(index, _shifted(new, origin))
         return carried
 
     def set_mesh(self, index: int, mesh: PolyMesh) -> None:
@@ -67,98 +121,70 @@ class PlainDocument:
         parts[index] = replace(parts[index], mesh=mesh)
         self.model = replace(self.model, parts=tuple(parts))
 
-    def drop_empty_parts(self) -> None:
-        self.model = replace(self.model, parts=tuple(x for x in self.parts if len(x.mesh.sizes)))
+    def give_material(self, index: int, polygons: IndexArray, name: str) -> None:
+        names = names_of(mesh := self.parts[index].mesh).copy()
+        names[polygons] = name
+        self.set_mesh(index, mesh.with_layer(Layer(MATERIAL, "FACE", names)))
+
+    def as_shown(self, apart: Callable[[Part], bool]) -> bool:
+        places = [place for part in self.parts for place in part.placements]
+        if any(x.pose is not None or np.linalg.matrix_rank(x.matrix) < 4 for x in places):
+            return False
+        shared = [part for part in self.parts if part.placements[1:] and apart(part)]
+        if shared and isinstance(self.model.container, Package):
+            self.model = threemf.unshared(self.model)
+        elif shared:
+            if any(
+                len({x.item for x in part.placements}) < len(part.placements) for part in shared
+            ):
+                return False  # one node shows it many times
+            self.model = placing.apart(self.model)
+        return True
+
+    def merge(self, chosen: Sequence[int], foreign: Sequence[Model] = (), *, named: bool) -> None:
+        model = self.model
+        if self.has_places:
+            foreign = [with_colours_for(other, self._target) for other in foreign]
+        if chosen[1:] and self.has_places:
+            model = replace(model, lost=model.lost | joining_loses(model.others))
+        self.model = narrowed(placing.merged(model, chosen, foreign), self._target)
+        if not named:
+            mesh = self.parts[chosen[0]].mesh
+            layers = tuple(layer for layer in mesh.layers if layer.name != OBJECT)
+            self.set_mesh(chosen[0], replace(mesh, layers=layers))
+        self.model = without_idle_tools(self.model, model)
+
+    def remove(self, indices: Collection[int]) -> None:
+        parts = tuple(part for index, part in enumerate(self.parts) if index not in indices)
+        self.model = without_idle_tools(replace(self.model, parts=parts), self.model)
+
+    def finished(self) -> Model:
+        """As it is to be written."""
+        if not self.has_places:
+            self.model = with_colours_for(self.model, self._target)
+        return self.model
 
 
-def open_document(
-    source: Path, target: Path, *, join: bool = False, with_modifiers: bool = False
-) -> Document:
-    """`source`, in the form, axes and unit in which `target` will hold it.
-
-    Whatever moves vertices happens here, before the repair, so that writing changes none.
-    """
-    if is_scene(source):
-        _blender("scenes").load(source)
-        return loaded_document(source, target, join=join, with_modifiers=with_modifiers)
-    join = join or format_of(target).one_mesh
-    if kind_of(source) == kind_of(target) and not join:
-        return PlainDocument(read_model(source))
-    return PlainDocument(open_model(source, target, join=join)[0])
+def joining_loses(held: frozenset[str]) -> frozenset[str]:
+    """What each object had for itself, of which a joined one keeps only the first's."""
+    own = held & {"animations", "shape keys", "print settings", "custom properties", "modifiers"}
+    return frozenset(f"the joined objects' own {name}" for name in own)
 
 
-def loaded_document(source: Path, target: Path, *, join: bool, with_modifiers: bool) -> Document:
-    """The same, of the scene that Blender has open."""
-    if is_scene(target) and not (join or with_modifiers):
-        scene: Document = _blender("scenes").OpenScene()
-        return scene
-    model = _blender("scene_models").model_of_scene()
-    return PlainDocument(
-        converted(model, source, target, join=join or format_of(target).one_mesh)[0]
-    )
+def without_idle_tools(model: Model, before: Model) -> Model:
+    """A slicer's negatives and helpers go with the last solid of their object."""
+
+    def items(of: Model) -> set[int]:
+        return {x.item for part in of.parts if part.role == "solid" for x in part.placements}
+
+    emptied = items(before) - items(model)
+    parts = [
+        part
+        for part in model.parts
+        if not part.placements or not all(x.item in emptied for x in part.placements)
+    ]
+    return replace(model, parts=tuple(parts))
 
 
-def open_assembly(source: Path) -> Assembly:
-    """Of a scene, which stays open."""
-    _blender("scenes").load(source)
-    assembly: Assembly = _blender("scenes").open_assembly()
-    return assembly
-
-
-def is_scene(path: Path) -> bool:
-    return format_of(path).read is None
-
-
-def open_model(source: Path, target: Path, *, join: bool = False) -> tuple[Model, FloatArray]:
-    """Each part where it is shown, in the axes and unit of `target`; and the matrix that led there."""
-    if is_scene(source):
-        _blender("scenes").load(source)
-        model = _blender("scene_models").model_of_scene()
-    else:
-        model = read_model(source)
-    return converted(model, source, target, join=join)
-
-
-def converted(model: Model, source: Path, target: Path, *, join: bool) -> tuple[Model, FloatArray]:
-    conversion = _conversion(model, source, target)
-    extras = {key: value for key, value in model.extras.items() if key != "3mf"}
-    model = replace(model, extras=extras).placed(conversion)
-    return model.joined() if join else model, conversion
-
-
-def save_document(document: Document, path: Path, final: Path) -> None:
-    write = format_of(path).write
-    if isinstance(document, PlainDocument):
-        if write is not None:
-            write(document.model, path, final)
-            return
-        _blender("scenes").clear()
-        _blender("scene_models").build_scene(document.model)
-    _blender("scenes").save(path, final)
-
-
-def _conversion(model: Model, source: Path, target: Path) -> FloatArray:
-    """Scenes are in metres with Z up. Beside them OBJ has Y up; beside 3MF, all are in millimetres."""
-    from_scene, to_scene = is_scene(source), is_scene(target)
-    matrix = np.eye(4)
-    if kind_of(source) == "obj" and to_scene:
-        matrix = _Y_UP_TO_Z_UP.copy()
-    elif from_scene and kind_of(target) == "obj":
-        matrix = _Y_UP_TO_Z_UP.T.copy()
-    if model.metres is not None:
-        if to_scene or (kind_of(target) == "3mf" and model.metres not in UNITS.values()):
-            matrix[:3] *= model.metres * (1 if to_scene else 1000)
-        elif kind_of(source) == "3mf" != kind_of(target):
-            matrix[:3] *= model.metres / UNITS["millimeter"]
-    return matrix
-
-
-def _blender(module: str) -> ModuleType:
-    try:
-        import bpy  # noqa: F401
-    except ImportError:
-        raise FileError(
-            "glTF, FBX and .blend need Blender: run `blender --command exact_repair`, or "
-            "install the bpy package"
-        ) from None
-    return import_module(f"..blender.files.{module}", __package__)
+def _shifted(mesh: PolyMesh, way: FloatArray) -> PolyMesh:
+    return replace(mesh, positions=mesh.positions + way) if way.any() else mesh

@@ -51,7 +51,7 @@ def _work(call: Namespace, orders: list[Order], done: dict[int, Record], console
     stops: list[int] = []
     handlers = {
         number: signal.signal(number, lambda n, _: stops.append(n))
-        for number in (signal.SIGINT, signal.SIGTERM)
+        for number in {signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGINT)}
     }
     try:
         for earlier in done.values():

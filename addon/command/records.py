@@ -43,6 +43,14 @@ class Record:
     objects: list[dict[str, Any]] = field(default_factory=list)
     pictures: list[str] = field(default_factory=list)  # base64 PNG; in the page only
     lines: list[str] = field(default_factory=list)  # printed below it, and in the page
+    dropped: list[str] = field(default_factory=list)  # what the input has and the output has not
+    original: str | None = None  # the name of the input's copy, if that was replaced at a loss
+
+    @property
+    def losses(self) -> list[str]:
+        """A line, if there are any."""
+        kept = f". The original is kept as {self.original}" if self.original else ""
+        return [f"Dropped: {', '.join(self.dropped)}{kept}"] * bool(self.dropped)
 
     def total(self, key: str) -> dict[str, int]:
         """The objects' counts `before` or `after`, summed."""

@@ -23,6 +23,7 @@ Blend = Literal[
     "linear",
     "position",  # a shape key: its offset from the mesh is what is linear
     "normal",
+    "barycentric",  # of corners, in the triangle that their face was: an added face has its middle
     "rotation",  # quaternions
 ]
 
@@ -47,7 +48,7 @@ class Weights:
 
 @dataclass(frozen=True)
 class PolyMesh:
-    positions: FloatArray  # (n, 3) float32
+    positions: FloatArray  # (n, 3) float32; float64 only from a file that needs it
     sizes: IndexArray  # each polygon's number of corners
     corner_vertex: IndexArray
     triangle_corners: IndexArray  # (m, 3), size - 2 for each polygon in turn

@@ -10,6 +10,13 @@ class FileError(Exception):
     """The message names the place and the cause. Whoever shows it adds the file's name."""
 
 
+class NeedsBlender(FileError):
+    def __init__(self, what: str) -> None:
+        super().__init__(
+            f"{what} need Blender: run `blender --command exact_repair`, or install the bpy package"
+        )
+
+
 def require_unpackable(packed: int, unpacked: int) -> None:
     if unpacked > min(LARGEST_UNPACKED, max(_ALWAYS_UNPACKED, _MOST_SHRINKING * packed)):
         raise FileError(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import text
+from . import precision, text
 from .errors import FileError, require_unpackable
 
 _MAGIC = b"Kaydara FBX Binary  \0"
@@ -41,6 +41,7 @@ def vet(data: bytes, path: Path) -> None:
             if name == b"Vertices":
                 points = len(values) // 3
                 text.require_finite(values, f"{place}, coordinate {{}}".format)
+                _require_float32(values[: 3 * points].reshape(-1, 3), place)
             elif name == b"PolygonVertexIndex" and values.dtype.kind == "i":
                 text.require_in_range(
                     np.maximum(values, ~values), points, f"{place}, corner {{}}".format
@@ -49,6 +50,14 @@ def vet(data: bytes, path: Path) -> None:
         depth_ends += [end] if end else []
         while depth_ends and depth_ends[-1] <= at:
             depth_ends.pop()
+
+
+def _require_float32(positions: NDArray[Any], place: str) -> None:
+    if not precision.may_be_rounded(positions.astype(np.float64)):
+        raise FileError(
+            f"{place}: a mesh is so far from its origin that Blender, in float32 precision, would "
+            f"move its vertices by {precision.rounding(positions):.2g}; export it as OBJ or PLY"
+        )
 
 
 def _array(raw: bytes, kind: str, length: int, packed: bool, place: str) -> NDArray[Any]:

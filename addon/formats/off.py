@@ -8,14 +8,16 @@ import numpy as np
 from ...kernel.arrays import FloatArray
 from ..data.polymesh import Layer
 from . import text
+from .colours import GREY, as_bytes
 from .errors import FileError
-from .model import COLOUR, FACE_COLOUR, NORMAL, UV, Model, Part, polygon_mesh
+from .model import COLOUR, FACE_COLOUR, NORMAL, SHORT_FACES, UV, Model, Part, polygon_mesh
 
 _HEADER = re.compile(r"(ST)?(C)?(N)?OFF(.*)", re.IGNORECASE)
 
 
 def read(data: bytes, path: Path) -> Model:
-    rows = list(text.records(text.decode(data)))
+    content = text.decode(data)
+    rows = list(text.records(content))
     header = _HEADER.fullmatch(" ".join(rows[0][1])) if rows else None
     if header is None or "binary" in header[4].lower():
         raise FileError("line 1: it does not begin with 'OFF', or is the binary kind")
@@ -39,7 +41,7 @@ def read(data: bytes, path: Path) -> Model:
     )
     corners, tints = [], []
     for (number, words), size in zip(rows[points:], sizes.tolist(), strict=True):
-        if not 3 <= size < len(words):
+        if not 0 <= size < len(words):
             raise FileError(f"line {number}: a face of {size} corners has {len(words) - 1} numbers")
         corners += words[1 : size + 1]
         tints.append((number, words[size + 1 :]))
@@ -55,24 +57,38 @@ def read(data: bytes, path: Path) -> Model:
     if header[2]:
         columns = table[:, 6 if header[3] else 3 : -2 if header[1] else None]
         layers.append(Layer(COLOUR, "POINT", _colours(columns), "linear"))
-    if {len(words) for _, words in tints} in ({3}, {4}):
-        layers.append(Layer(FACE_COLOUR, "FACE", _colours(_table(tints, 3))))
-    return Model((Part(path.stem, polygon_mesh(table[:, :3], sizes, corner_vertex, layers)),))
+    widths = {len(words) for _, words in tints}
+    if widths & {3, 4}:  # a face with no colour has the usual grey
+        given = [index for index, (_, words) in enumerate(tints) if len(words) in (3, 4)]
+        values = np.tile(GREY, (faces, 1))
+        for width in widths & {3, 4}:
+            own = [index for index in given if len(tints[index][1]) == width]
+            values[own] = _colours(_table([tints[index] for index in own], 3))
+        layers.append(Layer(FACE_COLOUR, "FACE", values))
+    comments = text.comments(content)
+    others = {"comments": comments, SHORT_FACES: (sizes < 3).any(), "colour numbers": 1 in widths}
+    return Model(
+        (Part(path.stem, polygon_mesh(table[:, :3], sizes, corner_vertex, layers)),),
+        extras={"comments": comments},
+        others=frozenset(name for name, there in others.items() if there),
+    )
 
 
 def write(model: Model, path: Path, final: Path) -> None:
     (part,) = model.parts
     mesh = part.mesh
     colour, tint = mesh.layer(COLOUR), mesh.layer(FACE_COLOUR)
-    points = np.hstack([mesh.positions, *([_bytes(colour.values)] if colour else [])])
+    points = np.hstack([mesh.positions, *([as_bytes(colour.values)] if colour else [])])
     faces = np.hstack(
-        [mesh.triangles, *([_bytes(tint.values)[mesh.triangle_polygon]] if tint else [])]
+        [mesh.triangles, *([as_bytes(tint.values)[mesh.triangle_polygon]] if tint else [])]
     )
+    point = " ".join(["%r"] * 3 + ["%d"] * 4 * bool(colour))
     path.write_bytes(
         text.encode(
             f"{'C' * bool(colour)}OFF\n{len(points)} {len(faces)} 0\n"
-            + text.rows_of("%.9g %.9g %.9g" + " %d" * 4 * bool(colour) + "\n", points)
+            + text.rows_of(point + "\n", points)
             + text.rows_of("3" + " %d" * faces.shape[1] + "\n", faces)
+            + "".join(f"# {line}\n" for line in model.extras.get("comments", ()))
         )
     )
 
@@ -91,7 +107,3 @@ def _colours(columns: FloatArray) -> FloatArray:
     colours = np.ones((len(columns), 4))
     colours[:, : columns.shape[1]] = columns[:, :4] / (255 if columns.max(initial=0) > 1 else 1)
     return colours
-
-
-def _bytes(colours: FloatArray) -> FloatArray:
-    return (colours.clip(0, 1) * 255).round()

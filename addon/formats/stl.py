@@ -10,6 +10,7 @@ from ..data.polymesh import Layer
 from . import text
 from .errors import FileError
 from .model import Model, Part, triangle_mesh
+from .precision import fitted
 
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("extra", "<u2")])
 _START = 84
@@ -28,9 +29,14 @@ _WORDS_AFTER = {
 def read(data: bytes, path: Path) -> Model:
     count = int.from_bytes(data[80:_START], "little")
     spare = len(data) - _START - count * _FACET.itemsize
-    layers, extras = [], {}
+    layers = []
+    others: set[str] = set()
+    extras: dict[str, object] = {}
     if not (count and 0 <= spare < _FACET.itemsize) and _is_text(data):
-        corners = _read_text(text.decode(data))
+        corners, solids = _read_text(text.decode(data))
+        corners = fitted(corners, np.arange(len(corners)))
+        extras = {"stl text": corners.dtype == np.float64}
+        others = {"object names"} if solids > 1 else others
     elif not 0 <= spare < _FACET.itemsize:
         held = max(len(data) - _START, 0) // _FACET.itemsize
         cause = "it is cut off" if spare < 0 else "the count is wrong"
@@ -42,17 +48,27 @@ def read(data: bytes, path: Path) -> Model:
         corners = facets["corners"].reshape(-1, 3)
         text.require_finite(corners, lambda row: f"triangle {row // 3 + 1}")
         layers, extras = [Layer(_EXTRA, "FACE", facets["extra"])], {"stl header": data[:80]}
-    corners = corners.astype(np.float32)
+        others = {"STL's colour bytes"} if facets["extra"].any() else others
+        if b"COLOR=" in data[:80]:
+            others.add("STL's colour bytes")
     used, triangles = compact(len(corners), weld(corners).reshape(-1, 3))
-    return Model((Part(path.stem, triangle_mesh(corners[used], triangles, layers)),), extras=extras)
+    part = Part(path.stem, triangle_mesh(corners[used], triangles, layers))
+    return Model((part,), extras=extras, others=frozenset(others))
 
 
 def write(model: Model, path: Path, final: Path) -> None:
     (part,) = model.parts
     mesh = part.mesh
+    normal = unit(normals(mesh.positions.astype(np.float64), mesh.triangles))
+    if mesh.positions.dtype == np.float64:  # only text holds these
+        rows = np.hstack([normal, mesh.positions[mesh.triangles].reshape(-1, 9)])
+        facet = "facet normal %.9g %.9g %.9g\nouter loop\n" + "vertex %r %r %r\n" * 3
+        body = text.rows_of(facet + "endloop\nendfacet\n", rows)
+        path.write_bytes(f"solid mesh\n{body}endsolid mesh\n".encode())
+        return
     facets = np.zeros(len(mesh.triangles), _FACET)
     facets["corners"] = mesh.positions[mesh.triangles]
-    facets["normal"] = unit(normals(mesh.positions.astype(np.float64), mesh.triangles))
+    facets["normal"] = normal
     if extra := mesh.layer(_EXTRA):
         facets["extra"] = extra.values[mesh.triangle_polygon]
     header = model.extras.get("stl header", b"solid")
@@ -69,7 +85,9 @@ def _is_text(data: bytes) -> bool:
     )
 
 
-def _read_text(content: str) -> FloatArray:
+def _read_text(content: str) -> tuple[FloatArray, int]:
+    """The corners, and the number of solids that have any."""
+    ends = set()
     words_of_corners: list[str] = []
     lines: list[int] = []
     in_solid, in_facet, number = False, -1, 1  # -1 outside a facet, else its vertices so far
@@ -79,6 +97,7 @@ def _read_text(content: str) -> FloatArray:
             if in_facet >= 0:
                 raise FileError(f"line {number}: the facet before this is not finished")
             in_solid = key in {"solid", "color"}
+            ends.add(len(lines))
             continue
         while words:
             key, end = words[0].lower(), 1 + _WORDS_AFTER.get(words[0].lower(), 0)
@@ -97,4 +116,4 @@ def _read_text(content: str) -> FloatArray:
             in_solid, words = True, words[end:]
     if in_solid:
         raise FileError(f"line {number}: the file is cut off before 'endsolid'")
-    return text.numbers(words_of_corners, text.at_lines(lines, 3)).reshape(-1, 3)
+    return text.numbers(words_of_corners, text.at_lines(lines, 3)).reshape(-1, 3), len(ends - {0})

@@ -57,8 +57,21 @@ def readable(name: str) -> str:
 
 
 def one_line(name: str) -> str:
-    """A name that cannot end its statement, or start a comment in it."""
-    return re.sub(r"(^|\s)#", r"\1_", " ".join(name.split())).rstrip("\\")
+    """A name that cannot end its statement. All else stays, since another file may match it."""
+    return re.sub(r"[\r\n\0]+", " ", name).strip().rstrip("\\")
+
+
+def uncommented(name: str) -> str:
+    """Less a remark after it. "Material #25" has none."""
+    return re.sub(r"\s#(\s.*|$)", "", name).strip()
+
+
+def comments(content: str) -> list[str]:
+    """The lines that are nothing else, without their marks."""
+    lines = (
+        line.strip().rstrip("\\") for line in re.findall(r"^[ \t]*#(.*)", content, re.MULTILINE)
+    )
+    return [line for line in lines if line]
 
 
 def records(text: str, named: frozenset[str] = frozenset()) -> Iterator[Record]:
@@ -68,8 +81,7 @@ def records(text: str, named: frozenset[str] = frozenset()) -> Iterator[Record]:
     for number, line in enumerate(text.split("\n"), 1):
         words = line.split()
         if words and named and words[0].lower() in named and not held:
-            name = line.strip()[len(words[0]) :]
-            yield number, [words[0], re.sub(r"\s#(\s.*|$)", "", name).strip()]
+            yield number, [words[0], line.strip()[len(words[0]) :].strip()]
             continue
         if "#" in line:
             words = _COMMENT.sub("", line).split()
@@ -147,7 +159,7 @@ def quoted(word: str) -> str:
 
 
 def rows_of(pattern: str, values: FloatArray | IndexArray) -> str:
-    """`pattern` for each row. Nine digits, `%.9g`, are enough to give back any float32."""
+    """`pattern` for each row. `%r` gives the very coordinate, to readers of float32 and of doubles alike."""
     return (pattern * len(values)) % tuple(values.reshape(-1).tolist())
 
 

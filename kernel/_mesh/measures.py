@@ -89,6 +89,15 @@ def spacing(points: FloatArray) -> FloatArray:
     return np.ldexp(1.0, exponent - 24)
 
 
+def nearby_origin(positions: FloatArray) -> FloatArray:
+    """A round point near doubles, which can be taken from them exactly. For float32 it is zero."""
+    if positions.dtype == np.float32 or not len(positions):
+        return np.zeros(3)
+    low, high = positions.min(axis=0), positions.max(axis=0)
+    step = np.ldexp(1.0, int(np.frexp((high - low).max())[1]))
+    return np.trunc(np.clip(0, low, high) / step) * step
+
+
 def distances(points: FloatArray, corners: FloatArray) -> FloatArray:
     """From each point to its row's triangle (k, 3, 3)."""
     along, offset = corners[:, [1, 2, 0]] - corners, points[:, None] - corners

@@ -12,6 +12,7 @@ from .._mesh.measures import areas
 from .._mesh.topology import compact
 from .._pipeline.cavities import fill_cavities, without_hollow_foil, without_pinholes
 from .._pipeline.draft import ROLES, Draft, roles
+from .._pipeline.far_meshes import fit_for, origin_for
 from .._pipeline.finish import Finished, finish
 from .._pipeline.mend import Repaired
 from .._pipeline.open_surface import make_surface
@@ -79,7 +80,8 @@ def repair(
     lattice = read_lattice(precision)
     given, corners = read_mesh(vertices, triangles, lattice)
     used, corners = compact(len(given), corners)
-    points = given[used]
+    origin = origin_for(given[used], lattice, options.grid)
+    points = given[used] - origin
     tell = Progress(progress)
     tell("checking")
     before = survey(points, corners)
@@ -109,7 +111,11 @@ def repair(
     if goal == "solid" and stl_safe:
         finished, parted = part(finished, tell)
 
+    if origin.any():
+        finished = fit_for(origin, finished, options, tell)
+
     order, arrays = arrays_of(finished, finished.draft.source)
+    arrays["vertices"] = arrays["vertices"] + origin if origin.any() else arrays["vertices"]
     role = roles(finished.draft.source)
     report = RepairReport(
         before=before.counts,

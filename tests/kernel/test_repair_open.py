@@ -280,3 +280,12 @@ def test_damage_is_mended(seed):
     whole = joined(torus(32, 16), moved(sphere(24, 0.5), (1, 0, 0)))
     result = repair(*families.damaged(whole, rng, share=0.08, jitter=1e-6 * (seed % 2)))
     assert_solid(result, oracle.exact_union_volume(whole), rel=0.01)
+
+
+@pytest.mark.parametrize("lean", [0, 1e-9])
+def test_doubles_far_from_the_origin_get_what_they_would_near_it(lean):
+    survey = np.array([500000.123, 5000000.1, 100.7])
+    leaves = joined(grid(), grid(3, 3, lambda x, y: lean * (x - 0.4)))
+    near, far = (repair(leaves[0] + x, leaves[1], precision="float64") for x in (0, survey))
+    assert far.report.volume == pytest.approx(near.report.volume, rel=1e-3)
+    assert check(far.vertices, far.triangles, precision="float64").valid

@@ -19,7 +19,7 @@ def transparent_faces(obj: bpy.types.Object, mesh: bpy.types.Mesh, known: dict[i
     slots = []
     for material in (slot.material for slot in obj.material_slots):
         if material and material.as_pointer() not in known:
-            known[material.as_pointer()] = _is_transparent(material.original)
+            known[material.as_pointer()] = is_transparent(material.original)
         slots.append(bool(material) and known[material.as_pointer()])
     if not any(slots):
         return np.zeros(len(mesh.polygons), bool)
@@ -32,7 +32,7 @@ def is_see_through(obj: bpy.types.Object) -> bool:
     return bool(obj.hide_render or not obj.visible_camera or obj.display_type in ("WIRE", "BOUNDS"))
 
 
-def _is_transparent(material: bpy.types.Material) -> bool:
+def is_transparent(material: bpy.types.Material) -> bool:
     nodes = material.node_tree.nodes if material.node_tree else ()
     outputs = [x for x in nodes if x.type == "OUTPUT_MATERIAL"]
     return (

@@ -1,24 +1,20 @@
-"""One order from start to end. An output counts only once it has been read back and found valid."""
+"""One order from start to end."""
 
 import base64
-import os
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from .... import kernel
-from ... import wording
+from ...formats.conversion import PrecisionError
 from ...formats.errors import FileError
-from ...options import REPAIR_OPTIONS
-from ..documents import Document, open_document, save_document
 from ..records import Order, Record
 from ..reports.before_and_after import draw_states
 from ..subcommands import boolean, check, cut, hidden_parts, recognize, repair, subdivide
-from ..subcommands.inspecting import inspect
 from ..subcommands.outcome import Outcome
+from .output import Written, write_output
 
-_EXPORTS = 3  # an exporter that moves vertices, as glTF's does for a skin, does so only once
 _COMMANDS: dict[str, Callable[[Order, Path, Path], Outcome]] = {
     "check": check.check,
     "repair": repair.repair,
@@ -34,6 +30,8 @@ def carry_out(order: Order) -> Record:
     start = time.perf_counter()
     try:
         record = _record(order)
+    except PrecisionError as error:
+        record = Record(order.input, "unwritable", str(error))
     except FileError as error:
         record = Record(order.input, "unreadable", str(error))
     except OSError as error:
@@ -50,8 +48,7 @@ def carry_out(order: Order) -> Record:
 def _record(order: Order) -> Record:
     target = Path(order.output or order.input)
     outcome = _COMMANDS[order.command](order, Path(order.input), target)
-    if outcome.document is not None:
-        _save(outcome.document, outcome.forbidden, order, target)
+    written = write_output(outcome, outcome.document, order) if outcome.document else Written([])
     pictures = draw_states(outcome.states) if order.pictures and outcome.states[0] else []
     return Record(
         order.input,
@@ -61,34 +58,6 @@ def _record(order: Order) -> Record:
         objects=outcome.objects,
         pictures=[base64.b64encode(png).decode() for png in pictures],
         lines=outcome.lines,
+        dropped=written.dropped,
+        original=written.original,
     )
-
-
-def _save(document: Document, forbidden: tuple[str, ...], order: Order, target: Path) -> None:
-    """What the format has spoilt, as STL does where parts touch, is repaired and written again."""
-    staged = Path(order.staging) / target.name
-    options = {name: value for name, value in order.options.items() if name in REPAIR_OPTIONS}
-    staged.parent.mkdir(parents=True)
-    for _ in range(_EXPORTS):
-        save_document(document, staged, target)
-        if not (left := _left_in(document := _read_back(staged), staged, forbidden)):
-            break
-        repair.repair_parts(document, staged, target, options)
-    else:
-        raise kernel.RepairError(f"What was written has defects when it is read back: {left}")
-    for path in staged.parent.rglob("*"):
-        if path.is_file():
-            with path.open("r+b") as file:
-                os.fsync(file.fileno())
-
-
-def _read_back(path: Path) -> Document:
-    try:
-        return open_document(path, path)
-    except FileError as error:
-        raise kernel.RepairError(f"What was written cannot be read back: {error}") from None
-
-
-def _left_in(document: Document, path: Path, forbidden: tuple[str, ...]) -> str:
-    counts = [one.counts for one in inspect(document, path)] if forbidden else []
-    return wording.defects({kind: sum(count[kind] for count in counts) for kind in forbidden})

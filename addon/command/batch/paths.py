@@ -1,5 +1,6 @@
 """Which files to read, and where each one's output goes."""
 
+import glob
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,16 @@ class Input:
     path: Path
     below: Path  # its place under an output folder
     problem: str = ""  # for a folder that cannot be listed
+
+
+def expanded(names: list[str]) -> list[str]:
+    """With * and ? filled in, which Windows' shells pass on. A name that exists is no pattern."""
+    found = []
+    for name in names:
+        wild = not os.path.lexists(name) and ("*" in name or "?" in name)
+        matches = sorted(glob.glob(name.replace("[", "[[]"))) if wild else []
+        found += [x for x in matches if kind_of(Path(x)) in FORMATS or os.path.isdir(x)] or [name]
+    return found
 
 
 def find_inputs(names: list[str], output: Path | None) -> list[Input]:

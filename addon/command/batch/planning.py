@@ -13,6 +13,21 @@ from ..records import Order, Record
 from . import paths, staging
 from .paths import Input, UsageError
 
+_COMPANIONS = (
+    "bin",
+    "mtl",
+    "png",
+    "jpg",
+    "jpeg",
+    "tga",
+    "tif",
+    "tiff",
+    "bmp",
+    "webp",
+    "ktx2",
+    "exr",
+)
+
 
 def options_of(call: Namespace) -> dict[str, Any]:
     return {
@@ -28,6 +43,7 @@ def make_orders(call: Namespace) -> tuple[list[Order], dict[int, Record]]:
         raise UsageError("-o needs a name")
     if call.command == "subdivide" and call.levels and call.tolerance:
         raise UsageError("give --levels or --tolerance, not both")
+    call.inputs = paths.expanded(call.inputs)
     inputs = paths.find_inputs(call.inputs, Path(call.output) if call.output else None)
     _check_reports(call, inputs)
     base = Order(
@@ -113,8 +129,12 @@ def _by_side(
 def _check_reports(call: Namespace, inputs: list[Input]) -> None:
     pages = [Path(name) for name in (call.json, call.html) if name not in (None, "-")]
     for page in pages:
-        if kind_of(page) in FORMATS or os.path.isdir(page) or pages.count(page) > 1:
+        if (
+            kind_of(page) in (*FORMATS, *_COMPANIONS)
+            or os.path.isdir(page)
+            or pages.count(page) > 1
+        ):
             raise UsageError(
-                f"{page} cannot be a report: it is a folder, a mesh file or the other report"
+                f"{page} cannot be a report: it is a folder, a mesh's file or the other report"
             )
     paths.refuse_inputs(inputs, pages)

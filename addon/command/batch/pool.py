@@ -87,7 +87,9 @@ class _Worker:
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
-                start_new_session=True,  # Ctrl-C is the command's to handle
+                # Ctrl-C is the command's to handle. The first is for POSIX, the second for Windows.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
 
 
@@ -97,7 +99,7 @@ def run_orders(
     """At each step the records that are finished, by their orders' keys, with their outputs in place."""
     waiting = deque(orders)
     keys: dict[_Worker, int] = {}
-    with tempfile.TemporaryDirectory(prefix="exact-repair-") as folder:
+    with tempfile.TemporaryDirectory(prefix="exact-repair-", ignore_cleanup_errors=True) as folder:
         workers = [_Worker(Path(folder), number) for number in range(min(jobs, len(orders)))]
         try:
             while waiting or any(worker.order for worker in workers):

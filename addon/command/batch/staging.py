@@ -1,12 +1,15 @@
 """Outputs are made in a hidden folder beside their place, and moved there only when they are whole."""
 
+import errno
 import os
 import shutil
+import stat
 import zlib
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from ...formats.companions import STAGING, fits
 from ..records import Order, Record
 
 
@@ -31,12 +34,12 @@ def conclude(order: Order, record: Record) -> Record:
     try:
         if record.output:
             files = [path for path in folder.rglob("*") if path.is_file()]
-            for path in sorted(files, key=lambda path: path == folder / output.name):
-                place = output.parent / path.relative_to(folder)
-                place.parent.mkdir(exist_ok=True)
-                if place.is_file():
-                    shutil.copymode(place, path)
-                os.replace(path, place)
+            for path in (path for path in files if path != folder / output.name):
+                _move_companion(path, output.parent / path.relative_to(folder))
+            if (made := folder / output.name) in files:
+                if output.is_file():
+                    shutil.copymode(output, made)
+                os.replace(made, output)
     except OSError as error:
         record = Record(
             order.input, "unwritable", f"{output}: {error.strerror}", seconds=record.seconds
@@ -46,8 +49,19 @@ def conclude(order: Order, record: Record) -> Record:
     return record
 
 
+def _move_companion(path: Path, place: Path) -> None:
+    if not fits(place, path.read_bytes()):
+        raise FileExistsError(errno.EEXIST, f"another {place.name} is in the way of its own")
+    if not place.exists():
+        place.parent.mkdir(parents=True, exist_ok=True)
+        os.replace(path, place)
+
+
 def clear(path: Path | None) -> None:
     if path is not None:
+        with suppress(OSError):  # Windows deletes no file that is read-only
+            for file in path.rglob("*"):
+                file.chmod(file.stat().st_mode | stat.S_IWRITE)
         shutil.rmtree(path, ignore_errors=True)
         with suppress(OSError):
             path.unlink()
@@ -65,4 +79,4 @@ def write_whole(path: Path, content: bytes) -> None:
 
 
 def _prefix(output: Path) -> str:
-    return f".exact-repair-{zlib.crc32(os.fsencode(output.name)):08x}-"
+    return f"{STAGING}{zlib.crc32(os.fsencode(output.name)):08x}-"

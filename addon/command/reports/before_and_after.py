@@ -7,6 +7,7 @@ import numpy as np
 
 from ....kernel import Result
 from ....kernel.arrays import FloatArray, IndexArray, Mask
+from ....kernel.mesh import nearby_origin
 from ...formats.model import Part, triangle_mesh
 from ...wording import KINDS, SURFACES, Kind
 from .rendering import Camera, draw, png
@@ -25,7 +26,7 @@ class MarkedPart:
 
     @classmethod
     def of_result(cls, part: Part, result: Result) -> "MarkedPart":
-        mesh = triangle_mesh(result.vertices, result.triangles)
+        mesh = triangle_mesh(result.vertices + nearby_origin(part.mesh.positions), result.triangles)
         return cls(replace(part, mesh=mesh), {"added": np.flatnonzero(result.source < 0)})
 
     @property
@@ -50,7 +51,7 @@ def _scene(state: list[MarkedPart]) -> tuple[FloatArray, FloatArray, Mask]:
         )
         for kind, found in sorted(one.marks.items(), key=lambda item: -len(item[1])):
             colour[found], marked[found] = _MARKS[kind].colour, kind not in SURFACES
-        for matrix in one.part.placements or (np.eye(4),):
+        for matrix in [place.matrix for place in one.part.placements] or [np.eye(4)]:
             corners.append((mesh.positions @ matrix[:3, :3].T + matrix[:3, 3])[mesh.triangles])
             colours.append(colour)
             marks.append(marked)

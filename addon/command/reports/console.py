@@ -1,5 +1,7 @@
 """What the command prints: a line for each file, and on a terminal a progress bar below them."""
 
+import errno
+import os
 import shutil
 import sys
 import time
@@ -23,8 +25,17 @@ def plain(text: str) -> str:
 
 def say(text: str, stream: TextIO) -> None:
     encoding = stream.encoding or "utf-8"
-    with suppress(BrokenPipeError):  # the reader has seen enough; the work goes on
+    try:
         print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    except OSError as error:
+        # The reader has seen enough, and the work goes on. Windows says so with EINVAL.
+        if error.errno not in (errno.EPIPE, errno.EINVAL):
+            raise
+        with (
+            suppress(OSError),
+            open(os.devnull, "w") as nowhere,
+        ):  # or the last flush would fail too
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def tally(records: list[Record]) -> dict[str, int]:
@@ -52,7 +63,7 @@ class Console:
         )
         line += f": {record.message}" if record.message else ""
         failed = record.status in ("unreadable", "unwritable", "failed")
-        for text in (line, *(f"  {detail}" for detail in record.lines)):
+        for text in (line, *(f"  {detail}" for detail in record.losses + record.lines)):
             say(plain(text), sys.stderr if failed else self._stream)
 
     def tick(self) -> None:

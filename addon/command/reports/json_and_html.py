@@ -101,7 +101,9 @@ def _row(record: Record, pictures: int) -> str:
         if record.objects[1:] and not record.lines
         else []
     )
-    notes += record.lines[:_MOST_LINES] + ["..."] * (len(record.lines) > _MOST_LINES)
+    notes += (
+        record.losses + record.lines[:_MOST_LINES] + ["..."] * (len(record.lines) > _MOST_LINES)
+    )
     images = [
         f'<td><img alt="{_CHANGE[index]}" loading="lazy" src="data:image/png;base64,{data}"></td>'
         for index, data in enumerate(record.pictures)

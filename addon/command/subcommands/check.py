@@ -4,14 +4,14 @@ from pathlib import Path
 
 from .... import kernel
 from ... import wording
-from ..documents import open_document
+from ..opening import Wishes, open_document
 from ..records import Order
 from .inspecting import inspect
 from .outcome import Outcome
 
 
 def check(order: Order, source: Path, target: Path) -> Outcome:
-    document = open_document(source, source, join=order.join, with_modifiers=order.with_modifiers)
+    document = open_document(source, source, Wishes(order.join, order.join or order.with_modifiers))
     marked = inspect(document, source)
     objects = [
         {"name": x.part.name, "triangles": len(x.part.mesh.triangles), "before": x.counts}

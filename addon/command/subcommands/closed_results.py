@@ -1,48 +1,40 @@
-"""What `boolean` and `cut` share: the material of their caps, and results that may be empty."""
+"""What `boolean` and `cut` share: results that may be empty."""
 
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from .... import kernel
-from ...data.polymesh import Layer
-from ...formats.model import MATERIAL, Part
-from ...formats.registry import format_of
-from ...tasks import Parcel
-from ..documents import PlainDocument
-from ..records import Order
+from ...formats.model import Part
+from ..documents import Document, printed
+from ..kernel_input import arrays_of, precision_of
 from ..reports.before_and_after import MarkedPart
 from .outcome import Outcome
 
 
-def put_with_caps(
-    document: PlainDocument, index: int, outcome: Parcel, order: Order, target: Path
-) -> None:
-    carried = document.put(index, outcome.combination()[0], format_of(target).largest)
-    if name := order.options.get("cap_material"):
-        layer = carried.mesh.layer(MATERIAL)
-        names = layer.values.copy() if layer else np.full(len(carried.mesh.sizes), "", object)
-        names[carried.polygon[outcome.arrays["cap"]]] = name
-        document.set_mesh(index, carried.mesh.with_layer(Layer(MATERIAL, "FACE", names)))
-
-
 def solid_outcome(
-    document: PlainDocument,
-    before: list[Part],
-    results: list[kernel.Result],
+    document: Document,
+    results: dict[int, tuple[Part, kernel.Result]],
     objects: list[dict[str, Any]],
     notes: list[str],
+    source: Path,
 ) -> Outcome:
-    states = [[MarkedPart(part, {}) for part in before]]
-    after = [
-        MarkedPart.of_result(*pair)
-        for pair in zip(before, results, strict=True)
-        if len(pair[1].triangles)
-    ]
-    if not after:
+    """`results` has what each of those parts was, and what became of it."""
+    states = [[MarkedPart(part, {}) for part, _ in results.values()]]
+    empty = {index for index, (_, result) in results.items() if not len(result.triangles)}
+    if empty >= set(printed(document)):
         return Outcome("empty", "Nothing is left, so no file is written", objects, states)
-    document.drop_empty_parts()
+    after = [MarkedPart.of_result(*pair) for index, pair in results.items() if index not in empty]
+    others = [part for index, part in enumerate(document.parts) if index not in results]
+    spared = sum(not kernel.check(*arrays_of(x, source), **precision_of(x)).valid for x in others)
+    document.remove(empty)
+    states += [after] * bool(after)
+    forbidden = kernel.DEFECT_KINDS
     return Outcome(
-        "done", "; ".join(notes), objects, [*states, after], document, kernel.DEFECT_KINDS
+        "done",
+        "; ".join(notes),
+        objects,
+        states,
+        document,
+        forbidden,
+        spared=spared + document.left_out,
     )

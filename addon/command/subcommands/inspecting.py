@@ -1,25 +1,15 @@
-"""A document's parts as the kernel is to judge them."""
+"""The defects of a document's parts, and errors that name them."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from .... import kernel
-from ....kernel.arrays import FloatArray, IndexArray
-from ....kernel.mesh import compact, weld
 from ...formats.errors import FileError
 from ...formats.model import Part
-from ...formats.registry import format_of
 from ..documents import Document
+from ..kernel_input import arrays_of, precision_of
 from ..reports.before_and_after import MarkedPart
-
-
-def arrays_of(part: Part, path: Path) -> tuple[FloatArray, IndexArray]:
-    positions, triangles = part.mesh.positions, part.mesh.triangles
-    if not format_of(path).by_position:
-        return positions, triangles
-    used, triangles = compact(len(positions), weld(positions)[triangles])
-    return positions[used], triangles
 
 
 @contextmanager
@@ -38,5 +28,7 @@ def inspect(document: Document, path: Path) -> list[MarkedPart]:
     marked = []
     for part in document.parts:
         with naming(part, document):
-            marked.append(MarkedPart(part, kernel.check(*arrays_of(part, path)).defects))
+            marked.append(
+                MarkedPart(part, kernel.check(*arrays_of(part, path), **precision_of(part)).defects)
+            )
     return marked

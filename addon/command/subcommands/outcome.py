@@ -18,6 +18,8 @@ class Outcome:
     document: Document | None = None  # to be written
     forbidden: tuple[str, ...] = ()  # defects that it must not have when it is read back
     lines: list[str] = field(default_factory=list)  # to print below the message
+    spared: int = 0  # parts that were not worked on, and had defects
+    unchanged: bool = False  # whether there was nothing to do
 
 
 def row_of(part: Part, result: kernel.Result) -> dict[str, Any]:

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ....kernel.mesh import nearby_origin
 from ... import wording
 from ...tasks import run
-from ..documents import open_document
+from ..opening import Wishes, open_document
 from ..records import Order
 from ..reports.before_and_after import MarkedPart
 from .curved_task import curved_task
@@ -16,12 +17,15 @@ from .outcome import Outcome
 
 
 def recognize(order: Order, source: Path, target: Path) -> Outcome:
-    document = open_document(source, source, join=order.join, with_modifiers=order.with_modifiers)
+    document = open_document(source, source, Wishes(order.join, order.join or order.with_modifiers))
     marked, objects, lines, all_kinds = [], [], [], []
     for index, part in enumerate(document.parts):
         with naming(part, document):
             outcome = run(curved_task(order, document, index, source))
         regions = outcome.details["regions"]
+        origin = nearby_origin(part.mesh.positions)
+        for region in (x for x in regions if "centre" in x):
+            region["centre"] = (origin + region["centre"]).tolist()
         kinds = [region["kind"] for region in regions]
         of_triangle = np.array([*kinds, ""])[outcome.arrays["region"]]
         marked.append(

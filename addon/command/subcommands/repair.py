@@ -8,31 +8,42 @@ from .... import kernel
 from ....kernel import FORBIDDEN_IN_SURFACE
 from ... import wording
 from ...formats.registry import format_of
-from ..documents import Document, open_document
+from ..documents import Document
+from ..kernel_input import arrays_of, precision_of, scale_of, scaled, within
+from ..opening import Wishes, open_document
 from ..records import Order
 from ..reports.before_and_after import MarkedPart
-from .inspecting import arrays_of, inspect, naming
+from .inspecting import inspect, naming
 from .outcome import Outcome, row_of
 
 
 def repair(order: Order, source: Path, target: Path) -> Outcome:
-    document = open_document(source, target, join=order.join, with_modifiers=order.with_modifiers)
+    wishes = Wishes(order.join, order.with_modifiers, options=order.options)
+    document = open_document(source, target, wishes)
     before = inspect(document, source) if order.pictures else []
     try:
-        work = repair_parts(document, source, target, order.options)
+        work = repair_parts(document, source, target, order.options, in_scene=order.join)
     except kernel.RepairError as error:
         return Outcome("failed", str(error), [], [before])
     return replace(work, states=[before, *work.states])
 
 
 def repair_parts(
-    document: Document, source: Path, target: Path, options: dict[str, Any]
+    document: Document,
+    source: Path,
+    target: Path,
+    options: dict[str, Any],
+    *,
+    in_scene: bool = False,
 ) -> Outcome:
+    """With `in_scene`, lengths are the scene's and not each mesh's own."""
     options = options | ({"stl_safe": True} if format_of(target).by_position else {})
     objects, reports, after, largest = [], [], [], format_of(target).largest
     for index, part in enumerate(document.parts):
         with naming(part, document):
-            result = kernel.repair(*arrays_of(part, source), **options)
+            scale = scale_of(part) if in_scene and part.placements else 1.0
+            own = within(options, scale) | precision_of(part)
+            result = kernel.repair(*arrays_of(part, source), **own)
             report, mesh = result.report, part.mesh
             unwelded = (
                 len(result.vertices) < len(mesh.positions) and not format_of(target).by_position
@@ -44,13 +55,18 @@ def repair_parts(
                 or (mesh.sizes > min(largest, 3)).any()
             ):
                 document.put(index, result, largest)
-        objects.append(row_of(part, result))
-        reports.append(report)
+        reports.append(scaled(report, scale))
+        objects.append(row_of(part, replace(result, report=reports[-1])))
         after.append(MarkedPart.of_result(part, result))
-    changes = "; ".join(
-        wording.changes(wording.summed(reports), "{:.2g}".format, with_grid="grid" in options)
-    )
+    done = wording.changes(wording.summed(reports), "{:.2g}".format, with_grid="grid" in options)
+    changes = "; ".join([*document.origin.notes, *done])
     forbidden = FORBIDDEN_IN_SURFACE if options.get("goal") == "surface" else kernel.DEFECT_KINDS
     return Outcome(
-        "repaired" if changes else "valid", changes, objects, [after], document, forbidden
+        "repaired" if changes else "valid",
+        changes,
+        objects,
+        [after],
+        document,
+        forbidden,
+        unchanged=not changes,
     )

@@ -6,7 +6,7 @@ from .... import kernel
 from ... import wording
 from ...formats.registry import format_of
 from ...tasks import run
-from ..documents import open_document
+from ..opening import Wishes, open_document
 from ..records import Order
 from ..reports.before_and_after import MarkedPart
 from .curved_task import curved_task
@@ -15,7 +15,7 @@ from .outcome import Outcome, row_of
 
 
 def subdivide(order: Order, source: Path, target: Path) -> Outcome:
-    document = open_document(source, target, join=order.join, with_modifiers=order.with_modifiers)
+    document = open_document(source, target, Wishes(order.join, order.with_modifiers))
     before, after, objects, notes = [MarkedPart(part, {}) for part in document.parts], [], [], []
     for index, part in enumerate(document.parts):
         with naming(part, document):

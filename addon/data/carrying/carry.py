@@ -60,6 +60,8 @@ def along(tracing: Tracing, old: PolyMesh, result: Result) -> Carried:
             values = _within_caps(layer, values, caps, old)
         if layer.blend == "normal" and layer.domain == "CORNER":
             values = _facing(values, result, tracing)
+        if layer.blend == "barycentric":
+            values[np.repeat(tracing.added, tracing.mesh.sizes)] = 1 / 3
         layers.append(replace(layer, values=values))
     return Carried(
         replace(

@@ -1,5 +1,6 @@
 """Wavefront OBJ, and its material libraries."""
 
-from .geometry import read, write
+from .reader import read
+from .writer import write
 
 __all__ = ["read", "write"]

@@ -9,54 +9,85 @@ from numpy.typing import NDArray
 from ....kernel.arrays import FloatArray, IndexArray, sum_rows, unit
 from ...data.polymesh import Blend, Domain, Layer
 from .. import text
+from ..colours import as_bytes
 from ..errors import FileError
-from ..model import COLOUR, FACE_COLOUR, NORMAL, UV, Model, Part, corner_normals, polygon_mesh
+from ..model import (
+    COLOUR,
+    FACE_COLOUR,
+    NORMAL,
+    SHORT_FACES,
+    UV,
+    Model,
+    Part,
+    corner_normals,
+    polygon_mesh,
+)
+from . import textures
 from .tables import TYPES, Table, read_tables
 
 _RGBA = ("red", "green", "blue", "alpha")
+_COLOUR_NAMES = (_RGBA, tuple(f"diffuse_{name}" for name in _RGBA), ("r", "g", "b", "a"))
 _UV_NAMES = (("s", "t"), ("u", "v"), ("texture_u", "texture_v"))
 _OTHER = "ply"  # the kind of a layer that no other format knows
 
 
 def read(data: bytes, path: Path) -> Model:
     tables, comments = read_tables(data)
-    vertex = tables.get("vertex")
+    vertex = tables.pop("vertex", None)
     if vertex is None or (positions := _take(vertex, "xyz")) is None:
         raise FileError("header: it has no vertices with x, y and z")
     text.require_finite(positions, vertex.place)
-    face, strips = tables.get("face"), tables.get("tristrips")
-    layers = []
-    if face is not None and (face.count or strips is None):
+    face = tables.pop("face", None)
+    if (face is None or not face.count) and "tristrips" in tables:
+        corners = _unstrip(tables.pop("tristrips"), vertex.count)
+        sizes, face = np.full(len(corners) // 3, 3), Table("face", 0, 0)
+    elif face is not None:
         name, corners = _indices(face)
-        sizes = face.lengths[name]
         text.require_in_range(corners, vertex.count, face.place_in(name))
-        if (sizes < 3).any():
-            raise FileError(
-                f"{face.place(int(sizes.argmin()))}: a face has fewer than three corners"
-            )
-        if np.array_equal(face.lengths.get("texcoord", sizes[:0]), 2 * sizes) and len(sizes):
-            layers.append(
-                Layer(UV, "CORNER", _finite(face.columns["texcoord"]).reshape(-1, 2), "linear")
-            )
-        layers += _layers(face, "FACE", FACE_COLOUR)
-    elif strips is not None:
-        corners = _unstrip(strips, vertex.count)
-        sizes = np.full(len(corners) // 3, 3)
+        sizes = face.lengths.pop(name)
+        del face.columns[name]
     else:
         raise FileError("header: it has no faces, only points")
+
+    materials, comments, layers = textures.read(comments, path, face, len(sizes))
+    extras: dict[str, Any] = {"comments": comments}
+    if len(sizes) and (mapped := face.lengths.get("texcoord", -sizes) == 2 * sizes).any():
+        uv, given = np.zeros((len(corners), 2)), _finite(face.columns.pop("texcoord"))
+        given = given[np.repeat(mapped, face.lengths.pop("texcoord"))]
+        uv[np.repeat(mapped, sizes)] = given.reshape(-1, 2)
+        layers.append(Layer(UV, "CORNER", uv, "linear"))
     if (normal := _take(vertex, ("nx", "ny", "nz"))) is not None:
         layers.append(Layer(NORMAL, "CORNER", _finite(normal)[corners], "normal"))
     for names in _UV_NAMES:
-        if all(layer.name != UV for layer in layers) and (uv := _take(vertex, names)) is not None:
-            layers.append(Layer(UV, "CORNER", _finite(uv)[corners], "linear"))
-    mesh = polygon_mesh(positions, sizes, corners, layers + _layers(vertex, "POINT", COLOUR))
-    return Model((Part(path.stem, mesh),), extras={"ply comments": comments})
+        if all(layer.name != UV for layer in layers) and (at := _take(vertex, names)) is not None:
+            layers.append(Layer(UV, "CORNER", _finite(at)[corners], "linear"))
+            extras["ply uv"] = [vertex.spellings[name] for name in names]
+    layers += _layers(face, "FACE", FACE_COLOUR) + _layers(vertex, "POINT", COLOUR)
+    extras["ply doubles"] = doubles = any(
+        name == "x" and kind == "f8" for name, kind, _ in vertex.properties
+    )
+    others = {f"property {layer.name.split(' ')[1]}" for layer in layers if layer.kind == _OTHER}
+    others |= {f"property {name}" for table in (vertex, face) for name in table.lengths}
+    others |= {f"element {name}" for name, table in tables.items() if table.count}
+    others |= {
+        x for x, there in (("comments", comments), (SHORT_FACES, (sizes < 3).any())) if there
+    }
+    return Model(
+        (Part(path.stem, polygon_mesh(positions, sizes, corners, layers, doubles=doubles)),),
+        materials,
+        extras=extras,
+        links=textures.paths(materials),
+        others=frozenset(others),
+    )
 
 
 def write(model: Model, path: Path, final: Path) -> None:
     (part,) = model.parts
     mesh, count = part.mesh, len(part.mesh.positions)
-    vertex: dict[str, NDArray[Any]] = dict(zip("xyz", mesh.positions.T, strict=True))
+    positions = (
+        mesh.positions.astype(np.float64) if model.extras.get("ply doubles") else mesh.positions
+    )
+    vertex: dict[str, NDArray[Any]] = dict(zip("xyz", positions.T, strict=True))
     face: dict[str, NDArray[Any]] = {"vertex_indices": mesh.triangles.astype(np.int32)}
     if (normal := corner_normals(mesh)) is not None:
         mean = unit(sum_rows(mesh.corner_vertex, count, normal)).astype(np.float32)
@@ -65,25 +96,22 @@ def write(model: Model, path: Path, final: Path) -> None:
         at_corner, at_vertex = uv.values.astype(np.float32), np.zeros((count, 2), np.float32)
         at_vertex[mesh.corner_vertex] = at_corner
         if np.allclose(at_vertex[mesh.corner_vertex], at_corner, rtol=0, atol=1e-6):
-            vertex |= dict(zip("st", at_vertex.T, strict=True))
+            vertex |= dict(zip(model.extras.get("ply uv", "st"), at_vertex.T, strict=True))
         else:  # splitting vertices along the seams would open the solid
             face["texcoord"] = at_corner[mesh.triangle_corners].reshape(-1, 6)
+    comments, number = textures.write(model, path, final)
+    if number is not None:
+        face[textures.NUMBER] = number[mesh.triangle_polygon]
     for layer in mesh.layers:
         table, rows = (
             (vertex, slice(None)) if layer.domain == "POINT" else (face, mesh.triangle_polygon)
         )
         if layer.name in (COLOUR, FACE_COLOUR):
-            table |= dict(
-                zip(
-                    _RGBA,
-                    (layer.values[rows].clip(0, 1) * 255).round().astype(np.uint8).T,
-                    strict=True,
-                )
-            )
+            table |= dict(zip(_RGBA, as_bytes(layer.values[rows]).astype(np.uint8).T, strict=True))
         elif layer.kind == _OTHER:
             table.setdefault(layer.name.split(" ")[1], layer.values[rows])
     header = ["ply", "format binary_little_endian 1.0"]
-    header += [f"comment {comment}" for comment in model.extras.get("ply comments", ())]
+    header += [f"comment {comment}" for comment in (*model.extras.get("comments", ()), *comments)]
     body = b"".join(
         _pack(name, table, header) for name, table in (("vertex", vertex), ("face", face))
     )
@@ -132,18 +160,19 @@ def _indices(table: Table) -> tuple[str, IndexArray]:
 
 
 def _layers(table: Table, domain: Domain, colour: str) -> list[Layer]:
-    layers = []
-    for names in (_RGBA, _RGBA[:3]):
-        if (given := _take(table, names)) is not None:
+    layers: list[Layer] = []
+    for names in (names[:count] for names in _COLOUR_NAMES for count in (4, 3)):
+        if not layers and (given := _take(table, names)) is not None:
             values = np.ones((table.count, 4))
-            values[:, : len(names)] = _finite(given) / {"u2": 65535}.get(
-                given.dtype.str[1:], 1 if given.dtype.kind == "f" else 255
-            )
+            full = 1 if given.dtype.kind == "f" and given.max(initial=0) <= 2 else 255
+            values[:, : len(names)] = _finite(given) / (65535 if given.dtype == np.uint16 else full)
             layers.append(Layer(colour, domain, values, "linear"))
     for name, values in table.columns.items():
         if name not in table.lengths:
             blend: Blend = "linear" if values.dtype.kind == "f" else "nearest"
-            layers.append(Layer(f"{table.name} {name}", domain, values, blend, _OTHER))
+            layers.append(
+                Layer(f"{table.name} {table.spellings[name]}", domain, values, blend, _OTHER)
+            )
     return layers
 
 

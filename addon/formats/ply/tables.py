@@ -49,6 +49,9 @@ class Table:
     columns: dict[str, NDArray[Any]] = field(default_factory=dict)  # lists are concatenated
     lengths: dict[str, IndexArray] = field(default_factory=dict)
     lines: list[int] = field(default_factory=list)
+    spellings: dict[str, str] = field(
+        default_factory=dict
+    )  # of names, which are in lower case here
 
     def place(self, row: int) -> str:
         return f"line {self.lines[row]}" if self.lines else f"{self.name} {row + 1}"
@@ -97,7 +100,9 @@ def _read_header(header: str) -> tuple[str, list[Table], list[str]]:
             case ["element", name, count] if re.fullmatch("[0-9]{1,18}", count):
                 tables.append(Table(name, int(count), number))
             case ["property", kind, name] if tables and kind in _CODES:
+                name = words[-1] if name in tables[-1].spellings else name  # as with "nx" and "Nx"
                 tables[-1].properties.append((name, _CODES[kind], ""))
+                tables[-1].spellings[name] = words[-1]
             case ["property", "list", length, kind, name] if (
                 tables and kind in _CODES and _CODES.get(length, "f")[0] != "f"
             ):
@@ -147,7 +152,8 @@ def _read_text(body: str, first_line: int, tables: list[Table]) -> None:
                 if kind[0] == "f"
                 else text.whole_numbers(chosen, place)
             )
-            narrow = values.astype(kind)
+            # The digits of a coordinate count for more than the type that it claims.
+            narrow = values if name in ("x", "y", "z") and kind == "f4" else values.astype(kind)
             table.columns[name], at = (
                 narrow if kind[0] == "f" or (narrow == values).all() else values,
                 at + count,

@@ -1,159 +1,143 @@
-"""Writing 3MF. A package that was read keeps every byte but those of its meshes."""
+"""Writing 3MF. A package that was read keeps every byte but those of the meshes that have changed."""
 
-import re
-import zipfile
 from collections import defaultdict
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
-from ....kernel.arrays import IndexArray, group_rows
 from ...data.polymesh import PolyMesh
 from .. import text
-from ..model import MATERIAL, UV, Model
-from .model_xml import Object, Sheet
-from .reader import ENTRY, GROUP, OTHERS, UNITS, Package
+from ..model import Model, Part, names_of
+from . import package, paint
+from .looks import Painter, quoted
+from .model_xml import Sheet, with_attribute
+from .package import Edits
+from .reader import OTHERS, PLACE, UNITS, Package
+from .slicers import Settings, with_turns
 
-_PACKAGES = "http://schemas.openxmlformats.org/package/2006"
-_SCHEMAS = "http://schemas.microsoft.com/3dmanufacturing"
-_HEAD = '<?xml version="1.0" encoding="UTF-8"?>\n'
-_ROOT = "3D/3dmodel.model"
-_SLICER_VOLUMES = "Metadata/Slic3r_PE_model.config"  # names ranges of triangles by their numbers
+_PRUSA = "slic3rpe", "http://schemas.slic3r.org/3mf/2017/06"
 
 
 def write(model: Model, path: Path, final: Path) -> None:
-    package = model.extras.get("3mf")
-    entries = _new_package(model) if package is None else _same_package(model, package)
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in entries.items():
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    source: Package = model.container or _empty(model)
+    edits, settings = Edits(source.entries, source.sheets.values()), Settings(source.entries)
+    painters = {
+        sheet: Painter(edits, sheet, model.materials, source.names)
+        for sheet in source.sheets.values()
+    }
+    meshes = {part.home: part.mesh for part in model.parts}
+    volumes: dict[tuple[Sheet, str], list[int]] = defaultdict(list)
+    for number, home in enumerate(source.homes):
+        volumes[home].append(number)
+    gone = set()
+    for (sheet, key), own in volumes.items():
+        if not (left := [meshes[x] for x in own if x in meshes]):
+            gone.add((sheet, key))
+        elif any(meshes.get(x) is not source.meshes[x] for x in own):
+            found = sheet.objects[key]
+            body, default = _mesh(left, edits, sheet, painters[sheet], found.whole[0])
+            edits.replace(sheet, found.span[0], found.span[1], body)
+            tag = sheet.data[found.whole[0] : found.head].decode()
+            for name, value in default.items() if "pid" not in found.attributes else ():
+                tag = with_attribute(tag, name, value)
+            edits.replace(sheet, found.whole[0], found.head, tag)
+            if sheet is source.root:
+                settings.set_volumes(
+                    key, [len(meshes[x].triangles) if x in meshes else 0 for x in own]
+                )
+    turns = _remove(source, gone, edits, settings) if gone else {}
+    for part in model.parts:
+        if part.home is None:
+            _add(part, edits, source.root, painters[source.root])
+    package.pack(edits.entries() | settings.changed() | turns, path)
 
 
-def _same_package(model: Model, package: Package) -> dict[str, bytes]:
-    edits: dict[Sheet, list[tuple[int, int, str]]] = defaultdict(list)
-    sizes: dict[tuple[Sheet, str], int] = {}
-    entries = dict(package.entries)
-    for part, before, (sheet, found) in zip(
-        model.parts, package.meshes, package.homes, strict=True
+def _empty(model: Model) -> Package:
+    unit = next((name for name, metres in UNITS.items() if metres == model.metres), "millimeter")
+    entries = package.empty(unit)
+    sheet = Sheet(package.ROOT, entries[package.ROOT])
+    return Package(entries, {sheet.path: sheet}, sheet, [], [], {})
+
+
+def _add(part: Part, edits: Edits, sheet: Sheet, painter: Painter) -> None:
+    at = sheet.ends["resources"]
+    body, default = _mesh([part.mesh], edits, sheet, painter, at)
+    number, own = edits.new_id(), "".join(f' {name}="{value}"' for name, value in default.items())
+    head = f'<object id="{number}" name={quoted(part.name)} type="model"{own}>'
+    edits.replace(sheet, at, at, f"{head}\n<mesh>\n{body}\n</mesh>\n</object>\n")
+    for placement in part.placements:
+        words = " ".join(f"{x:.17g}" for x in placement.matrix[:3].T.reshape(-1))
+        moved = f' transform="{words}"' * (not np.array_equal(placement.matrix, np.eye(4)))
+        at = sheet.ends["build"]
+        edits.replace(sheet, at, at, f'<item objectid="{number}"{moved}/>\n')
+
+
+def _remove(
+    source: Package, gone: set[tuple[Sheet, str]], edits: Edits, settings: Settings
+) -> dict[str, bytes]:
+    """These objects, those that held nothing else, and all mention of them. Returns further entries."""
+    while (
+        emptied := {
+            (sheet, key)
+            for sheet in source.sheets.values()
+            for key, found in sheet.objects.items()
+            if found.components
+            and all((source.target(x), x.object_id) in gone for x in found.components)
+        }
+        - gone
     ):
-        mesh = part.mesh
-        if mesh is before:
-            continue
-        group, entry, others = (
-            layer.values for name in (GROUP, ENTRY, OTHERS) if (layer := mesh.layer(name))
-        )
-        entry = entry.reshape(-1, 3).copy()
-        for key, textured in sheet.groups.items():
-            rows = np.flatnonzero(
-                np.where(group < 0, found.attributes.get("pid", ""), group.astype(str)) == key
-            )
-            if textured.tag == "texture2dgroup" and len(rows) and (uv := mesh.layer(UV)):
-                points = uv.values.reshape(-1, 3, 2)[rows].reshape(-1, 2)
-                first, index = group_rows(*points.T)
-                count = sizes.get((sheet, key), len(textured.entries))
-                entry[rows], sizes[sheet, key] = count + index.reshape(-1, 3), count + len(first)
-                added = text.rows_of(f'<{textured.entry_tag} u="%.8g" v="%.8g"/>\n', points[first])
-                edits[sheet].append((textured.end, textured.end, added))
-        extra = ["".join(f" {key}={quoteattr(value)}" for key, value in pairs) for pairs in others]
-        edits[sheet].append(
-            (found.span[0], found.span[1], _mesh(mesh, found.prefix, group, entry, extra))
-        )
-        if _SLICER_VOLUMES in entries:
-            entries[_SLICER_VOLUMES] = _whole_volume(
-                entries[_SLICER_VOLUMES], found, len(mesh.sizes)
-            )
-    for sheet, changes in edits.items():
-        pieces, done = [], 0
-        for start, stop, new in sorted(changes, key=lambda change: change[0]):
-            pieces += [sheet.data[done:start], new.encode()]
-            done = stop
-        entries[sheet.path] = b"".join([*pieces, sheet.data[done:]])
-    return entries
-
-
-def _whole_volume(config: bytes, found: Object, count: int) -> bytes:
-    """PrusaSlicer's settings, with the object's first volume spanning its new mesh, and no others."""
-
-    def mended(match: re.Match[bytes]) -> bytes:
-        first = re.search(rb"<volume\b[^>]*>(.*?</volume>)", match[0], re.DOTALL)
-        if first is None:
-            return match[0]
-        volume = b'<volume firstid="0" lastid="%d">' % (count - 1) + first[1]
-        return match[0][: first.start()] + volume + b"\n </object>"
-
-    own = re.escape(found.attributes.get("id", "").encode())
-    return re.sub(rb'<object id="' + own + rb'".*?</object>', mended, config, flags=re.DOTALL)
+        gone |= emptied
+    for sheet, key in gone:
+        edits.replace(sheet, *sheet.objects[key].whole, "")
+        if sheet is source.root:
+            settings.remove(key)
+    for sheet, parent, reference in source.references():
+        if (source.target(reference), reference.object_id) in gone and (sheet, parent) not in gone:
+            edits.replace(sheet, *reference.span, "")
+            settings.remove_part(parent, reference.object_id)
+    before = source.build_order()
+    return with_turns(
+        source.entries, before, [(x, x) for x in before if (source.root, x) not in gone]
+    )
 
 
 def _mesh(
-    mesh: PolyMesh, prefix: str, group: IndexArray, entry: IndexArray, extra: list[str]
-) -> str:
-    lines = [f"<{prefix}vertices>\n"]
-    lines.append(text.rows_of(f'<{prefix}vertex x="%.9g" y="%.9g" z="%.9g"/>\n', mesh.positions))
-    lines.append(f"</{prefix}vertices>\n<{prefix}triangles>\n")
-    for (a, b, c), pid, (p, q, r), more in zip(
-        mesh.triangles.tolist(), group.tolist(), entry.tolist(), extra, strict=True
-    ):
-        looks = (
-            f' pid="{pid}"' * (pid >= 0)
-            + f' p1="{p}"' * (p >= 0)
-            + f' p2="{q}" p3="{r}"' * (not p == q == r)
-        )
-        lines.append(f'<{prefix}triangle v1="{a}" v2="{b}" v3="{c}"{looks}{more}/>\n')
-    return "".join([*lines, f"</{prefix}triangles>"])
-
-
-def _new_package(model: Model) -> dict[str, bytes]:
-    layers = [part.mesh.layer(MATERIAL) for part in model.parts]
-    used = dict.fromkeys(name for layer in layers if layer for name in layer.values)
-    index = {name: place for place, name in enumerate(used)}
-    unit = next((name for name, metres in UNITS.items() if metres == model.metres), "millimeter")
-    xml = [_HEAD, f'<model unit="{unit}" xmlns="{_SCHEMAS}/core/2015/02">\n<resources>\n']
-    if index:
-        xml.append('<basematerials id="1">\n')
-        for name in index:
-            colour = bytes(
-                round(255 * min(max(x, 0), 1)) for x in model.colours.get(name, (0.8, 0.8, 0.8, 1))
+    volumes: list[PolyMesh], edits: Edits, sheet: Sheet, painter: Painter, at: int
+) -> tuple[str, dict[str, str]]:
+    """Its vertices and triangles; and the property that its object must name, if any."""
+    prefix, points, triangles, start = sheet.prefix, [], [], 0
+    default: dict[str, str] = {}
+    for mesh in volumes:
+        vertex = f'<{prefix}vertex x="%r" y="%r" z="%r"/>\n'
+        points.append(text.rows_of(vertex, mesh.positions))
+        pid, entry = painter.properties(mesh, at)
+        if pid[0] >= 0:
+            default = default or {"pid": str(pid[0]), "pindex": str(entry[0, 0])}
+        rows = (mesh.triangles + start).tolist(), pid.tolist(), entry.tolist(), _others(mesh)
+        for (a, b, c), group, (p, q, r), more in zip(*rows, strict=True):
+            looks = f' pid="{group}" p1="{p}"' + f' p2="{q}" p3="{r}"' * (not p == q == r)
+            triangles.append(
+                f'<{prefix}triangle v1="{a}" v2="{b}" v3="{c}"{looks * (group >= 0)}{more}/>\n'
             )
-            xml.append(
-                f'<base name={_quoted(name or "default")} displaycolor="#{colour.hex().upper()}"/>\n'
-            )
-        xml.append("</basematerials>\n")
-    for number, (part, layer) in enumerate(zip(model.parts, layers, strict=True), 2):
-        count = len(part.mesh.triangles)
-        entry = np.array(
-            [index[x] for x in layer.values[part.mesh.triangle_polygon]] if layer else [-1] * count
-        )
-        own = f' pid="1" pindex="{entry[0]}"' if layer else ""
-        mesh = _mesh(
-            part.mesh, "", np.where(entry < 0, -1, 1), np.tile(entry[:, None], 3), [""] * count
-        )
-        xml.append(
-            f'<object id="{number}" name={_quoted(part.name)} '
-            f'type="model"{own}>\n<mesh>\n{mesh}\n</mesh>\n</object>\n'
-        )
-    items = "".join(f'<item objectid="{number + 2}"/>\n' for number in range(len(model.parts)))
-    xml.append(f"</resources>\n<build>\n{items}</build>\n</model>\n")
-    types = (
-        f'<Types xmlns="{_PACKAGES}/content-types">'
-        '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
-        '<Default Extension="model" ContentType="application/vnd.ms-package.3dmanufacturing-3dmodel+xml"/>'
-        "</Types>"
-    )
-    links = (
-        f'<Relationships xmlns="{_PACKAGES}/relationships">'
-        f'<Relationship Target="/{_ROOT}" Id="rel0" Type="{_SCHEMAS}/2013/01/3dmodel"/></Relationships>'
-    )
-    entries = {
-        "[Content_Types].xml": _HEAD + types,
-        "_rels/.rels": _HEAD + links,
-        _ROOT: "".join(xml),
-    }
-    return {name: content.encode() for name, content in entries.items()}
+        start += len(mesh.positions)
+    body = "".join(triangles)
+    if f" {_PRUSA[0]}:" in body and _PRUSA[0] not in sheet.namespaces:
+        edits.prefix(sheet, _PRUSA[1], _PRUSA[0])
+    return (
+        f"<{prefix}vertices>\n{''.join(points)}</{prefix}vertices>\n"
+        f"<{prefix}triangles>\n{body}</{prefix}triangles>"
+    ), default
 
 
-def _quoted(name: str) -> str:
-    return quoteattr(
-        "".join(letter if letter.isprintable() else " " for letter in text.readable(name))
-    )
+def _others(mesh: PolyMesh) -> list[str]:
+    """Each triangle's further attributes, with its paint where it was before it was cut or turned."""
+    others = names_of(mesh, OTHERS)[mesh.triangle_polygon].tolist()
+    if layer := mesh.layer(PLACE):
+        corners = layer.values[mesh.triangle_corners].astype(np.float64)
+        for row in np.flatnonzero((corners != np.eye(3)).any(axis=(1, 2))).tolist():
+            others[row] = [
+                (key, paint.moved(key, code, corners[row]) if paint.is_paint(key) else code)
+                for key, code in others[row]
+            ]
+    return ["".join(f" {key}={quoteattr(value)}" for key, value in pairs) for pairs in others]

@@ -126,7 +126,16 @@ def test_the_json_report_has_format_1():
         {"repaired": 1},
     )
     (row,) = report["files"]
-    assert set(row) == {"input", "output", "status", "message", "seconds", "objects"}
+    assert set(row) == {
+        "input",
+        "output",
+        "status",
+        "message",
+        "seconds",
+        "objects",
+        "dropped",
+        "original",
+    }
     (found,) = row["objects"]
     assert (found["name"], found["triangles"], found["before"]["intersection"]) == ("pair", 24, 12)
     assert found["volume"] == pytest.approx(15)

@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from pathlib import Path
 
 import bpy
 import files
@@ -11,21 +12,16 @@ import pytest
 import scenes
 import shapes
 import trimesh
+from calls import done
 from files import PAIR
 
-from exact_repair.addon.command.batch import staging
 from exact_repair.addon.command.batch.one_file import carry_out
 from exact_repair.addon.command.records import Order
 from exact_repair.addon.formats.registry import read_model
 
 
 def repair(source, name, **how):
-    """As a worker does it, but in this process, which has Blender loaded already."""
-    output = source.parent / "out" / name
-    order = Order(str(source), str(output), str(staging.folder_for(output)), **how)
-    record = staging.conclude(order, carry_out(order))
-    assert record.status in ("repaired", "valid"), record.message
-    return output
+    return Path(done(source, source.parent / "out" / name, **how).output)
 
 
 def assert_solid(mesh, volume):
@@ -91,7 +87,7 @@ def test_obj_keeps_objects_materials_textures_uvs_and_quads(tmp_path):
 def test_a_quad_that_a_fan_would_split_wrongly_is_written_as_triangles(tmp_path):
     dart = shapes.prism([(0, 0), (2, 1), (4, 0), (2, 3)])[0]
     walls = [(i, (i + 1) % 4, (i + 1) % 4 + 4, i + 4) for i in range(4)]
-    source = files.save(tmp_path / "a.obj", files.obj((dart, [*walls, (0, 3, 2, 1), (4, 5, 6, 7)])))
+    source = files.save(tmp_path / "a.off", files.off((dart, [*walls, (0, 3, 2, 1), (4, 5, 6, 7)])))
     assert_solid(files.load(repair(source, "b.obj")), 4)
 
 
@@ -160,7 +156,8 @@ def test_3mf_materials_reach_other_formats(tmp_path):
     source = files.save(
         tmp_path / "a.3mf", files.package(files.model_xml(PAIR, colours, 'pid="1" p1="{half}"'))
     )
-    assert read_model(repair(repair(source, "b.obj"), "c.3mf")).colours == {
+    found = read_model(repair(repair(source, "b.obj"), "c.3mf")).materials
+    assert {name: x.colour for name, x in found.items()} == {
         "red": (1, 0, 0, 1),
         "b<": (0, 0, 1, 1),
     }

@@ -1,5 +1,6 @@
 """Files as people save them give the same mesh as their clean form; broken ones are named."""
 
+import gzip
 import random
 import re
 import struct
@@ -7,12 +8,15 @@ import tracemalloc
 
 import files
 import numpy as np
+import projects
 import pytest
+import rigs
 import shapes
 from files import PAIR
 
-from exact_repair.addon.formats import fbx, gltf
+from exact_repair.addon.formats import blend, fbx, gltf
 from exact_repair.addon.formats.errors import FileError
+from exact_repair.addon.formats.placing import joined, placed
 from exact_repair.addon.formats.registry import read_model
 
 TEXTS = {"obj": files.obj(), "stl": files.stl(), "ply": files.ply(), "off": files.off()}
@@ -43,7 +47,7 @@ def read(tmp_path, kind, content):
 
 
 def corners(model):
-    mesh = model.joined().parts[0].mesh
+    mesh = joined(placed(model)).parts[0].mesh
     return mesh.positions[mesh.triangles]
 
 
@@ -122,6 +126,37 @@ def test_concave_polygons_are_split_within_their_outline(tmp_path, write, start)
     )
     mesh = model.parts[0].mesh
     assert shapes.area(mesh.positions, mesh.triangles) == 5 + 3
+
+
+@pytest.mark.parametrize("corner", ["{0}/{0}", "{0}//{0}", "{0}/99/99", "{0}/0"])
+@pytest.mark.parametrize("head", ["", "vt 0 0\nvn 0 0 1\n"])
+def test_uvs_and_normals_that_are_absent_are_none(tmp_path, corner, head):
+    text = re.sub(
+        r"(?m)^f .*", lambda x: "f " + " ".join(map(corner.format, x[0].split()[1:])), files.obj()
+    )
+    assert_pair(read(tmp_path, "obj", head + text))
+
+
+@pytest.mark.parametrize("write", [files.obj, files.off, files.ply, files.binary_ply])
+def test_a_face_of_two_corners_is_left_out_and_named(tmp_path, write):
+    model = read(
+        tmp_path, write.__name__[-3:], write((PAIR[0], [*PAIR[1][:5], (0, 1), *PAIR[1][5:]]))
+    )
+    assert_pair(model)
+    assert "faces with fewer than three corners" in model.others
+
+
+def zstd_of_zeros(blocks):
+    """Each block of four bytes repeats one byte 128 Ki times."""
+    headers = [(128 << 10) << 3 | 1 << 1 | (n == blocks - 1) for n in range(blocks)]
+    return b"\x28\xb5\x2f\xfd\0\x58" + b"".join(x.to_bytes(3, "little") + b"\0" for x in headers)
+
+
+@pytest.mark.parametrize("pack", [lambda n: gzip.compress(bytes(n << 17), 6), zstd_of_zeros])
+def test_a_compressed_blend_has_an_unpacked_limit(tmp_path, pack):
+    blend.vet(pack(80), tmp_path)
+    with pytest.raises(FileError, match="the limit is"):
+        blend.vet(pack(600), tmp_path)
 
 
 def test_triangle_strips(tmp_path):
@@ -315,6 +350,8 @@ SEEDS = [
     ("stl", files.binary_stl(shapes.tetrahedron()), bytes),
     ("3mf", RICH_XML.encode(), files.package),
     ("3mf", files.package(RICH_XML), bytes),
+    ("3mf", projects.PRUSA_CONFIG.encode(), projects.prusa_with),
+    ("gltf", rigs.character().text(), bytes),
 ]
 
 
@@ -329,7 +366,8 @@ def test_fuzzed_files_are_read_or_refused(tmp_path, seed, fuzz_runs):
             refused += 1
         else:
             assert np.isfinite(found).all()
-    assert 0 < refused < fuzz_runs
+    assert refused < fuzz_runs
+    assert refused or wrap is projects.prusa_with  # settings that make no sense are passed over
 
 
 @pytest.mark.parametrize("vet", [gltf.vet, fbx.vet])
