@@ -6,7 +6,7 @@ Run as a module with a folder, this does the tasks that are saved there.
 import json
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import kernel
+from ..kernel.arrays import lengths
+from ..kernel.mesh import made_flush
+from .data import mirrors, trimming
 from .data.assembly_pieces import Piece
 from .data.polymesh import PolyMesh
 
@@ -115,13 +118,23 @@ def _arrays(result: kernel.Result, *others: str) -> Arrays:
 
 def _check(task: Parcel, tell: Tell) -> Parcel:
     tell("checking", 0.0)
-    report = kernel.check(*task.mesh)
+    if found := mirrors.closing(task.mesh, task.details.get("mirrors", ())):
+        defects, report = mirrors.defects(task.mesh, found)
+    else:
+        report = kernel.check(*task.mesh)
+        defects = report.defects
     tell("tracing", 0.8)
-    return Parcel("done", {**report.defects, "lines": report.intersection_lines})
+    return Parcel("done", {**defects, "lines": report.intersection_lines})
 
 
 def _repair(task: Parcel, tell: Tell) -> Parcel:
-    result = kernel.repair(*task.mesh, **task.details, progress=tell)
+    options = dict(task.details)
+    if found := mirrors.closing(task.mesh, options.pop("mirrors", ())):
+        result = kernel.repair(*mirrors.whole(task.mesh, found), **options, progress=tell)
+        result = mirrors.half(result, found, task.mesh, solid=options.get("goal") != "surface")
+        left = mirrors.defects((result.vertices, result.triangles), found)[0]
+        return Parcel("done", _arrays(result, "role") | left, asdict(result.report))
+    result = kernel.repair(*task.mesh, **options, progress=tell)
     arrays = _arrays(result, "role")
     if any(result.report.after.values()):  # a surface keeps its borders
         arrays |= kernel.check(result.vertices, result.triangles).defects
@@ -129,8 +142,20 @@ def _repair(task: Parcel, tell: Tell) -> Parcel:
 
 
 def _boolean(task: Parcel, tell: Tell) -> Parcel:
-    # Data is interpolated within each source, so no triangle may reach beyond its own.
-    result = kernel.boolean(_unpacked(task.arrays), **task.details, merge_flat=False, progress=tell)
+    """`slacks` says how far each further operand may be from where it was meant."""
+    given, options = _unpacked(task.arrays), dict(task.details)
+    meshes, operation = list(given), options["operation"]
+    for index, slack in enumerate(options.pop("slacks", ()), 1):
+        meshes[index] = made_flush(given[index], given[0], slack, operation), given[index][1]
+    if options.pop("goal", "solid") == "surface" and trimming.is_open(meshes[0]):
+        result = trimming.trim(meshes, operation, tell)
+    else:
+        # Data is interpolated within each source, so no triangle may reach beyond its own.
+        result = kernel.boolean(meshes, **options, merge_flat=False, progress=tell)
+    moved = max(lengths(a[0] - b[0]).max(initial=0) for a, b in zip(given, meshes, strict=True))
+    result = replace(
+        result, report=replace(result.report, movement=result.report.movement + float(moved))
+    )
     donor = result.donor + np.append(0, task.arrays["starts"][:, 1])[result.operand]
     cap = (result.source < 0) | ((result.operand > 0) & (task.details["operation"] != "union"))
     arrays = {"source": np.where(result.source < 0, -1, donor), "donor": donor, "cap": cap}

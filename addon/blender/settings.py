@@ -66,11 +66,16 @@ def repair_options(**common: Any) -> dict[str, Any]:
 
 
 def changing_options(**common: Any) -> dict[str, Any]:
-    return _switches(common, "copy", "with_modifiers")
+    return _switches(common, "copy") | modifiers_option(**common)
+
+
+def modifiers_option(**common: Any) -> dict[str, Any]:
+    return _switches(common, "with_modifiers")
 
 
 def boolean_options(**common: Any) -> dict[str, Any]:
-    return _choice("operation", common) | _choice("operands", common) | _length("grid", common)
+    choices = _choice("operation", common) | _choice("goal", common) | _choice("operands", common)
+    return choices | _length("grid", common)
 
 
 def cut_options(**common: Any) -> dict[str, Any]:

@@ -9,11 +9,11 @@ from .._errors import MeshError, RepairError
 from .._interface.arguments import read_grid, read_lattice, read_meshes
 from .._interface.results import BooleanReport, BooleanResult, arrays_of, figures_of
 from .._mesh.lattice import Lattice
-from .._pipeline.combine import Combination, as_solid
-from .._pipeline.draft import Draft
+from .._pipeline.combine import Combination, as_solid, passes_through
+from .._pipeline.draft import ROLES, Draft, roles
 from .._pipeline.finish import Finished
 from .._progress import Progress, ProgressCallback
-from ..arrays import FloatArray, IndexArray
+from ..arrays import FloatArray, IndexArray, Mask
 
 OPERATIONS = ("union", "intersection", "difference")
 
@@ -28,6 +28,8 @@ def boolean(
     progress: ProgressCallback | None = None,
 ) -> BooleanResult:
     """A valid solid, or an empty mesh. Broken operands are repaired first; empty ones are allowed.
+
+    In a difference, an open sheet that passes right through the first mesh cuts along itself only.
 
     Args:
         meshes: pairs of vertices and triangles.
@@ -47,18 +49,19 @@ def boolean(
         raise MeshError(f"operation must be one of {', '.join(OPERATIONS)}, not {operation!r}")
     lattice, spacing, tell = read_lattice(precision), read_grid(grid), Progress(progress)
     tell("checking")
-    solids, repaired = _solids(read_meshes(meshes, lattice), lattice)
-    if any(len(solid) for solid in solids):
-        both = Combination.of(solids, tell)
-        first = np.arange(len(solids)) == 0
-        if operation == "difference":
-            solid = (both.depth(first) > 0) & (both.depth(~first) == 0)
-        else:
-            solid = both.depth(first | ~first) >= (1 if operation == "union" else len(solids))
-        finished = both.keep(solid, spacing, merge_flat, tell)
-        operand, source = both.operand[finished.draft.source], both.source[finished.draft.source]
-    else:
-        finished, operand, source = Finished.empty(solids[0], 0), solids[0].source, solids[0].source
+    given = read_meshes(meshes, lattice)
+    solids, repaired = _solids(given, lattice)
+    finished, operand, source = _combined(solids, operation, spacing, merge_flat, tell)
+    if operation == "difference" and (
+        sheets := [
+            x
+            for x in repaired
+            if x and passes_through(given[x], finished, (operand == x) & _is_cap(source))
+        ]
+    ):
+        for index in sheets:
+            solids[index] = as_solid(*given[index], lattice, "sheet")[0]
+        finished, operand, source = _combined(solids, operation, spacing, merge_flat, tell)
     tell("done")
     order, arrays = arrays_of(finished, source, operand)
     return BooleanResult(
@@ -66,6 +69,25 @@ def boolean(
         operand=operand[order],
         report=BooleanReport(**figures_of(finished), repaired=repaired),
     )
+
+
+def _is_cap(source: IndexArray) -> Mask:
+    return np.isin(roles(source), [ROLES.index("cap"), ROLES.index("bridge")])
+
+
+def _combined(
+    solids: list[Draft], operation: str, spacing: float, merge_flat: bool, tell: Progress
+) -> tuple[Finished, IndexArray, IndexArray]:
+    """With each triangle's operand, and its source in that."""
+    if not any(len(solid) for solid in solids):
+        return Finished.empty(solids[0], 0), solids[0].source, solids[0].source
+    both, first = Combination.of(solids, tell), np.arange(len(solids)) == 0
+    if operation == "difference":
+        solid = (both.depth(first) > 0) & (both.depth(~first) == 0)
+    else:
+        solid = both.depth(first | ~first) >= (1 if operation == "union" else len(solids))
+    finished = both.keep(solid, spacing, merge_flat, tell)
+    return finished, both.operand[finished.draft.source], both.source[finished.draft.source]
 
 
 def _solids(

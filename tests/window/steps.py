@@ -5,6 +5,7 @@ import os
 import subprocess
 import time
 import traceback
+from contextlib import suppress
 from pathlib import Path
 
 import bmesh
@@ -297,9 +298,111 @@ def other_tools():
     log("Boolean, Cut, Recognize, Subdivide and Find Hidden Parts, from their panels")
 
 
+def take_a_brush():
+    """Some builds come without any."""
+    for _ in range(20):
+        if bpy.context.scene.tool_settings.sculpt.brush:
+            return
+        if "Own" not in bpy.data.brushes:
+            bpy.data.brushes.new("Own", mode="SCULPT").asset_mark()
+        with in_view(), suppress(RuntimeError):  # until the library has loaded
+            bpy.ops.brush.asset_activate(
+                asset_library_type="LOCAL", relative_asset_identifier="Brush/Own"
+            )
+        yield 0.3
+
+
+def stroke(down):
+    yield from point_at("WINDOW", 0.46, down)
+    xdotool("mousedown", 1)
+    for _ in range(4):
+        xdotool("mousemove_relative", 20, 0)
+        yield 0.1
+    xdotool("mouseup", 1)
+    yield 0.3
+
+
+def sculpted():
+    """The positions, in no order."""
+    with in_view():
+        bpy.ops.ed.flush_edits()
+    return sorted(vertex.co[:] for vertex in active().data.vertices)
+
+
+def sculpting():
+    for dynamic in (False, True):
+        yield from new_scene((bpy.ops.mesh.primitive_monkey_add, {}))
+        with in_view():
+            bpy.ops.object.mode_set("EXEC_DEFAULT", True, mode="SCULPT")
+            if dynamic:
+                bpy.ops.sculpt.dynamic_topology_toggle("EXEC_DEFAULT", True)
+        yield from open_panel()
+        yield from take_a_brush()
+        start = sculpted()
+        for down in (380, 420, 460):
+            yield from stroke(down)
+        before = sculpted()
+        assert before != start
+        yield from use(REPAIR, f"sculpt_{dynamic}")
+        after = sculpted()
+        assert after != before
+        assert (active().mode, active().use_dynamic_topology_sculpting) == ("SCULPT", dynamic)
+        yield from press("ctrl+z")
+        assert (sculpted() == before, active().mode) == (True, "SCULPT")
+        yield from press("ctrl+shift+z")
+        assert sculpted() == after
+        yield from stroke(400)
+        assert sculpted() != after
+        log(f"one undo gives back the sculpt, with Dyntopo {dynamic}")
+
+
+def redo_with_offset(name):
+    """As the redo panel does it."""
+    bpy.context.window_manager.operators[-1].properties.offset = 0.1
+    began = time.monotonic()
+    with in_view():
+        bpy.ops.ed.undo_redo("EXEC_DEFAULT", True)
+    log(f"redo on {name} blocked for {time.monotonic() - began:.2f} s")
+    yield 1
+    yield from finish()
+    yield from shoot(f"redo_{name}")
+
+
+def redoing():
+    add = bpy.ops.mesh
+    for name, segments in (("dense", 300), ("light", 16)):
+        yield from new_scene(
+            (add.primitive_cube_add, {"location": (4, 0, 0)}),
+            (add.primitive_torus_add, {"major_segments": segments, "minor_segments": segments}),
+        )
+        cube = next(obj for obj in bpy.data.objects if obj.name.startswith("Cube"))
+        cube.name, active().name = "Cube", "Torus"
+        cube.select_set(False)
+        with in_view():
+            bpy.ops.ed.undo_push(message="Select")
+            bpy.ops.exact_repair.cut("INVOKE_DEFAULT", True, keep="BACK")
+            bpy.data.objects["Torus"].select_set(False)  # as a click on the cube does
+            bpy.data.objects["Cube"].select_set(True)
+            window().view_layer.objects.active = bpy.data.objects["Cube"]
+            bpy.ops.ed.undo_push(message="Select")
+        yield from finish()
+        yield from redo_with_offset(name)
+        tops = [
+            max(x.co.z for x in bpy.data.objects[one].data.vertices) for one in ("Torus", "Cube")
+        ]
+        assert [round(top, 4) for top in tops] == [0.1, 1], tops
+        yield from press("ctrl+z")
+        assert max(x.co.z for x in bpy.data.objects["Torus"].data.vertices) > 0.2
+    log("redo takes the objects of the first run")
+
+
 def story():
     yield from first_repair()
     yield from other_tools()
+    yield from redoing()
+    yield from sculpting()
+    yield from new_scene()
+    yield from open_panel()
     yield from long_work()
 
 

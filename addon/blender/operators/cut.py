@@ -12,6 +12,7 @@ from ...data.polymesh import PolyMesh
 from ...tasks import Parcel, mesh_task
 from ..results.new_mesh import replace_mesh
 from ..running.geometry_operator import GeometryOperator
+from ..running.redo import remembering
 from ..settings import (
     CALL,
     changing_options,
@@ -50,6 +51,7 @@ class EXACT_REPAIR_OT_cut(GeometryOperator):
         **cut_options(**CALL),
         **material_option(),
         **changing_options(**CALL),
+        **remembering(),
     }
 
     def draw(self, context: bpy.types.Context) -> None:

@@ -11,6 +11,7 @@ from ... import wording
 from ...data.assembly_pieces import Piece
 from ...tasks import Parcel, failure, hiding_task
 from ..running.kernel_operator import KernelOperator
+from ..running.redo import remembering
 from ..settings import CALL, draw_options, hiding_options, worded
 from ..transfer.assemblies import LooseParts, Objects
 from ..transfer.objects import Refusal, object_mode
@@ -26,6 +27,7 @@ class EXACT_REPAIR_OT_hidden_parts(KernelOperator):
     bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
     __annotations__ = {
         **hiding_options(**CALL),
+        **remembering(),
         "collection": StringProperty(**worded("collection"), **CALL),
     }
 

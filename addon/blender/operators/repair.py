@@ -12,6 +12,7 @@ from ..results.new_mesh import replace_mesh
 from ..running.geometry_operator import GeometryOperator
 from ..settings import CALL, changing_options, optional_length, repair_options, selected_option
 from ..transfer.groups import set_group
+from ..transfer.mirror_planes import mirror_planes
 from ..transfer.objects import scale_of, users_of
 from ..units import length_writer
 
@@ -43,6 +44,7 @@ class EXACT_REPAIR_OT_repair(GeometryOperator):
             "stl_safe": self.stl_safe,
             "max_hole_size": self.max_hole_size / scale_of(obj),
             "grid": self.grid / scale_of(obj) or None,
+            "mirrors": [] if self.with_modifiers else mirror_planes(obj),
         }
         for name in ("stitch_tolerance", "thickness"):
             if (length := optional_length(self, name)) is not None:

@@ -10,6 +10,7 @@ from ...options import NORMAL_OPTIONS
 from ...tasks import Parcel
 from ..results.new_mesh import replace_mesh
 from ..running.geometry_operator import GeometryOperator
+from ..running.redo import remembering
 from ..settings import (
     CALL,
     changing_options,
@@ -35,6 +36,7 @@ class EXACT_REPAIR_OT_subdivide(GeometryOperator):
         "tolerance": tolerance_option("subdivide", **CALL),
         **normal_options(**CALL),
         **changing_options(**CALL),
+        **remembering(),
     }
 
     def draw(self, context: bpy.types.Context) -> None:

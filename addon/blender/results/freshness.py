@@ -40,12 +40,13 @@ def forget() -> None:
     redraw()
 
 
-def redraw() -> None:
+def redraw(*, panels_only: bool = False) -> None:
     for manager in bpy.data.window_managers:
         for window in manager.windows:
-            for area in window.screen.areas:
-                if area.type == "VIEW_3D":
-                    area.tag_redraw()
+            for area in (area for area in window.screen.areas if area.type == "VIEW_3D"):
+                for region in area.regions:
+                    if region.type == "UI" or not panels_only:
+                        region.tag_redraw()
 
 
 @persistent

@@ -14,6 +14,7 @@ from ...data.polymesh import PolyMesh
 from ..transfer.meshes import ngons_are_split_as, read_object, split_polygons, write_object
 from ..transfer.selection_and_shading import with_flags_mended
 from ..transfer.vertex_references import References
+from .borrowed_data import with_borrowed_data
 from .findings import ATTRIBUTE, forget
 
 
@@ -29,12 +30,19 @@ def replace_mesh(
     colours = [x.name for mesh in (old, *others) for x in mesh.layers if x.kind.endswith("COLOR")]
     data = concatenated([old, *others], colours)
     data = replace(data, layers=tuple(layer for layer in data.layers if layer.name != ATTRIBUTE))
-    carried = carry(data, result, split_polygons, largest)
+
+    def carried_up_to(corners: float) -> Carried:
+        new = carry(data, result, split_polygons, corners)
+        if not others:
+            return new
+        return replace(new, mesh=with_borrowed_data(new.mesh, new.polygon, result, old, others))
+
+    carried = carried_up_to(largest)
     with _or_restored(obj, old) as references:
         write_object(obj, with_flags_mended(carried))
         if not ngons_are_split_as(obj.data, carried.mesh):
             # Blender has split some n-gon another way than it did on trial. Quads it cannot.
-            carried = carry(data, result, split_polygons, largest=4)
+            carried = carried_up_to(4)
             write_object(obj, with_flags_mended(carried))
         references.restore(carried.mesh.positions, carried.old_vertex)
     forget(obj)

@@ -6,11 +6,9 @@ from ...data.polymesh import PolyMesh
 from ...tasks import Parcel
 from ..transfer.meshes import fingerprint, read_geometry
 from ..transfer.objects import (
-    discard,
-    evaluated_mesh,
+    applied_mesh,
+    copy_in_its_place,
     geometry_of,
-    hand_over,
-    make_copy,
     plain_mesh,
     require_editable,
     require_keepable,
@@ -44,11 +42,8 @@ class GeometryOperator(PerObjectOperator):
 
     def read(self, context: bpy.types.Context, obj: bpy.types.Object) -> tuple[str, Parcel]:
         if self.with_modifiers:
-            applied = evaluated_mesh(context, obj)
-            try:
-                return fingerprint(applied), self.task(context, obj, applied, geometry_of(applied))
-            finally:
-                bpy.data.meshes.remove(applied)
+            with applied_mesh(context, obj) as mesh:
+                return fingerprint(mesh), self.task(context, obj, mesh, geometry_of(mesh))
         if not self.copy:
             require_editable(obj)
         require_keepable(obj, copy=self.copy)
@@ -65,11 +60,7 @@ class GeometryOperator(PerObjectOperator):
 
         if not (self.copy or self.with_modifiers):
             return apply(obj)
-        copy = make_copy(context, obj, self.suffix, with_modifiers=self.with_modifiers)
-        try:
-            message = apply(copy)
-        except BaseException:
-            discard(copy)
-            raise
-        hand_over(context, obj, copy)
-        return f"{message} as {copy.name}"
+        with copy_in_its_place(
+            context, obj, self.suffix, with_modifiers=self.with_modifiers
+        ) as copy:
+            return f"{apply(copy)} as {copy.name}"

@@ -4,6 +4,7 @@ From a script the call blocks. From a button it runs in another process while th
 working, so nothing may be written unless what was read is still the same.
 """
 
+import time
 from typing import ClassVar
 
 import bpy
@@ -11,9 +12,21 @@ import bpy
 from ...tasks import Parcel, perform
 from ..results import freshness
 from ..settings import fill_from_scene
+from .redo import invoke_soon, selection_for
 from .worker_process import Job
 
 _POLL_SECONDS = 0.1
+_QUICK_SECONDS = 0.3  # for which the redo panel may block
+_QUICK_TRIANGLES = 20_000  # with more, a single stage takes longer than that
+_OWN_UNDO = {
+    "SCULPT",
+    "PAINT_VERTEX",
+    "PAINT_TEXTURE",
+}  # modes whose steps hold only what a stroke changed
+
+
+class _TooSlow(Exception):
+    pass
 
 
 class KernelOperator(bpy.types.Operator):
@@ -34,19 +47,36 @@ class KernelOperator(bpy.types.Operator):
         return Job.running is None
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        return self.conclude(context, [perform(task) for task in self.prepare(context)])
+        tasks = self._prepared(context)
+        if not self.options.is_repeat or context.window is None:
+            return self._concluded(context, [perform(task) for task in tasks])
+        try:
+            return self._concluded(context, _performed_quickly(tasks))
+        except _TooSlow:
+            invoke_soon(self, context)
+            return {"FINISHED"}
+
+    def _prepared(self, context: bpy.types.Context) -> list[Parcel]:
+        with context.temp_override(**selection_for(self, context)):
+            return self.prepare(context)
+
+    def _concluded(self, context: bpy.types.Context, outcomes: list[Parcel]) -> set[str]:
+        if context.mode in _OWN_UNDO and not bpy.app.background and outcomes:
+            bpy.ops.ed.undo_push(message=f"Before {self.bl_label}")
+        return self.conclude(context, outcomes)
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         fill_from_scene(self, context.scene)
         if hasattr(self, "selected") and not self.properties.is_property_set("selected"):
             self.selected = True
-        if not (tasks := self.prepare(context)):
+        if not (tasks := self._prepared(context)):
             return self.conclude(context, [])
         try:
             self._job = Job(self.bl_label, tasks)
         except OSError as error:
             self.report({"ERROR"}, f"The work could not be started: {error}")
             return {"CANCELLED"}
+        self._shown: tuple[str, float] | None = None
         self._timer = context.window_manager.event_timer_add(_POLL_SECONDS, window=context.window)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
@@ -58,18 +88,18 @@ class KernelOperator(bpy.types.Operator):
             return {"CANCELLED"}
         if event.type != "TIMER":
             return {"PASS_THROUGH"}
-        stage, fraction = self._job.progress()
-        context.workspace.status_text_set(
-            f"{self.bl_label}: {stage}, {fraction:.0%}. Esc to cancel"
-        )
-        freshness.redraw()
+        if (progress := self._job.progress()) != self._shown:
+            self._shown = progress
+            status = f"{self.bl_label}: {progress[0]}, {progress[1]:.0%}. Esc to cancel"
+            context.workspace.status_text_set(status)
+            freshness.redraw(panels_only=True)
         if not self._job.done or self._artist_is_busy(context):
             return {"PASS_THROUGH"}
         try:
             outcomes = self._job.outcomes()
         finally:
             self.cancel(context)
-        return self.conclude(context, outcomes)
+        return self._concluded(context, outcomes)
 
     def cancel(self, context: bpy.types.Context) -> None:
         """Blender calls this too, when it loads a file or closes the window."""
@@ -83,3 +113,15 @@ class KernelOperator(bpy.types.Operator):
         """A running move or stroke holds pointers into the mesh. Scripts' operators may run for ever."""
         running = (op for window in context.window_manager.windows for op in window.modal_operators)
         return any(not hasattr(op, "modal") for op in running)
+
+
+def _performed_quickly(tasks: list[Parcel]) -> list[Parcel]:
+    deadline = time.monotonic() + _QUICK_SECONDS
+
+    def tell(stage: str, fraction: float) -> None:
+        if time.monotonic() > deadline and fraction < 1:
+            raise _TooSlow
+
+    if sum(len(task.arrays["triangles"]) for task in tasks) > _QUICK_TRIANGLES:
+        raise _TooSlow
+    return [perform(task, tell) for task in tasks]

@@ -44,7 +44,7 @@ class PerObjectOperator(KernelOperator):
         return [
             obj
             for obj in (context.object, *(others if self.selected else ()))
-            if obj.type == "MESH"
+            if obj and obj.type == "MESH"
         ]
 
     def once_for(self, obj: bpy.types.Object) -> bpy.types.ID:

@@ -6,9 +6,18 @@ import sys
 import tempfile
 from pathlib import Path
 
+import bpy
+
 from ...tasks import Parcel, failure, outcome_path, task_path
 
 _ROOT = Path(__file__).parents[3]
+_MOST_LINES = 40  # of an error: enough for a chain of two tracebacks
+
+
+def _python() -> list[str]:
+    """As deaf to other Pythons as Blender's own. `-I` would also hide the folder that it starts in."""
+    flags = ["-Es" if flag == "-I" else flag for flag in bpy.app.python_args]
+    return [sys.executable, *flags]
 
 
 class Job:
@@ -22,7 +31,7 @@ class Job:
         try:
             for index, task in enumerate(tasks):
                 task.save(task_path(self._folder, index))
-            command = [sys.executable, "-B", "-m", f"{_ROOT.name}.addon.tasks", str(self._folder)]
+            command = [*_python(), "-B", "-m", f"{_ROOT.name}.addon.tasks", str(self._folder)]
             with (
                 (self._folder / "stages").open("w") as out,
                 (self._folder / "errors").open("w") as err,
@@ -54,8 +63,10 @@ class Job:
 
     def outcomes(self) -> list[Parcel]:
         if code := self._process.returncode:
-            cause = (self._read("errors").strip().splitlines() or [f"exit code {code}"])[-1]
-            return [failure(f"The work stopped unexpectedly: {cause}")] * self._count
+            cause = "\n".join(self._read("errors").strip().splitlines()[-_MOST_LINES:])
+            return [
+                failure(f"The work stopped unexpectedly, with exit code {code}\n{cause}".strip())
+            ] * self._count
         return [Parcel.load(outcome_path(self._folder, index)) for index in range(self._count)]
 
     def close(self) -> None:

@@ -11,6 +11,8 @@ from .weight_reader import weights_through_modifiers
 # Modifiers take about a tenth of the loop's time for each group, and some time to set up.
 _FEW_GROUPS = 8
 _MANY_VERTICES = 20_000
+_OURS = ("defect_", "repair_", "surface_", "hidden_parts")
+_WEIGHTLESS = 2.0**-30  # adds nothing to a sum of weights in float32, and still counts for a Mask
 
 
 def read_weights(obj: bpy.types.Object) -> Weights:
@@ -47,6 +49,16 @@ def write_weights(points: bmesh.types.BMesh, weights: Weights) -> None:
             vertices[vertex][layer][group] = weight
 
 
+def _mark_for(obj: bpy.types.Object) -> float:
+    """Limit Total and Normalize All take every group for a bone's, so on a rig ours must weigh nothing."""
+    rigged = obj.parent_type == "ARMATURE" or any(x.type == "ARMATURE" for x in obj.modifiers)
+    return (
+        _WEIGHTLESS
+        if rigged or not all(x.name.startswith(_OURS) for x in obj.vertex_groups)
+        else 1.0
+    )
+
+
 def set_group(obj: bpy.types.Object, name: str, vertices: IndexArray) -> None:
     """Make a group hold exactly these vertices, or remove it if there are none."""
     groups = obj.vertex_groups
@@ -54,6 +66,6 @@ def set_group(obj: bpy.types.Object, name: str, vertices: IndexArray) -> None:
     if name in groups:
         groups.remove(groups[name])
     if len(vertices):
-        groups.new(name=name).add(vertices.tolist(), 1.0, "REPLACE")
+        groups.new(name=name).add(vertices.tolist(), _mark_for(obj), "REPLACE")
     if active is not None and active in groups:
         groups.active_index = groups[active].index

@@ -1,8 +1,9 @@
 """Objects around an operation: which it may change, their modes, copies and scale."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
+import bmesh
 import bpy
 import numpy as np
 
@@ -56,7 +57,9 @@ def find_object(session_uid: int) -> bpy.types.Object | None:
 
 
 def sync(obj: bpy.types.Object) -> None:
-    """Bring the mesh up to date with Edit Mode."""
+    """Bring the mesh up to date with Edit Mode or Dyntopo."""
+    if obj.use_dynamic_topology_sculpting:
+        bpy.ops.ed.flush_edits()
     if obj.data.is_editmode:
         for user in users_of(obj.data):
             if user.mode == "EDIT":
@@ -84,18 +87,66 @@ def object_mode(context: bpy.types.Context) -> Iterator[None]:
     if active is None or active.mode == "OBJECT":
         yield
         return
-    mode, in_mode = active.mode, [obj for obj in layer.objects if obj.mode == active.mode]
-    bpy.ops.object.mode_set(mode="OBJECT")
+    mode, in_mode = (
+        active.mode,
+        {obj.session_uid for obj in layer.objects if obj.mode == active.mode},
+    )
+    own, dynamic = active.session_uid, active.use_dynamic_topology_sculpting
+    with _same_order(active) if dynamic else nullcontext():
+        bpy.ops.object.mode_set(mode="OBJECT")
     try:
         yield
     finally:
-        selected = {obj: obj.select_get() for obj in layer.objects}
-        if layer.objects.active == active:  # else a copy has taken over, with the selection
-            for obj in selected:
-                obj.select_set(obj in in_mode)
-        bpy.ops.object.mode_set(mode=mode)
-        for obj, was in selected.items():
-            obj.select_set(was)
+        layer.update()  # or it would still list objects that were deleted
+        if (active := layer.objects.active) is not None and active.visible_get():
+            selected = {obj: obj.select_get() for obj in layer.objects}
+            if active.session_uid == own:  # else a copy has taken over, with the selection
+                for obj in selected:
+                    obj.select_set(obj.session_uid in in_mode)
+            bpy.ops.object.mode_set(mode=mode)
+            if (
+                dynamic and not active.use_dynamic_topology_sculpting
+            ):  # Blender drops it for any group
+                bpy.ops.sculpt.dynamic_topology_toggle()
+            for obj, was in selected.items():
+                obj.select_set(was)
+
+
+@contextmanager
+def _same_order(obj: bpy.types.Object) -> Iterator[None]:
+    """Leaving Dyntopo renumbers the mesh, though it is still the one that was read."""
+    sync(obj)
+    earlier = bmesh.new()
+    try:
+        earlier.from_mesh(obj.data)
+        yield
+        earlier.to_mesh(obj.data)
+    finally:
+        earlier.free()
+
+
+@contextmanager
+def applied_mesh(context: bpy.types.Context, obj: bpy.types.Object) -> Iterator[bpy.types.Mesh]:
+    """The same as `evaluated_mesh`, for a while."""
+    mesh = evaluated_mesh(context, obj)
+    try:
+        yield mesh
+    finally:
+        bpy.data.meshes.remove(mesh)
+
+
+@contextmanager
+def copy_in_its_place(
+    context: bpy.types.Context, obj: bpy.types.Object, suffix: str, *, with_modifiers: bool
+) -> Iterator[bpy.types.Object]:
+    """It takes over the selection, unless the work on it fails."""
+    copy = make_copy(context, obj, suffix, with_modifiers=with_modifiers)
+    try:
+        yield copy
+    except BaseException:
+        discard(copy)
+        raise
+    hand_over(context, obj, copy)
 
 
 def evaluated_mesh(context: bpy.types.Context, obj: bpy.types.Object) -> bpy.types.Mesh:

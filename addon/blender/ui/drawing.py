@@ -9,11 +9,13 @@ from gpu_extras.batch import batch_for_shader
 
 from ....kernel.arrays import FloatArray
 
+_SIZED_POINTS = bpy.app.version >= (4, 5)
+
 
 def _shader(shape: str) -> Any:
     if shape == "LINES":
         return gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
-    sized = shape == "POINTS" and bpy.app.version >= (4, 5)
+    sized = shape == "POINTS" and _SIZED_POINTS
     return gpu.shader.from_builtin("POINT_UNIFORM_COLOR" if sized else "UNIFORM_COLOR")
 
 
@@ -31,4 +33,6 @@ def draw_batch(shape: str, batch: Any, colour: tuple[float, ...], width: float =
         shader.uniform_float("lineWidth", pixels)
     elif shape == "POINTS":
         gpu.state.point_size_set(pixels)
+        if _SIZED_POINTS:  # Vulkan and Metal go by the shader alone
+            shader.uniform_float("size", pixels)
     batch.draw(shader)

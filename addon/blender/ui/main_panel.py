@@ -32,7 +32,7 @@ class EXACT_REPAIR_PT_main(Sidebar):
         if Job.running is not None:
             stage, fraction = Job.running.progress()
             layout.progress(factor=fraction, text=f"{stage.capitalize()}  {fraction:.0%}")
-            layout.label(text="Esc to cancel", icon="EVENT_ESC")
+            layout.label(text="Press Esc to cancel")
         elif obj is None or obj.type != "MESH":
             layout.label(text="Select a mesh", icon="INFO")
         elif has_findings(obj):

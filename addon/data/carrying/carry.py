@@ -55,7 +55,7 @@ def along(tracing: Tracing, old: PolyMesh, result: Result) -> Carried:
             values = _edge_values(layer.values, tracing.old_edge)
         else:
             sampling = tracing.points if layer.domain == "POINT" else tracing.corners
-            values = _sample(layer, sampling, old, tracing.mesh)
+            values = sample(layer, sampling, old, tracing.mesh)
         if caps is not None:
             values = _within_caps(layer, values, caps, old)
         if layer.blend == "normal" and layer.domain == "CORNER":
@@ -65,7 +65,7 @@ def along(tracing: Tracing, old: PolyMesh, result: Result) -> Carried:
         layers.append(replace(layer, values=values))
     return Carried(
         replace(
-            tracing.mesh, layers=tuple(layers), weights=_carry_weights(old.weights, tracing.points)
+            tracing.mesh, layers=tuple(layers), weights=carry_weights(old.weights, tracing.points)
         ),
         tracing.polygon,
         ~tracing.untouched,
@@ -99,7 +99,7 @@ def _within_caps(
     return values
 
 
-def _sample(layer: Layer, sampling: Sampling, old: PolyMesh, new: PolyMesh) -> NDArray[Any]:
+def sample(layer: Layer, sampling: Sampling, old: PolyMesh, new: PolyMesh) -> NDArray[Any]:
     values, blended = layer.values.take(sampling.nearest, axis=0), sampling.blended
     if layer.blend == "nearest" or not len(blended):
         return values
@@ -141,7 +141,7 @@ def _edge_values(values: NDArray[Any], old_edge: IndexArray) -> NDArray[Any]:
     return first
 
 
-def _carry_weights(old: Weights, points: Sampling) -> Weights:
+def carry_weights(old: Weights, points: Sampling) -> Weights:
     copied = np.flatnonzero(~mask_of(len(points.nearest), points.blended))
     slots = np.flatnonzero(points.weights.reshape(-1) > 0)
     asking, entry = join(

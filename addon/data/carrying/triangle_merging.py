@@ -109,6 +109,18 @@ def _joinable(
     return twin
 
 
+def is_straight(vertices: FloatArray, a: IndexArray, b: IndexArray, c: IndexArray) -> Mask:
+    """Whether b is between a and c, but for rounding."""
+    before, after = vertices[b] - vertices[a], vertices[c] - vertices[b]
+    aside = lengths(np.cross(before, after)) / lengths(before + after)
+    near = aside <= _FLAT_STEPS * spacing(vertices[np.stack([a, b, c])]).max(axis=0)
+    return (
+        near
+        & (dot(before, after) > 0)
+        & (lengths(np.cross(unit(before), unit(after))) < _LEAST_TURN)
+    )
+
+
 def needless_corners(
     vertices: FloatArray, sizes: IndexArray, vertex: IndexArray, spare: Mask
 ) -> Mask:
@@ -124,13 +136,8 @@ def needless_corners(
     rows = np.flatnonzero(paired[vertex])
     one, other = rows[np.argsort(vertex[rows], kind="stable")].reshape(-1, 2).T
     a, b, c = vertex[previous[one]], vertex[one], vertex[following[one]]
-    before, after = vertices[b] - vertices[a], vertices[c] - vertices[b]
-    aside = lengths(np.cross(before, after)) / lengths(before + after)
-    straight = (
-        (a == vertex[following[other]]) & (c == vertex[previous[other]]) & (dot(before, after) > 0)
-    )
-    straight &= aside <= _FLAT_STEPS * spacing(vertices[np.stack([a, b, c])]).max(axis=0)
-    straight &= lengths(np.cross(unit(before), unit(after))) < _LEAST_TURN
+    straight = (a == vertex[following[other]]) & (c == vertex[previous[other]])
+    straight &= is_straight(vertices, a, b, c)
     one, other = one[straight], other[straight]
     left = sizes - np.bincount(polygon[np.concatenate([one, other])], minlength=len(sizes))
     able = np.minimum(left[polygon[one]], left[polygon[other]]) >= 3

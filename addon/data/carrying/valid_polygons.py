@@ -9,6 +9,7 @@ from ....kernel import Result
 from ....kernel.arrays import FloatArray, IndexArray, Mask, extents, mask_of, ranges
 from ....kernel.mesh import box_elements, near_any, next_corner, parities, spoiled_by
 from ..polymesh import PolyMesh
+from .bridge_sliding import slide_bridges
 from .cap_layers import cap_triangles
 from .origins import Origins
 from .triangle_merging import ALONE, ANY_SHAPE, grow, needless_corners
@@ -60,13 +61,14 @@ def rejoin(
         untouched = np.bincount(polygon, ~origins.same, len(sizes)) == 0
         untouched[len(intact) :] = False
         new = ~untouched & (sizes > 3)
-        spare = ~origins.at_corner[corners] & (caution[corners // 3] == ANY_SHAPE)
-        if (
-            largest == np.inf
-            and (needless := needless_corners(vertices, sizes, vertex[corners], spare)).any()
-        ):
+        if largest == np.inf:
+            spare = ~origins.at_corner & np.repeat(caution == ANY_SHAPE, 3)
+            needless = needless_corners(vertices, sizes, vertex[corners], spare[corners])
             sizes = sizes - np.bincount(polygon[corners[needless] // 3], minlength=len(sizes))
-            corners = corners[~needless]
+            family = 2 * old.triangle_polygon[result.donor] + (result.source < 0)
+            sizes, corners = slide_bridges(
+                vertices, sizes, corners[~needless], vertex, spare, family
+            )
 
         starts, owner = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(sizes)), sizes - 2)
         triangles = starts[owner, None] + np.arange(3)

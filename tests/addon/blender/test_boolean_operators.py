@@ -76,7 +76,7 @@ def test_both_operands_bring_their_data():
     assert sorted(materials_of(block)) == ["Block"] * 6 + ["Tool"] * 6
     far = world.max(axis=1) > 2.5
     assert set(np.flatnonzero(far)) <= members(block, "Tool").keys()
-    assert not set(np.flatnonzero(far)) & members(block, "Block").keys()
+    assert members(block, "Block") == pytest.approx(dict.fromkeys(range(len(world)), 0.5))
     lift = read(block.data.shape_keys.key_blocks["Lift"].data, "co", 3) - points_of(block)
     assert np.allclose(lift[far], (0, 0, 4))
     assert not lift[world.min(axis=1) < 0.5].any()

@@ -55,5 +55,6 @@ def test_closing_a_job_ends_its_process_and_removes_its_files(scratch):
 
 def test_a_process_that_dies_gives_a_failure():
     job = finished(Job("Repair", [task("no such operation", shapes.box())]))
-    assert "stopped unexpectedly" in job.outcomes()[0].details["message"]
+    message = job.outcomes()[0].details["message"]
+    assert all(words in message for words in ("stopped unexpectedly", "Traceback", "KeyError"))
     job.close()
