@@ -26,6 +26,10 @@ class Mirror:
     def on_it(self, vertices: FloatArray) -> Mask:
         return abs(self.heights(vertices)) <= self.reach + _ROUNDING_STEPS * spacing(vertices).max()
 
+    def sides(self, vertices: FloatArray) -> FloatArray:
+        """The heights, with zero for those that are in the plane but for rounding."""
+        return self.heights(vertices) * ~replace(self, reach=0).on_it(vertices)
+
 
 def closing(mesh: Mesh, planes: Sequence[Sequence[Any]]) -> list[Mirror]:
     """Of planes as (point, normal, reach), those in which the mesh has a rim."""
@@ -67,14 +71,14 @@ def half(
     """Of the repair of the whole, what lies on the modelled side, open towards its images."""
     vertices, triangles, row = result.vertices, result.triangles, np.arange(len(result.triangles))
     for mirror in mirrors:
-        height = (mirror.heights(vertices) * ~replace(mirror, reach=0).on_it(vertices))[triangles]
+        height = mirror.sides(vertices)[triangles]
         if solid and ((height.min(axis=1) < 0) & (height.max(axis=1) > 0)).any():
             front = kernel.cut(vertices, triangles, mirror.point, mirror.normal, merge_flat=False)[
                 0
             ]
             vertices, triangles, row = front.vertices, front.triangles, row[front.donor]
     for mirror in mirrors:
-        height = (mirror.heights(vertices) * ~replace(mirror, reach=0).on_it(vertices))[triangles]
+        height = mirror.sides(vertices)[triangles]
         kept = height.sum(axis=1) > 0
         triangles, row = triangles[kept], row[kept]
     used, triangles = compact(len(vertices), triangles)

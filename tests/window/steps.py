@@ -191,7 +191,13 @@ def long_work():
     yield 3
     faces = len(active().data.polygons)
     yield from start_repair()
+    yield from point_at("WINDOW", 0.15, 600)
+    drawn = []
+    counter = bpy.types.SpaceView3D.draw_handler_add(drawn.append, (1,), "WINDOW", "POST_PIXEL")
     yield from shoot("progress")
+    bpy.types.SpaceView3D.draw_handler_remove(counter, "WINDOW")
+    assert Job.running
+    assert len(drawn) <= 1, drawn  # the work redraws only the panel
     xdotool("key", "Escape")
     began = time.monotonic()
     while Job.running:

@@ -58,3 +58,11 @@ def test_a_process_that_dies_gives_a_failure():
     message = job.outcomes()[0].details["message"]
     assert all(words in message for words in ("stopped unexpectedly", "Traceback", "KeyError"))
     job.close()
+
+
+def test_another_pythons_path_does_not_reach_the_worker(scratch, monkeypatch):
+    (scratch / "numpy.py").write_text("raise ImportError('built for another Python')")
+    monkeypatch.setenv("PYTHONPATH", str(scratch))
+    job = finished(Job("Check", [task("check", shapes.box())]))
+    assert job.outcomes()[0].name == "done"
+    job.close()
