@@ -67,6 +67,8 @@ def of_scene(source: Path, target: Path, wishes: Wishes, origin: Origin | None =
     if format_of(target).scene and not wishes.flat:
         scene: Document = blender("open_scene").OpenScene(origin, source, target)
         if _made_ready(scene, source, target, wishes):
+            if not scene.parts:
+                raise FileError("it has no mesh with faces of its own")
             return scene
     model = blender("scene_models").model_of_scene(source)
     return _flattened(model, origin, source, target, wishes)

@@ -37,8 +37,6 @@ class OpenScene:
         if bpy.data.actions and kind_of(target) != "blend":
             self.lost |= {"the animations' own keys, which Blender samples anew"}
         self._read([obj for obj in bpy.data.objects if _has_faces(obj) and not _is_foreign(obj)])
-        if not self.parts:
-            raise FileError("it has no mesh with faces of its own")
 
     def _read(self, objects: list[bpy.types.Object]) -> None:
         users: dict[bpy.types.Mesh, list[bpy.types.Object]] = {}

@@ -11,7 +11,7 @@ import pytest
 import rigs
 import scenes
 import shapes
-from calls import done
+from calls import done, work
 
 from exact_repair.addon.command.opening import read_whole
 from exact_repair.addon.formats.colours import corner_colours, material_colours
@@ -289,3 +289,19 @@ def test_blenders_scenes_stay_scenes(tmp_path, command, kind):
     assert volumes == ({"One": 9} if command == "join" else {"One": 0.5, "Two": 2})
     assert "Eye" in bpy.data.objects
     assert all(part.mesh.layer("uv") for part in model.parts)
+
+
+def test_a_scene_of_linked_meshes_is_cut_as_it_is_shown(tmp_path):
+    library, source = tmp_path / "library.blend", tmp_path / "a.blend"
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    scenes.new_object(scenes.cubes((0, 1)), "One")
+    bpy.ops.wm.save_as_mainfile(filepath=str(library))
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    with bpy.data.libraries.load(str(library), link=True) as (_, wanted):
+        wanted.meshes = ["One"]
+    bpy.context.scene.collection.objects.link(bpy.data.objects.new("One", wanted.meshes[0]))
+    bpy.ops.wm.save_as_mainfile(filepath=str(source))
+    plane = {"point": [0, 0, 0.5], "normal": [0, 0, 1], "keep": "back"}
+    assert done(source, tmp_path / "b.blend", "cut", **plane).objects[0]["volume"] == 0.5
+    assert work(source, library, "cut", **plane).status == "unwritable"
+    assert work(source, tmp_path / "b.blend").message == "it has no mesh with faces of its own"
