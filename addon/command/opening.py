@@ -15,7 +15,7 @@ import numpy as np
 from ...kernel.arrays import FloatArray
 from ..formats import conversion, placing
 from ..formats.errors import FileError, NeedsBlender
-from ..formats.holdings import holdings, mesh_holdings
+from ..formats.holdings import file_holdings, holdings, mesh_holdings
 from ..formats.model import Model, Part
 from ..formats.registry import format_of, kind_of, read_model
 from .combining import subtract_negatives
@@ -58,7 +58,8 @@ def blender(module: str, need: NeedsBlender | None = None) -> ModuleType:
 
 
 def origin_of(model: Model) -> Origin:
-    return Origin(holdings(model), mesh_holdings(model), model.links, model.metres)
+    with_faces = mesh_holdings(model)
+    return Origin(file_holdings(model) | with_faces, with_faces, model.links, model.metres)
 
 
 def of_scene(source: Path, target: Path, wishes: Wishes, origin: Origin | None = None) -> Document:

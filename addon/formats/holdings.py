@@ -16,11 +16,15 @@ _SAME_NORMAL = 0.02  # about a degree
 
 
 def holdings(model: Model) -> frozenset[str]:
+    return file_holdings(model) | mesh_holdings(model)
+
+
+def file_holdings(model: Model) -> frozenset[str]:
     found = {
         "objects that are not shown": not all(part.placements for part in model.parts),
         "double precision": any(rounding(part.mesh.positions) for part in model.parts),
     }
-    return model.others | mesh_holdings(model) | {name for name, there in found.items() if there}
+    return model.others | {name for name, there in found.items() if there}
 
 
 def mesh_holdings(model: Model) -> frozenset[str]:

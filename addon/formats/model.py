@@ -129,6 +129,15 @@ def used_materials(model: Model) -> dict[str, Material]:
     return {name: model.materials.get(name, Material()) for name in names if name}
 
 
+def add_material(materials: dict[str, Material], name: str, material: Material) -> str:
+    """Returns its name there, which gets a number if another material has it."""
+    free, number = name, 0
+    while materials.setdefault(free, material) != material:
+        number += 1
+        free = f"{name}.{number:03}"
+    return free
+
+
 def corner_normals(mesh: PolyMesh) -> FloatArray | None:
     """The mesh's own, with each zero one replaced by its face's."""
     if (layer := mesh.layer(NORMAL)) is None:

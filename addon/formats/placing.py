@@ -27,6 +27,7 @@ from .model import (
     Model,
     Part,
     Placement,
+    add_material,
     label,
     used_materials,
 )
@@ -126,10 +127,8 @@ def _with_materials_in(materials: dict[str, Material], other: Model) -> list[Par
     """The other model's parts. Of its materials, one whose name is taken gets a number."""
     renamed = {"": ""}
     for name, material in used_materials(other).items():
-        renamed[name], number = name, 0
-        while name in other.materials and materials.setdefault(renamed[name], material) != material:
-            number += 1
-            renamed[name] = f"{name}.{number:03}"
+        defined = name in other.materials
+        renamed[name] = add_material(materials, name, material) if defined else name
     parts = list(other.parts)
     for index, part in enumerate(parts):
         if layer := part.mesh.layer(MATERIAL):

@@ -10,8 +10,6 @@ from ..arrays import FloatArray, IndexArray, dot, least_in_groups, lengths, sum_
 _PARALLEL = 1e-6  # of a cosine, which is a twelfth of a degree
 _CLEAR_STEPS = 4  # float steps, by which a face passes one that it cannot lie in exactly
 _DISTINCT = 1e-4  # of the normals' squares at a vertex: with less, its faces are one plane
-# Whether a tool's face goes outward, where it faces as the target's does, and where against it.
-_WAYS = {"difference": (1, -1), "intersection": (1, -1), "union": (-1, 1)}
 
 
 def made_flush(
@@ -52,8 +50,8 @@ def made_flush(
     if not rough.any():
         return tool[0]
 
-    alike = dot(own[one], normal) > 0
-    outward = np.where(alike, _WAYS[operation][0], -_WAYS[operation][1])
+    # In a union it goes to the inner side of the target's face, and otherwise to the outer.
+    outward = -1 if operation == "union" else 1
     steps = np.maximum(spacing(plane).max(axis=1), spacing(corners[one]).max(axis=1))
     past = outward * _CLEAR_STEPS * steps * (np.count_nonzero(normal, axis=1) > 1)
     wanted = ((past[:, None] - height) * rough[:, None]).reshape(-1, 1)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ....kernel.arrays import FloatArray, IndexArray, dot, group_rows, lengths, run_heads, unit
-from ....kernel.mesh import weld
+from ....kernel.mesh import compact, weld
 from ...data.mesh_edits import concatenated
 from ...data.polymesh import Layer, PolyMesh, Weights
 from .. import text
@@ -33,7 +33,7 @@ from .accessors import Editor, meant, stored
 from .container import Container, Json
 from .nodes import JOINTS_OF_A_SKIN, y_up, z_up
 
-_TRIANGLES, _STRIP, _FAN = 4, 5, 6
+_TRIANGLES, _FAN = 4, 6  # modes; the one between them is a strip
 _ORIGIN = "gltf primitive"  # of faces: its mesh's number and its own, each plus 1; or zeros
 _BY_NUMBER = ("CESIUM_primitive_outline", "EXT_mesh_manifold", "EXT_mesh_primitive_edge_visibility")
 _NAMES = ("_BATCHID", "_FEATURE_ID")  # floats that must not be blended
@@ -74,7 +74,7 @@ def _read(
     if not len(triangles):
         return None
     # Primitives may share their vertices, of which each uses a few.
-    used, corner = np.unique(triangles.reshape(-1), return_inverse=True)
+    used, corner = compact(len(positions), triangles.reshape(-1))
 
     def column(accessor: int) -> NDArray[Any]:
         values = meant(container, accessor)[used]

@@ -12,7 +12,7 @@ from ...data.polymesh import Layer, PolyMesh
 from .. import text
 from ..colours import GREY, as_bytes, as_hex, corner_colours
 from ..companions import picture_kind
-from ..model import CORNER_COLOUR, MATERIAL, UV, Colour, Material, Texture, names_of
+from ..model import CORNER_COLOUR, MATERIAL, UV, Colour, Material, Texture, add_material, names_of
 from ..placing import PRIVATE
 from .model_xml import Group, Object, Sheet
 from .package import SCHEMAS, Edits
@@ -72,18 +72,14 @@ class Looks:
             layers.append(Layer(CORNER_COLOUR, "CORNER", colours.reshape(-1, 4), "linear"))
         return layers + [Layer(MATERIAL, "FACE", names)] * bool(any(names))
 
-    def _named(self, name: str, material: Material) -> str:
-        """Another material with the same name gets a number."""
-        free, number = name, 0
-        while self.materials.setdefault(free, material) != material:
-            number += 1
-            free = f"{name}.{number:03}"
-        return free
-
     def _based(self, sheet: Sheet, group: Group) -> list[str]:
         colours = [_colour(entry) for entry in group.entries]
         self.names[sheet.path, group.id] = [
-            self._named(entry.get("name") or f"colour {as_hex(x)}", Material(x, clear=x[3] < 1))
+            add_material(
+                self.materials,
+                entry.get("name") or f"colour {as_hex(x)}",
+                Material(x, clear=x[3] < 1),
+            )
             for entry, x in zip(group.entries, colours, strict=True)
         ]
         return self.names[sheet.path, group.id]
@@ -92,7 +88,11 @@ class Looks:
         path = sheet.textures.get(group.attributes.get("texid", ""), "").lstrip("/")
         data = self._entries.get(path) or self._entries.get(unquote(path))
         file = unquote(path).rpartition("/")[2]
-        name = self._named(file, Material(texture=Texture(file, data=data))) if data else ""
+        name = (
+            add_material(self.materials, file, Material(texture=Texture(file, data=data)))
+            if data
+            else ""
+        )
         self.names[sheet.path, group.id] = [name]
         return name
 
