@@ -240,6 +240,23 @@ def operators_on_results():
     return found | {"select_region": scenes.selected_faces(bpy.context.object)}
 
 
+@program
+def choices_for_open_meshes():
+    cup = shapes.without_where(shapes.box(0, 2), lambda x, y, z: z == 2)
+    found = {}
+    for choice in ("auto", "solid", "sheet"):
+        result = kernel.repair(*cup, treat_as=choice, thickness=0.25)
+        found[choice] = {
+            "roles": sorted({kernel.ROLES[role] for role in result.role}),
+            "operator": _scene_after("repair", [cup], treat_as=choice.upper(), thickness=0.25),
+        } | _measures(result.vertices, result.triangles)
+    trimmed = [shapes.grid(), shapes.box((0.5, -1, -1), 2)]
+    return found | {
+        "trim": _scene_after("boolean", trimmed, operation="DIFFERENCE", goal="SURFACE"),
+        "with_modifiers": _scene_after("check", [cup], with_modifiers=True),
+    }
+
+
 def _call(line, *written):
     """The exit code, the JSON report less its prose, and the files that were written."""
     code = main([*line.split(), "--json", "report.json"])
