@@ -7,7 +7,7 @@ from ._closing.polygon_splits import split_polygons
 from ._mesh.barycentric import nearest_weights
 from ._mesh.graphs import components, count_of
 from ._mesh.measures import areas, diagonal, nearby_origin, normals, solid_angles, spacing
-from ._mesh.surface import touching_sets, weld
+from ._mesh.surface import loose_parts, weld
 from ._mesh.topology import Edges, compact, edge_keys, next_corner, parities
 from ._pipeline.recheck import spoiled_by
 from ._search.boxes import box_elements, near_any
@@ -22,6 +22,7 @@ __all__ = [
     "count_of",
     "diagonal",
     "edge_keys",
+    "loose_parts",
     "made_flush",
     "near_any",
     "nearby_origin",
@@ -33,6 +34,5 @@ __all__ = [
     "spacing",
     "split_polygons",
     "spoiled_by",
-    "touching_sets",
     "weld",
 ]

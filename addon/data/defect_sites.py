@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...kernel.arrays import FloatArray, Mask, extents, group_rows, lengths, sum_rows
-from ...kernel.mesh import compact, count_of, normals, touching_sets
+from ...kernel.mesh import compact, count_of, loose_parts, normals
 from .polymesh import PolyMesh
 
 
@@ -25,7 +25,7 @@ def find_sites(mesh: PolyMesh, polygons: Mask) -> Sites:
     """Faces that touch at a corner are one site, welded or not."""
     used, triangles = compact(len(mesh.positions), mesh.triangles[polygons[mesh.triangle_polygon]])
     points = mesh.positions[used].astype(np.float64)
-    first, site = group_rows(touching_sets(points, triangles))
+    first, site = group_rows(loose_parts(points, triangles))
     low, high = extents(np.repeat(site, 3), count_of(site), points[triangles.reshape(-1)])
     normal = normals(points, triangles)
     area = np.bincount(site, lengths(normal)) / 2

@@ -15,7 +15,7 @@ from .links import choose_links, pieces_to_turn
 from .matching import CappedRims, find_matches
 from .offers import Caps, offer
 from .openings import span_openings
-from .rims import adopt_islands, find_rims
+from .rims import Rims, adopt_islands, find_rims
 from .skin import Skin
 
 _DOUBTFUL = 0.2  # with this share of its area turned, a piece's normals say little
@@ -31,28 +31,33 @@ class Closed:
 
 
 def close(
-    vertices: FloatArray, skin: Skin, *, widest: float = np.inf, on_box: bool = False
+    vertices: FloatArray,
+    skin: Skin,
+    told: IndexArray,
+    *,
+    widest: float = np.inf,
+    spared: IndexArray | None = None,
 ) -> Closed:
-    """Cap the rims up to `widest`; with `on_box`, along the bounding box where they lie on it."""
-    active = np.flatnonzero(skin.weight)
-    whole = Closed(
-        skin.faces.copy(), np.arange(len(skin.faces)), skin.doubted.copy(), Caps.none(vertices)
-    )
-    if not len(active):
-        return whole
-    part = _close(
-        vertices, Skin(*(column[active] for column in vars(skin).values())), widest, on_box
-    )
-    whole.body[:] += count_of(part.body)
-    whole.faces[active], whole.body[active], whole.doubted[active] = (
-        part.faces,
-        part.body,
-        part.doubted,
-    )
-    return replace(whole, caps=replace(part.caps, face=active[part.caps.face]))
+    """Cap the rims up to `widest`, but for those that have one of the `spared` edges (k, 2).
+
+    Faces that are `told` different things are never bridged. Those with +1 are capped along their
+    bounding box, where their rims lie on it.
+    """
+    faces, body, doubted = skin.faces.copy(), np.arange(len(skin.faces)), skin.doubted.copy()
+    caps, spared = Caps.none(vertices), no_indices(2) if spared is None else spared
+    for value in np.unique(told[skin.weight > 0]):
+        active = np.flatnonzero((skin.weight > 0) & (told == value))
+        own = Skin(*(column[active] for column in vars(skin).values()))
+        part = _close(caps.vertices, own, widest, value > 0, spared)
+        body += count_of(part.body)
+        faces[active], body[active], doubted[active] = part.faces, part.body, part.doubted
+        caps = caps.plus(replace(part.caps, face=active[part.caps.face]))
+    return Closed(faces, body, doubted, caps)
 
 
-def _close(vertices: FloatArray, skin: Skin, widest: float, on_box: bool) -> Closed:
+def _close(
+    vertices: FloatArray, skin: Skin, widest: float, on_box: bool, spared: IndexArray
+) -> Closed:
     edges = Edges.of_triangles(skin.faces)
     piece, turn = adopt_islands(vertices, edges, shells(edges), skin.area)
     faces, size = turned(skin.faces, turn), np.bincount(piece, skin.area)
@@ -77,7 +82,10 @@ def _close(vertices: FloatArray, skin: Skin, widest: float, on_box: bool) -> Clo
                 flat.vertices, flat.point[rows], flat.face[rows[:, 0]], flat.loop[rows[:, 0]]
             )
             rims = replace(rims.only(np.flatnonzero(~done)), vertices=flat.vertices)
-        rims = rims.only(np.flatnonzero(rims.width <= widest))
+        marked = _sides_among(rims, spared)
+        rims = rims.only(
+            np.flatnonzero((rims.width <= widest) & ~mask_of(len(rims), rims.loop[marked]))
+        )
         return boxed, CappedRims(
             rims, span(rims) if len(rims) else no_indices(3), piece[rims.face[rims.starts]]
         )
@@ -96,9 +104,8 @@ def _close(vertices: FloatArray, skin: Skin, widest: float, on_box: bool) -> Clo
     body = components(len(size), *capped.piece[links.all_pairs(capped.rims)].T)[piece]
 
     spanned = span_openings(capped, found, links, side_for(skin.area))
-    rims, count = capped.rims, len(capped.rims.vertices)
-    crowded = pair_keys(edges.ends[edges.uses > 2], count)
-    junction = look_up(crowded, edge_keys(rims.point, rims.point[rims.following], count)) >= 0
+    rims = capped.rims
+    junction = _sides_among(rims, edges.ends[edges.uses > 2])
     caps = (
         offer(capped, spanned, faces, skin.area, body, junction)
         if len(spanned.rows)
@@ -107,3 +114,9 @@ def _close(vertices: FloatArray, skin: Skin, widest: float, on_box: bool) -> Clo
     twinned = np.bincount(body, skin.area * (skin.twinned - 0.5)) > 0
     caps = replace(caps, price=caps.price * np.where(twinned[body[caps.face]], _TWO_SIDED, 1))
     return Closed(faces, body, doubted(body, skin.doubted | turn)[body], boxed.plus(caps))
+
+
+def _sides_among(rims: Rims, edges: IndexArray) -> Mask:
+    count = len(rims.vertices)
+    sides = edge_keys(rims.point, rims.point[rims.following], count)
+    return look_up(np.sort(pair_keys(edges, count)), sides) >= 0

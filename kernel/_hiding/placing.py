@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._mesh.measures import normals
-from .._mesh.surface import touching_sets
+from .._mesh.surface import loose_parts
 from .._mesh.topology import compact
 from .._search.box_tree import in_batches
 from .._search.boxes import box_elements, overlaps_between
@@ -53,6 +53,6 @@ def within(assembly: Assembly, parts: IndexArray, hull: Hull, margin: FloatArray
 
     # Each shell of the others is all on one side too.
     triangles, owner = triangles[~near[owner]], owner[~near[owner]]
-    probes = used[triangles[group_rows(touching_sets(points, triangles), owner)[0], 0]]
+    probes = used[triangles[group_rows(loose_parts(points, triangles), owner)[0], 0]]
     near[assembly.part_of_vertex[probes[~hull.holds(assembly.vertices[probes])]]] = True
     return mask_of(count, parts) & ~near

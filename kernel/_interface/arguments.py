@@ -1,8 +1,10 @@
 """Callers' arguments, checked and brought into the kernel's own form."""
 
 import math
+import reprlib
 from collections.abc import Iterable
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +12,8 @@ from numpy.typing import ArrayLike
 from .._curved.model import Model, build_model
 from .._errors import MeshError, require_length
 from .._mesh.lattice import Lattice
-from ..arrays import FloatArray, IndexArray
+from .._pipeline.options import TREATMENTS, Options
+from ..arrays import FloatArray, IndexArray, Mask
 
 CREASE_ANGLE = math.radians(30)
 
@@ -27,6 +30,30 @@ def read_lattice(precision: str) -> Lattice:
     if precision not in ("float32", "float64"):
         raise MeshError(f"precision must be 'float32' or 'float64', not {precision!r}")
     return Lattice(precision)
+
+
+def read_options(count: int, **given: Any) -> Options:
+    """A repair's, for a mesh of so many triangles."""
+    treat_as, keep_open = given.get("treat_as", "auto"), given.get("keep_open")
+    if not (isinstance(treat_as, str) and treat_as in TREATMENTS):
+        names = np.asarray(treat_as if np.iterable(treat_as) else [], object)
+        if names.shape != (count,) or not all(name in TREATMENTS for name in set(map(str, names))):
+            raise MeshError(
+                "treat_as must be 'auto', 'solid' or 'sheet', or one of those for each triangle, "
+                f"not {reprlib.repr(treat_as)}"
+            )
+        given["treat_as"] = 1 * (names == "solid") + 2 * (names == "sheet")
+    if keep_open is not None:
+        given["keep_open"] = read_mask("keep_open", keep_open, (count, 3))
+    return Options(**given | {"grid": read_grid(given.get("grid"))})
+
+
+def read_mask(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Mask:
+    """Numbers other than 0 and 1 are refused, since they may be meant as indices."""
+    rows = read_rows(f"values of {name}", values, shape)
+    if ((rows != 0) & (rows != 1)).any():
+        raise MeshError(f"{name} must be a mask: true or false for each triangle")
+    return rows != 0
 
 
 def read_mesh(

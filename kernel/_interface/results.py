@@ -64,6 +64,7 @@ class RepairReport(Report):
         cavities: hollows that were filled on request.
         loose_vertices: vertices that no triangle used, and that were removed.
         parted: vertices that were moved to make the result safe for STL.
+        small_parts: loose parts that were removed for being under `min_part_size`.
     """
 
     before: dict[str, int]
@@ -81,6 +82,7 @@ class RepairReport(Report):
     rebuilt_area: float = 0.0
     rebuilt_triangles: int = 0
     cavities: int = 0
+    small_parts: int = 0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

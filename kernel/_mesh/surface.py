@@ -8,7 +8,7 @@ import numpy as np
 from .._exact.predicates import views
 from ..arrays import FloatArray, IndexArray, Mask, SignArray, group_rows, look_up, mask_of
 from .graphs import components
-from .topology import Edges, group_copies, parities
+from .topology import Edges, compact, group_copies, parities
 
 
 @dataclass(frozen=True)
@@ -80,10 +80,11 @@ def weld(vertices: FloatArray) -> IndexArray:
     return target
 
 
-def touching_sets(vertices: FloatArray, triangles: IndexArray) -> IndexArray:
-    """A number that triangles share if corners join them, welded or not. Some numbers are unused."""
+def loose_parts(vertices: FloatArray, triangles: IndexArray) -> IndexArray:
+    """A number that triangles share if corners join them, welded or not; from 0, with none left out."""
     a, b, c = weld(vertices)[triangles].T
-    return components(len(vertices), np.tile(a, 2), np.concatenate([b, c]))[a]
+    part = components(len(vertices), np.tile(a, 2), np.concatenate([b, c]))[a]
+    return compact(len(vertices), part)[1]
 
 
 def position_hashes(vertices: FloatArray) -> IndexArray:

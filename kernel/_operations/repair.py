@@ -1,13 +1,15 @@
 """`repair`: a valid solid that looks like the input, or an error."""
 
 from dataclasses import asdict, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import RepairError
-from .._interface.arguments import read_grid, read_lattice, read_mesh
+from .._interface.arguments import read_lattice, read_mask, read_mesh, read_options
 from .._interface.results import RepairReport, RepairResult, arrays_of, figures_of
+from .._mesh.lattice import Lattice
 from .._mesh.measures import areas
 from .._mesh.topology import compact
 from .._pipeline.cavities import fill_cavities, without_hollow_foil, without_pinholes
@@ -17,10 +19,13 @@ from .._pipeline.finish import Finished, finish
 from .._pipeline.mend import Repaired
 from .._pipeline.open_surface import make_surface
 from .._pipeline.options import Options
+from .._pipeline.small_parts import without_small_parts
 from .._pipeline.solid import make_solid
 from .._pipeline.stl_parting import part
 from .._pipeline.survey import survey
 from .._progress import Progress, ProgressCallback
+from ..arrays import FloatArray, IndexArray
+from .repair_only import repair_only
 
 
 def repair(
@@ -28,7 +33,10 @@ def repair(
     triangles: ArrayLike,
     *,
     goal: str = "solid",
-    treat_as: str = "auto",
+    only: ArrayLike | None = None,
+    treat_as: str | ArrayLike = "auto",
+    keep_open: ArrayLike | None = None,
+    min_part_size: float = 0,
     remove_cavities: bool = False,
     trust_normals: bool = False,
     stitch_tolerance: float | None = None,
@@ -48,8 +56,14 @@ def repair(
         triangles: (m, 3) indices into them.
         goal: "solid" closes the mesh and keeps what bounds it. "surface" only cleans it, and keeps
             its borders and inner faces.
+        only: (m,) a mask of triangles. Only defects that touch them are repaired, and no new one is
+            made. Other triangles and loose vertices stay as they are, and `report.after` has what is left.
         treat_as: "solid" closes every open piece that can hold a volume, along the bounding box where
-            it ends there. "sheet" gives every open piece a thickness. "auto" guesses.
+            it ends there. "sheet" gives every open piece a thickness. "auto" guesses. Given (m,) of
+            these, each piece is treated as most of its area is marked, "auto" aside.
+        keep_open: (m, 3) a mask of the sides that leave each corner. A surface's rims that have one are
+            neither stitched nor filled.
+        min_part_size: loose parts go if the diagonal of their box is under this.
         remove_cavities: fill a solid's hollows that are enclosed, or open only by a pinhole or crack.
         trust_normals: take a shell's normals as meant, so that an inside-out one is empty space.
         stitch_tolerance: the widest crack to stitch. By default it follows the mesh's size and edge
@@ -66,24 +80,41 @@ def repair(
         MeshError: if the arrays are not a mesh, or an option is out of range.
         RepairError: if no valid result was reached.
     """
-    options = Options(
-        goal,
-        remove_cavities,
-        trust_normals,
-        stitch_tolerance,
-        thickness,
-        max_hole_size,
-        stl_safe,
-        read_grid(grid),
-        treat_as,
+    lattice, tell = read_lattice(precision), Progress(progress)
+    mesh = read_mesh(vertices, triangles, lattice)
+    options = read_options(
+        len(mesh[1]),
+        goal=goal,
+        treat_as=treat_as,
+        keep_open=keep_open,
+        min_part_size=min_part_size,
+        remove_cavities=remove_cavities,
+        trust_normals=trust_normals,
+        stitch_tolerance=stitch_tolerance,
+        thickness=thickness,
+        max_hole_size=max_hole_size,
+        stl_safe=stl_safe,
+        grid=grid,
     )
-    lattice = read_lattice(precision)
-    given, corners = read_mesh(vertices, triangles, lattice)
+    chosen = None if only is None else read_mask("only", only, (len(mesh[1]),))
+    tell("checking")
+    if chosen is None:
+        result = _repair_whole(*mesh, options, lattice, tell)
+    else:
+        whole = partial(_repair_whole, *mesh, replace(options, min_part_size=0), lattice, tell)
+        defects = survey(*mesh).defects
+        result = repair_only(mesh, chosen, defects, options, whole, lattice=lattice).result
+    tell("done")
+    return result
+
+
+def _repair_whole(
+    given: FloatArray, corners: IndexArray, options: Options, lattice: Lattice, tell: Progress
+) -> RepairResult:
+    goal, grid, remove_cavities = options.goal, options.grid, options.remove_cavities
     used, corners = compact(len(given), corners)
     origin = origin_for(given[used], lattice, options.grid)
     points = given[used] - origin
-    tell = Progress(progress)
-    tell("checking")
     before = survey(points, corners)
     if not len(before.surface):
         raise RepairError("Nothing is left: no triangle has any area", before.counts)
@@ -98,7 +129,9 @@ def repair(
         repaired = make_surface(draft, as_given, options, tell)
     if goal == "solid" and remove_cavities:
         repaired = without_pinholes(repaired, options, tell)
-    finished, figures, parted = repaired.finished, repaired.figures, 0
+    finished, figures, parted, dropped = repaired.finished, repaired.figures, 0, 0
+    if options.min_part_size:
+        finished, dropped = without_small_parts(finished, options.min_part_size)
     if goal == "solid" and grid:
         snapped = finished.draft.on_grid(options.grid)
         moved = not np.array_equal(snapped.vertices, finished.draft.vertices)
@@ -108,7 +141,7 @@ def repair(
     if goal == "solid" and remove_cavities:
         finished, filled = fill_cavities(finished, tell)
         figures = replace(figures, cavities=figures.cavities + filled)
-    if goal == "solid" and stl_safe:
+    if goal == "solid" and options.stl_safe:
         finished, parted = part(finished, tell)
 
     if origin.any():
@@ -127,6 +160,6 @@ def repair(
         ),
         loose_vertices=len(given) - len(used),
         parted=parted,
+        small_parts=dropped,
     )
-    tell("done")
     return RepairResult(**arrays, role=role[order], report=report)

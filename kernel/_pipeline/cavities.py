@@ -31,12 +31,13 @@ def without_pinholes(repaired: Repaired, options: Options, progress: Progress) -
 def without_hollow_foil(repaired: Repaired, options: Options, progress: Progress) -> Repaired:
     """Sheets that together shut in air, but for cracks, were the skin of a solid."""
     finished = repaired.finished
-    if not repaired.figures.sheets or options.treat_as == "sheet":
+    if not repaired.figures.sheets:
         return repaired
     backs, area = (
         roles(finished.draft.source) == ROLES.index("back"),
         areas(finished.vertices, finished.triangles),
     )
+    backs &= ~options.told("sheet", finished.draft.source)
     if area[backs].sum() < _MUCH_FOIL * area.sum():
         return repaired
     lining = behind_pinholes(finished.vertices, finished.triangles, backs)[0]

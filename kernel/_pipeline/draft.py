@@ -31,6 +31,11 @@ def roles(source: IndexArray) -> IndexArray:
     return np.maximum(source, ~source) >> _ROLE_SHIFT
 
 
+def sources_of(donor: IndexArray, role: IndexArray) -> IndexArray:
+    """The inverse of `donors` and `roles`."""
+    return np.where(role == 0, donor, ~(donor | role << _ROLE_SHIFT))
+
+
 @dataclass(frozen=True)
 class Draft:
     """Triangles on a lattice, of which no two in use are equal, with their history."""

@@ -66,13 +66,14 @@ def label(
     inner = np.where(winding[back] >= winding[front], back, front)
     outer, whole, count = front + back - inner, spaces.whole, len(spaces) + 1
     say = cells.areas * (voting & (whole[front] != whole[back]))
-    either = level & (options.treat_as != "sheet")  # a face with no front is content with any side
+    # A face with no front is content with any side.
+    either = level & ~options.told("sheet", mended.draft.face_source)[cells.face]
     burial = 1 / _TIE if options.trust_normals else _BURIAL
     gain = np.bincount(whole[inner], say * (meant[inner] | either), count)
     gain += np.bincount(whole[outer], say * np.where(level, either, -burial * ~meant[outer]), count)
     gain[whole[meant]] += _TIE * cells.areas.sum()
     gain[-1] = -np.inf
-    cost = cells.areas * _prices(spaces, inner, mended, small, thickness, options)
+    cost = cells.areas * _prices(spaces, inner, mended, small, thickness)
     solid = best_choice(gain, whole[front[~own]], whole[back[~own]], cost[~own])[whole]
 
     broken = surface.faces_of(mended.broken)[cells.face]
@@ -126,14 +127,13 @@ def _prices(
     mended: Mended,
     small: Mask,
     thickness: float,
-    options: Options,
 ) -> FloatArray:
     """Of each cell, as a cap of its `inner` space."""
     cells = spaces.cells
     price = np.zeros(len(cells.surface) + 1)
-    price[cells.surface.face_of[mended.is_cap]] = np.where(_screened(mended), _SCREENED, 1) * (
-        _TOLD_PRICE if options.treat_as == "solid" else mended.caps.price
-    )
+    price[cells.surface.face_of[mended.is_cap]] = np.where(
+        _screened(mended), _SCREENED, 1
+    ) * np.where(mended.told, _TOLD_PRICE, mended.caps.price)
     film = spaces.enclosed & (2 * spaces.volumes <= thickness * spaces.totals(cells.areas))
     price = np.maximum(price[cells.face], _FILM_PRICE * film[inner])
     return np.where(small[cells.face], np.minimum(price, _SMALL_PRICE), price)

@@ -6,13 +6,13 @@ import numpy as np
 
 from .._closing.close import Closed, close
 from .._closing.offers import Caps
-from .._closing.skin import find_skin
+from .._closing.skin import Skin, find_skin
 from .._closing.slabs import usual_thickness
 from .._mesh.graphs import count_of
 from .._mesh.measures import areas, volumes
 from .._mesh.orientation import turned
 from .._mesh.surface import Surface
-from .._mesh.topology import Edges, leaky_shells, parities
+from .._mesh.topology import Edges, leaky_shells, parities, shells
 from ..arrays import IndexArray, Mask, mask_of, no_indices
 from .draft import Draft, added_beside
 from .finish import Finished
@@ -57,6 +57,7 @@ class Mended:
     caps: Caps
     shaken: bool = False
     figures: Figures = Figures()
+    told: Mask | bool = False  # the caps of pieces that the user has called solid
 
     @property
     def is_cap(self) -> Mask:
@@ -83,15 +84,19 @@ def mend(draft: Draft, broken: Mask, options: Options) -> Mended:
     """Faces that bound nothing come back as pairs of opposite triangles, which leave their edges balanced."""
     if not broken.any():
         return Mended(draft, broken, broken, no_indices(), no_indices(), Caps.none(draft.vertices))
-    joined = join_pieces(draft, broken, options)
+    spared = _kept_open(draft, options)
+    joined = join_pieces(draft, broken, spared, options)
     part, sound = joined.part, draft.only(~broken)
     skin = find_skin(part.vertices, part.triangles)
     if options.goal == "surface":
-        closed = close(part.vertices, skin, widest=options.max_hole_size)
+        told = np.zeros(len(skin.faces), np.int64)
+        closed = close(part.vertices, skin, told, widest=options.max_hole_size, spared=spared)
         weight, caps = skin.weight, closed.caps.only(~closed.caps.folded)
     else:
-        closed = close(part.vertices, skin, on_box=options.treat_as == "solid")
-        sheet = _films(closed, skin.weight) | (options.treat_as == "sheet")
+        told = _told(skin, part.source[skin.triangle], options)
+        closed = close(part.vertices, skin, told)
+        sheet = _films(closed, skin.weight)
+        sheet[closed.body[told < 0]] = True
         if options.trust_normals:  # then faces that are given both ways bound nothing
             sheet |= np.bincount(closed.body, skin.area * (skin.twinned - 0.5)) > 0
         sheet &= mask_of(len(sheet), closed.body[closed.caps.face])
@@ -115,7 +120,25 @@ def mend(draft: Draft, broken: Mask, options: Options) -> Mended:
         caps.only(proper),
         joined.shaken,
         Figures(joined.stitches, joined.tolerance, joined.trimmed_area, joined.rebuilt_triangles),
+        told[caps.face[proper]] > 0,
     )
+
+
+def _kept_open(draft: Draft, options: Options) -> IndexArray:
+    """(k, 2) the edges of a surface that are to stay open."""
+    if options.goal != "surface":
+        return no_indices(2)
+    marked = options.open_sides(draft.source)
+    return np.stack([draft.triangles[marked], draft.triangles[:, [1, 2, 0]][marked]], axis=1)
+
+
+def _told(skin: Skin, source: IndexArray, options: Options) -> IndexArray:
+    """For each face, +1 if its piece is to be a solid, -1 if a sheet, and 0 if that is to be guessed."""
+    say = 1 * options.told("solid", source) - options.told("sheet", source)
+    if not np.ptp(say):
+        return say
+    piece = shells(Edges.of_triangles(skin.faces))
+    return np.sign(np.bincount(piece, say * skin.area)).astype(np.int64)[piece]
 
 
 def _films(closed: Closed, weight: IndexArray) -> Mask:

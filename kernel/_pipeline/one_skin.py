@@ -10,7 +10,7 @@ from .._stitching.overlaps import find_laps, lying_on, second_layers
 from .._stitching.rebuild import rebuild
 from .._stitching.slips import find_slips
 from .._stitching.stitch import crack_width, stitch, stray_copies, usual_tolerance
-from ..arrays import FloatArray, Mask, mask_of, no_indices
+from ..arrays import FloatArray, IndexArray, Mask, mask_of, no_indices
 from .draft import Draft, added_beside
 from .options import Options
 
@@ -25,14 +25,16 @@ class Joined:
     rebuilt_triangles: int = 0
 
 
-def join_pieces(draft: Draft, broken: Mask, options: Options) -> Joined:
+def join_pieces(draft: Draft, broken: Mask, spared: IndexArray, options: Options) -> Joined:
+    """The `spared` edges (k, 2) stay where they are, and so no piece is put back."""
     vertices, solid, wanted = draft.vertices, options.goal == "solid", options.stitch_tolerance
     usual = usual_tolerance(vertices, draft.triangles) if wanted is None else wanted
     given = broken & ~stray_copies(vertices, draft.triangles, draft.edges, usual)
     part, sound = draft.only(given), draft.only(~broken)
 
     area = areas(vertices, part.triangles)
-    slips = find_slips(vertices, part.triangles, np.inf if wanted is None else wanted)
+    reach = np.inf if wanted is None else wanted
+    slips = None if len(spared) else find_slips(vertices, part.triangles, reach)
     if slips and (slips.askew or (solid and len(find_laps(vertices, part.triangles).pairs))):
         part = _moved(part, sound, slips.places)
         part = part.only(group_copies(part.triangles)[0])
@@ -42,7 +44,7 @@ def join_pieces(draft: Draft, broken: Mask, options: Options) -> Joined:
     noise = crack_width(part.vertices, part.triangles)
 
     tolerance = max(usual, noise) if wanted is None else wanted
-    stitched = stitch(part.vertices, part.triangles, tolerance, min(noise, tolerance))
+    stitched = stitch(part.vertices, part.triangles, tolerance, min(noise, tolerance), spared)
     part = part.only(stitched.parent).rewired(stitched.triangles, part.movement + stitched.movement)
     if noise:
         part = _moved(part, sound, stitched.middle)

@@ -3,13 +3,17 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from .._errors import MeshError, require_length
+from ..arrays import IndexArray, Mask
+from .draft import donors
 
 GOALS = ("solid", "surface")
 TREATMENTS = ("auto", "solid", "sheet")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Options:
     """See `repair` for what each means."""
 
@@ -21,16 +25,33 @@ class Options:
     max_hole_size: float = 0.0
     stl_safe: bool = False
     grid: float = 0.0
-    treat_as: str = "auto"
+    treat_as: str | IndexArray = "auto"  # or for each triangle, an index into `TREATMENTS`
+    keep_open: Mask | None = None
+    min_part_size: float = 0.0
 
     def __post_init__(self) -> None:
         if self.goal not in GOALS:
             raise MeshError(f"goal must be 'solid' or 'surface', not {self.goal!r}")
-        if self.treat_as not in TREATMENTS:
-            raise MeshError(f"treat_as must be 'auto', 'solid' or 'sheet', not {self.treat_as!r}")
         if self.stitch_tolerance is not None:
             require_length("stitch_tolerance", self.stitch_tolerance)
         if self.thickness is not None:
             require_length("thickness", self.thickness, zero=False)
         if self.max_hole_size != math.inf:
             require_length("max_hole_size", self.max_hole_size)
+        require_length("min_part_size", self.min_part_size)
+
+    @property
+    def alters_valid_solids(self) -> bool:
+        return self.goal == "solid" and (self.remove_cavities or self.stl_safe)
+
+    def told(self, treatment: str, source: IndexArray) -> Mask:
+        """Whether the triangles with these sources are to be treated so."""
+        if isinstance(self.treat_as, str):
+            return np.full(len(source), self.treat_as == treatment)
+        return self.treat_as[donors(source)] == TREATMENTS.index(treatment)
+
+    def open_sides(self, source: IndexArray) -> Mask:
+        """(k, 3) of the given triangles with these numbers, the sides that are to stay open."""
+        return (
+            np.zeros((len(source), 3), bool) if self.keep_open is None else self.keep_open[source]
+        )

@@ -121,9 +121,17 @@ def stray_copies(
     return mask_of(len(lone), one[alike & (~lone[other] | (other < one))])
 
 
-def stitch(vertices: FloatArray, triangles: IndexArray, tolerance: float, noise: float) -> Stitched:
-    """Stitches only change which vertices the triangles use. Sides shorter than the `noise` may go."""
+def stitch(
+    vertices: FloatArray, triangles: IndexArray, tolerance: float, noise: float, spared: IndexArray
+) -> Stitched:
+    """Stitches only change which vertices the triangles use. Sides shorter than the `noise` may go.
+
+    Rims that have one of the `spared` edges (k, 2) are left alone.
+    """
     border = _find_border(vertices, triangles, np.ones(len(vertices), bool))
+    if len(spared):
+        rim = components(len(vertices), border.a, border.b)
+        border = _find_border(vertices, triangles, ~mask_of(len(vertices), rim[spared])[rim])
     on_border = mask_of(len(vertices), np.concatenate([border.a, border.b]))
     near = on_border[triangles].any(axis=1)
     parent = np.flatnonzero(near)

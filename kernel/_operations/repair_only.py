@@ -1,0 +1,169 @@
+"""`repair` with `only`: some places are repaired, and all else stays bit for bit."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, fields, replace
+
+import numpy as np
+
+from .._errors import MeshError
+from .._interface.results import RepairReport, RepairResult
+from .._mesh.graphs import count_of
+from .._mesh.lattice import Lattice
+from .._mesh.measures import areas, volume
+from .._mesh.surface import loose_parts
+from .._mesh.topology import Edges, shells
+from .._pipeline.changes import Patched, changes_between
+from .._pipeline.draft import ROLES, donors, roles, sources_of
+from .._pipeline.mend import Figures
+from .._pipeline.options import Options
+from .._pipeline.places import (
+    Defects,
+    Judge,
+    Mending,
+    any_of,
+    as_masks,
+    exact_judge,
+    fewest_changes,
+    judged,
+    mend_in_place,
+)
+from .._pipeline.small_parts import small_parts
+from ..arrays import FloatArray, IndexArray, Mask, mask_of, sort_rows
+
+_FLOAT32 = Lattice()
+
+
+@dataclass(frozen=True)
+class PartialRepair:
+    result: RepairResult
+    old_vertex: IndexArray  # of each of its vertices the one that it was, or -1
+    fresh: Mask  # its triangles that are not as they were
+    defects: dict[str, IndexArray]
+    confirmed: bool  # whether parts that are buried or inside out have been looked for again
+
+
+def repair_only(
+    mesh: tuple[FloatArray, IndexArray],
+    only: Mask,
+    defects: dict[str, IndexArray],
+    options: Options,
+    repair_whole: Callable[[], RepairResult],
+    *,
+    lattice: Lattice = _FLOAT32,
+    judge: Judge = exact_judge,
+    confirm: bool = True,
+) -> PartialRepair:
+    """`defects` are the mesh's, as `judge` finds them. `repair_whole` is called only if need be.
+
+    Without `confirm`, a plain place costs little more than its own size, however large the mesh.
+    """
+    if options.grid:
+        raise MeshError("A grid moves every vertex, so it cannot be used for only some places")
+    before = as_masks(defects, len(mesh[1]))
+    wanted = only if options.alters_valid_solids else only & any_of(before)
+    mending, confirmed = Mending(Patched.unchanged(*mesh), before), True
+    if wanted.any():
+        found = None
+        if not options.alters_valid_solids:
+            found = mend_in_place(*mesh, wanted, before, options, lattice)
+        confirmed = found is None
+        mending = found or _from_whole(mesh, repair_whole(), wanted, before, options, judge)
+
+    patched, after, dropped = mending.patched, mending.defects, 0
+    if options.min_part_size:
+        gone, dropped = small_parts(
+            patched.vertices,
+            patched.triangles,
+            patched.source >= 0,
+            only[donors(patched.source)],
+            options.min_part_size,
+        )
+        patched = patched.only(~gone)
+    if dropped or (confirm and not confirmed):
+        after, confirmed = judged(patched, before, judge), True
+    report = _report(mesh, replace(mending, patched=patched, defects=after), before)
+    return _tidy(mesh, patched, after, replace(report, small_parts=dropped), lattice, confirmed)
+
+
+def _from_whole(
+    mesh: tuple[FloatArray, IndexArray],
+    whole: RepairResult,
+    wanted: Mask,
+    before: Defects,
+    options: Options,
+    judge: Judge,
+) -> Mending:
+    new = whole.vertices.astype(np.float64), whole.triangles
+    changes = changes_between(mesh, new, sources_of(whole.donor, whole.role))
+    figures = Figures(**{x.name: getattr(whole.report, x.name) for x in fields(Figures)})
+    found = fewest_changes(changes, wanted, before, options.goal, judge)
+    return Mending(*found, figures, whole.report.movement, whole.report.rounds)
+
+
+def _report(mesh: tuple[FloatArray, IndexArray], mending: Mending, before: Defects) -> RepairReport:
+    """The figures are counted again, for the changes that were made."""
+    (vertices, triangles), patched, whole = mesh, mending.patched, mending.figures
+    new, role = patched.triangles[patched.fresh], roles(patched.source[patched.fresh])
+    gone = patched.gone_of(len(triangles))
+    lost = gone & ~mask_of(len(gone), patched.source[patched.source >= 0])
+
+    def having(*names: str) -> IndexArray:
+        return new[np.isin(role, [ROLES.index(name) for name in names])]
+
+    def pieces(*names: str) -> int:
+        return count_of(shells(Edges.of_triangles(having(*names))))
+
+    merged = mask_of(len(vertices), triangles[gone & before["open"]])
+    split = len(having("kept")) - (gone & ~lost).sum()
+    if whole.stitches:
+        merged &= ~mask_of(len(patched.vertices), patched.triangles)[: len(vertices)]
+    sound = triangles[lost & ~any_of(before)] if whole.cavities and not len(new) else new[:0]
+    figures = Figures(
+        stitches=min(whole.stitches, int(merged.sum() + split)),
+        stitch_tolerance=whole.stitch_tolerance,
+        trimmed_area=min(whole.trimmed_area, float(areas(vertices, triangles[lost]).sum())),
+        rebuilt_triangles=min(whole.rebuilt_triangles, int(lost.sum())) * bool(pieces("rebuilt")),
+        caps=min(whole.caps, pieces("cap", "bridge")),
+        bridges=min(whole.bridges, pieces("bridge")),
+        cap_area=float(areas(patched.vertices, having("cap", "bridge")).sum()),
+        sheets=min(whole.sheets, pieces("back")),
+        thickness=whole.thickness * bool(pieces("back")),
+        cavities=min(whole.cavities, count_of(loose_parts(vertices, sound))),
+    )
+    changed = bool(len(new) or gone.any())
+    return RepairReport(
+        before={kind: int(found.sum()) for kind, found in before.items()},
+        after={kind: int(found.sum()) for kind, found in mending.defects.items()},
+        rounds=mending.rounds * changed,
+        movement=mending.movement if len(having("kept", "rebuilt")) else 0.0,
+        volume=volume(patched.vertices, patched.triangles),
+        rebuilt_area=float(areas(patched.vertices, having("rebuilt")).sum()),
+        **asdict(figures),
+    )
+
+
+def _tidy(
+    mesh: tuple[FloatArray, IndexArray],
+    patched: Patched,
+    defects: Defects,
+    report: RepairReport,
+    lattice: Lattice,
+    confirmed: bool,
+) -> PartialRepair:
+    """In the order of the sources. Vertices that were loose stay, and those that have become so go."""
+    kept = mask_of(len(patched.vertices), patched.triangles)
+    kept[: len(mesh[0])] |= ~mask_of(len(mesh[0]), mesh[1])
+    source, old = patched.source, np.flatnonzero(kept)
+    order = sort_rows(source < 0, donors(source))
+    source = source[order]
+    result = RepairResult(
+        vertices=patched.vertices.compress(kept, axis=0).astype(lattice.precision),
+        triangles=(np.cumsum(kept) - 1).take(patched.triangles.take(order, axis=0)),
+        source=np.maximum(source, -1),
+        donor=donors(source),
+        role=roles(source),
+        report=report,
+    )
+    left = {kind: np.flatnonzero(found[order]) for kind, found in defects.items()}
+    old_vertex = np.where(old < len(mesh[0]), old, -1)
+    return PartialRepair(result, old_vertex, patched.fresh[order], left, confirmed)
