@@ -21,6 +21,14 @@ OPTIONS = {
         "What sheets that enclose nothing are given. Automatic: a thousandth of the mesh's size",
     ),
     "max_hole_size": ("Max Hole Size", "In a surface, fill holes up to this width"),
+    "min_part_size": (
+        "Min Part Size",
+        "Remove loose parts that are smaller than this, from corner to corner of their box",
+    ),
+    "only": (
+        "Only Selected",
+        "Repair only the defects at the selected faces, edges and vertices, and leave all else as it is",
+    ),
     "stl_safe": (
         "Safe for STL",
         "Move touching parts apart by the least that works, so that they stay valid in an STL file",
@@ -82,6 +90,7 @@ REPAIR_OPTIONS = (
     "stitch_tolerance",
     "thickness",
     "max_hole_size",
+    "min_part_size",
     "stl_safe",
     "grid",
 )

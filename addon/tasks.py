@@ -18,11 +18,14 @@ from ..kernel.arrays import lengths
 from ..kernel.mesh import made_flush
 from .data import mirrors, trimming
 from .data.assembly_pieces import Piece
-from .data.polymesh import PolyMesh
+from .data.ghosts import ghost_of
+from .data.guesses import large_guesses
+from .data.measures import crumbs
+from .data.polymesh import Mesh, PolyMesh
+from .repairing import repair_all, repair_some
 
 Tell = Callable[[str, float], object]
 Arrays = dict[str, NDArray[Any]]
-Mesh = tuple[NDArray[Any], NDArray[Any]]
 _RESULT = ("vertices", "triangles", "source", "donor")
 
 
@@ -50,7 +53,7 @@ class Parcel:
 
     def result(self) -> kernel.RepairResult:
         arrays = {name: self.arrays[name] for name in (*_RESULT, "role")}
-        return kernel.RepairResult(**arrays, report=kernel.RepairReport(**self.details))
+        return kernel.RepairResult(**arrays, report=kernel.RepairReport(**self.details["report"]))
 
     def combination(self) -> tuple[kernel.Result, kernel.BooleanReport]:
         """A Boolean's result, or a half. Its sources count through all the operands."""
@@ -124,21 +127,28 @@ def _check(task: Parcel, tell: Tell) -> Parcel:
         report = kernel.check(*task.mesh)
         defects = report.defects
     tell("tracing", 0.8)
-    return Parcel("done", {**defects, "lines": report.intersection_lines})
+    small = crumbs(task.mesh, solid=report.valid and not found)
+    return Parcel("done", {**defects, "lines": report.intersection_lines}, {"crumbs": list(small)})
 
 
 def _repair(task: Parcel, tell: Tell) -> Parcel:
-    options = dict(task.details)
-    if found := mirrors.closing(task.mesh, options.pop("mirrors", ())):
-        result = kernel.repair(*mirrors.whole(task.mesh, found), **options, progress=tell)
-        result = mirrors.half(result, found, task.mesh, solid=options.get("goal") != "surface")
-        left = mirrors.defects((result.vertices, result.triangles), found)[0]
-        return Parcel("done", _arrays(result, "role") | left, asdict(result.report))
-    result = kernel.repair(*task.mesh, **options, progress=tell)
-    arrays = _arrays(result, "role")
-    if any(result.report.after.values()):  # a surface keeps its borders
-        arrays |= kernel.check(result.vertices, result.triangles).defects
-    return Parcel("done", arrays, asdict(result.report))
+    """Its arrays may have `only`, options for each triangle, and the defects that are known."""
+    options = task.details | {
+        x: task.arrays[x] for x in ("treat_as", "keep_open") if x in task.arrays
+    }
+    planes = mirrors.closing(task.mesh, options.pop("mirrors", ()))
+    if "only" in task.arrays:
+        known = task.defects() or None
+        done = repair_some(task.mesh, planes, options, task.arrays["only"], known, tell)
+    else:
+        done = repair_all(task.mesh, planes, options, tell)
+    result, solid = done.result, not (planes or any(map(len, done.defects.values())))
+    details = {"report": asdict(result.report), "confirmed": done.confirmed, "guesses": {}}
+    if done.confirmed:
+        details["guesses"] = large_guesses(task.mesh, result, options)
+        details["crumbs"] = list(crumbs((result.vertices, result.triangles), solid=solid))
+    ghost = {"ghost": ghost_of(task.mesh, result)}
+    return Parcel("done", _arrays(result, "role") | done.defects | done.partial | ghost, details)
 
 
 def _boolean(task: Parcel, tell: Tell) -> Parcel:

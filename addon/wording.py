@@ -25,6 +25,38 @@ KINDS = {
     "flipped": Kind("Flipped", "Faces that face against their neighbours", (0.2, 0.35, 1.0)),
 }
 
+# What a repair has added, by its name in `ROLES`, and what it has taken away.
+CHANGES = {
+    "cap": Kind("Cap", "Faces that close a hole", (0.15, 0.9, 0.3)),
+    "bridge": Kind("Bridge", "Faces that join rims or parts", (0.75, 0.95, 0.1)),
+    "back": Kind("Sheet's Back", "Faces that give a sheet its thickness", (0.95, 0.7, 0.4)),
+    "rebuilt": Kind("Rebuilt", "Faces in place of ones too shaken to stitch", (0.0, 0.6, 0.55)),
+    "removed": Kind("Removed", "Faces that were buried, doubled or loose", (0.95, 0.95, 1.0)),
+}
+MARKS = {
+    "solid": Kind("Marked Solid", "Pieces to close", (0.35, 0.5, 0.75)),
+    "sheet": Kind("Marked Sheet", "Pieces to give a thickness", (0.8, 0.5, 0.55)),
+    "keep_open": Kind("Kept Open", "Rims that a surface keeps", (0.55, 1.0, 0.6)),
+}
+SHOWN = KINDS | CHANGES | MARKS
+
+
+@dataclass(frozen=True)
+class Guess:
+    text: str  # with a place for its share
+    remedy: str
+    option: str  # that overrules it, with this value
+    value: str | bool | float
+
+
+GUESSES = {
+    "capped": Guess("Caps are {:.0%} of the surface", "Treat as Sheet", "treat_as", "sheet"),
+    "buried": Guess("Closing it buried {:.0%} of it", "Treat as Sheet", "treat_as", "sheet"),
+    "thickened": Guess("{:.0%} was taken for a sheet", "Treat as Solid", "treat_as", "solid"),
+    "rebuilt": Guess("{:.0%} of it was built anew", "Goal: Surface", "goal", "surface"),
+    "turned": Guess("{:.0%} was turned outward", "Trust Normals", "trust_normals", True),
+    "stitched": Guess("Stitches moved it by {:.1%}", "Do Not Stitch", "stitch_tolerance", 0.0),
+}
 SURFACES = {
     "plane": Kind("Plane", "Flat", (0.45, 0.6, 0.8)),
     "cylinder": Kind("Cylinder", "Round and straight", (0.2, 0.75, 0.35)),
@@ -73,9 +105,9 @@ def changes(
     before, after, holes = report.before, report.after, report.caps - report.bridges
     rebuilt = counted(report.rebuilt_triangles, "triangle")
     lines = {
-        "Removed faces with no area": before["degenerate"],
-        "Merged overlapping faces": before["overlap"],
-        "Cut along intersections": before["intersection"],
+        "Removed faces with no area": before["degenerate"] > after["degenerate"],
+        "Merged overlapping faces": before["overlap"] > after["overlap"],
+        "Cut along intersections": before["intersection"] > after["intersection"],
         "Mended buried or inside-out parts": before["shell"] > after["shell"],
         "Welded open edges": before["open"] > after["open"]
         and not (report.stitches or report.caps or report.sheets or report.rebuilt_triangles),
@@ -89,6 +121,7 @@ def changes(
         f"Filled {counted(report.cavities, 'hollow')}": report.cavities,
         f"Made {counted(report.sheets, 'sheet')} {length(report.thickness)} thick": report.sheets,
         f"Removed {counted(report.loose_vertices, 'loose vertex', 'loose vertices')}": report.loose_vertices,
+        f"Removed {counted(report.small_parts, 'small part')}": report.small_parts,
         f"Parted {counted(report.parted, 'vertex', 'vertices')} for STL": report.parted,
     }
     done = [line for line, happened in lines.items() if happened]

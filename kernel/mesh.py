@@ -3,14 +3,19 @@
 Like `arrays`, this is a toolbox within the project, and no promise to scripts.
 """
 
+from ._arrangement.uncovered import uncovered
 from ._closing.polygon_splits import split_polygons
+from ._interface.arguments import read_options
 from ._mesh.barycentric import nearest_weights
 from ._mesh.graphs import components, count_of
-from ._mesh.measures import areas, diagonal, nearby_origin, normals, solid_angles, spacing
-from ._mesh.surface import loose_parts, weld
+from ._mesh.measures import areas, diagonal, nearby_origin, normals, solid_angles, spacing, volumes
+from ._mesh.surface import loose_parts, position_hashes, weld
 from ._mesh.topology import Edges, compact, edge_keys, next_corner, parities
+from ._operations.repair_only import repair_only
 from ._pipeline.recheck import spoiled_by
+from ._pipeline.small_parts import part_sizes
 from ._search.boxes import box_elements, near_any
+from ._search.nearest import nearest_triangles
 from ._stitching.flush import made_flush
 
 __all__ = [
@@ -26,13 +31,20 @@ __all__ = [
     "made_flush",
     "near_any",
     "nearby_origin",
+    "nearest_triangles",
     "nearest_weights",
     "next_corner",
     "normals",
     "parities",
+    "part_sizes",
+    "position_hashes",
+    "read_options",
+    "repair_only",
     "solid_angles",
     "spacing",
     "split_polygons",
     "spoiled_by",
+    "uncovered",
+    "volumes",
     "weld",
 ]

@@ -5,10 +5,14 @@ from bpy.props import PointerProperty
 
 from .operators.boolean import EXACT_REPAIR_OT_boolean
 from .operators.check import EXACT_REPAIR_OT_check
+from .operators.clear import EXACT_REPAIR_OT_clear
 from .operators.cut import EXACT_REPAIR_OT_cut
+from .operators.focus import EXACT_REPAIR_OT_focus
 from .operators.hidden_parts import EXACT_REPAIR_OT_hidden_parts
+from .operators.mark import EXACT_REPAIR_OT_mark
 from .operators.recognize import EXACT_REPAIR_OT_recognize
-from .operators.repair import EXACT_REPAIR_OT_repair
+from .operators.repair import EXACT_REPAIR_OT_overrule, EXACT_REPAIR_OT_repair
+from .operators.repair_place import EXACT_REPAIR_OT_repair_place
 from .operators.select import EXACT_REPAIR_OT_select
 from .operators.select_region import EXACT_REPAIR_OT_select_region
 from .operators.show_parts import EXACT_REPAIR_OT_show_parts
@@ -17,10 +21,16 @@ from .operators.subdivide import EXACT_REPAIR_OT_subdivide
 from .results import freshness
 from .results.findings import ExactRepairFindings
 from .results.regions import ExactRepairRegion, ExactRepairSurfaces
+from .running import live_check
 from .running.worker_process import Job
-from .settings import ExactRepairSettings
+from .settings import ExactRepairSettings, ExactRepairView
 from .ui import overlay
 from .ui.main_panel import EXACT_REPAIR_PT_main, EXACT_REPAIR_PT_options
+from .ui.overview_panels import (
+    EXACT_REPAIR_PT_measures,
+    EXACT_REPAIR_PT_objects,
+    EXACT_REPAIR_UL_objects,
+)
 from .ui.tool_panels import (
     EXACT_REPAIR_PT_boolean,
     EXACT_REPAIR_PT_curved,
@@ -31,11 +41,17 @@ from .ui.tool_panels import (
 
 _CLASSES = (
     ExactRepairSettings,
+    ExactRepairView,
     ExactRepairRegion,
     ExactRepairSurfaces,
     ExactRepairFindings,
     EXACT_REPAIR_OT_check,
     EXACT_REPAIR_OT_repair,
+    EXACT_REPAIR_OT_repair_place,
+    EXACT_REPAIR_OT_overrule,
+    EXACT_REPAIR_OT_mark,
+    EXACT_REPAIR_OT_clear,
+    EXACT_REPAIR_OT_focus,
     EXACT_REPAIR_OT_boolean,
     EXACT_REPAIR_OT_cut,
     EXACT_REPAIR_OT_subdivide,
@@ -46,6 +62,9 @@ _CLASSES = (
     EXACT_REPAIR_OT_select_region,
     EXACT_REPAIR_OT_step,
     EXACT_REPAIR_PT_main,
+    EXACT_REPAIR_UL_objects,
+    EXACT_REPAIR_PT_objects,
+    EXACT_REPAIR_PT_measures,
     EXACT_REPAIR_PT_options,
     EXACT_REPAIR_PT_boolean,
     EXACT_REPAIR_PT_curved,
@@ -67,7 +86,9 @@ def register() -> None:
         bpy.utils.register_class(cls)
     bpy.types.Scene.exact_repair = PointerProperty(type=ExactRepairSettings)
     bpy.types.Mesh.exact_repair = PointerProperty(type=ExactRepairFindings)
+    bpy.types.WindowManager.exact_repair = PointerProperty(type=ExactRepairView)
     freshness.register()
+    live_check.register()
     overlay.register()
     _commands.append(bpy.utils.register_cli_command("exact_repair", _command))
 
@@ -77,7 +98,9 @@ def unregister() -> None:
         Job.running.close()
     bpy.utils.unregister_cli_command(_commands.pop())
     overlay.unregister()
+    live_check.unregister()
     freshness.unregister()
+    del bpy.types.WindowManager.exact_repair
     del bpy.types.Mesh.exact_repair, bpy.types.Scene.exact_repair
     for cls in reversed(_CLASSES):
         bpy.utils.unregister_class(cls)

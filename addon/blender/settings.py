@@ -10,6 +10,7 @@ from typing import Any
 import bpy
 from bpy.props import (
     BoolProperty,
+    BoolVectorProperty,
     EnumProperty,
     FloatProperty,
     IntProperty,
@@ -19,6 +20,7 @@ from bpy.props import (
 
 from ...kernel import CREASE_ANGLE, LARGEST_SET
 from ..options import CHOICES, OPTIONS, key_of
+from ..wording import GUESSES, SHOWN
 from .transfer.objects import Refusal
 
 CALL = {"options": {"SKIP_SAVE"}}
@@ -45,11 +47,11 @@ def _switches(common: Mapping[str, Any], *options: str) -> dict[str, Any]:
     return {option: BoolProperty(**worded(option), **common) for option in options}
 
 
-def repair_options(**common: Any) -> dict[str, Any]:
+def open_piece_options(**common: Any) -> dict[str, Any]:
     return {
         **_choice("goal", common),
         **_choice("treat_as", common),
-        **_switches(common, "remove_cavities", "trust_normals", "stl_safe"),
+        **_switches(common, "trust_normals"),
         "use_stitch_tolerance": BoolProperty(
             name="Set Stitch Tolerance",
             description="Use this tolerance, not the automatic one",
@@ -60,7 +62,15 @@ def repair_options(**common: Any) -> dict[str, Any]:
             name="Set Thickness", description="Use this thickness, not the automatic one", **common
         ),
         **_length("thickness", common, 0.002),
+    }
+
+
+def repair_options(**common: Any) -> dict[str, Any]:
+    return {
+        **open_piece_options(**common),
+        **_switches(common, "remove_cavities", "stl_safe"),
         **_length("max_hole_size", common),
+        **_length("min_part_size", common),
         **_length("grid", common),
     }
 
@@ -145,6 +155,12 @@ class ExactRepairSettings(bpy.types.PropertyGroup):
         ),
         "cap_material": PointerProperty(**worded("cap_material"), type=bpy.types.Material),
         "plane_object": PointerProperty(**worded("plane_object"), type=bpy.types.Object),
+        "live_check": BoolProperty(
+            name="Live Check",
+            description="After each edit of a checked mesh, check it again in the background",
+            update=lambda self, context: context.scene.update_tag(),
+            options=set(),
+        ),
         "show_overlay": BoolProperty(
             name="Overlay",
             description="Colour what was found on the selected objects in the viewport",
@@ -152,6 +168,31 @@ class ExactRepairSettings(bpy.types.PropertyGroup):
             options=set(),
         ),
     }
+
+
+def _redraw(self: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+    if context.area:
+        context.area.tag_redraw()
+
+
+class ExactRepairView(bpy.types.PropertyGroup):
+    """What is neither saved nor undone"""
+
+    __annotations__ = {
+        "shown": BoolVectorProperty(
+            name="Show",
+            description="Show this kind in the overlay, and visit it with Previous and Next",
+            size=len(SHOWN),
+            default=[True] * len(SHOWN),
+            update=_redraw,
+        ),
+        "object_row": IntProperty(name="Object", get=lambda self: -1, set=lambda self, row: None),
+    }
+
+
+def hidden_kinds(context: bpy.types.Context) -> set[str]:
+    shown = context.window_manager.exact_repair.shown
+    return {kind for kind, wanted in zip(SHOWN, shown, strict=True) if not wanted}
 
 
 def fill_from_scene(operator: bpy.types.Operator, scene: bpy.types.Scene) -> None:
@@ -188,3 +229,33 @@ def draw_options(operator: bpy.types.Operator, *names: str) -> None:
             layout.prop_search(operator, name, bpy.data, "materials")
         else:
             layout.prop(operator, name)
+
+
+def draw_repair_options(
+    layout: bpy.types.UILayout, owner: Any, guesses: Mapping[str, float]
+) -> None:
+    """For the sidebar and the redo panel. Each large guess is named above the option that overrules it."""
+
+    def place_for(option: str) -> bpy.types.UILayout:
+        column = layout.column(align=True)
+        for name, share in guesses.items():
+            if name in GUESSES and GUESSES[name].option == option:
+                column.label(text=GUESSES[name].text.format(share), icon="QUESTION")
+        return column
+
+    solid, layout.use_property_split = owner.goal == "SOLID", False
+    place_for("goal").row().prop(owner, "goal", expand=True)
+    if solid:
+        column = place_for("treat_as")
+        column.label(text="Treat Open Pieces As")
+        column.row().prop(owner, "treat_as", expand=True)
+    for name, label in (("stitch_tolerance", "Stitch"), ("thickness", "Thickness"))[: 1 + solid]:
+        row = place_for(name).row(align=True)
+        row.prop(owner, f"use_{name}", text="")
+        if getattr(owner, f"use_{name}"):
+            row.prop(owner, name, text=label)
+        else:
+            row.label(text=f"Set {OPTIONS[name][0]}")
+    switches = ("remove_cavities", "stl_safe") if solid else ("max_hole_size",)
+    for name in (*switches, "trust_normals", "min_part_size", "grid"):
+        place_for(name).prop(owner, name)

@@ -6,6 +6,9 @@ import bpy
 
 from ..wording import figure
 
+_METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
+_POWERS = ("", "\N{SUPERSCRIPT TWO}", "\N{SUPERSCRIPT THREE}")
+
 
 def length_writer(scene: bpy.types.Scene, scale: float) -> Callable[[float], str]:
     """Writes a length of the mesh in the scene's units."""
@@ -22,20 +25,23 @@ def length_writer(scene: bpy.types.Scene, scale: float) -> Callable[[float], str
     return write
 
 
-def measure_writer(scene: bpy.types.Scene, scale: float) -> Callable[[float], str]:
-    """The same as a drawing would have it, for lengths that the artist compares: "5.00 mm"."""
+def measure_writer(scene: bpy.types.Scene, scale: float) -> Callable[..., str]:
+    """As a drawing would have it: "5.00 mm". A second argument of 2 or 3 is for an area or a volume."""
     units = scene.unit_settings
 
-    def write(length: float) -> str:
+    def write(measure: float, power: int = 1) -> str:
         if units.system == "NONE":
-            return figure(length * scale)
-        metres = length * scale * units.scale_length
+            return figure(measure * scale**power)
+        metric = measure * (scale * units.scale_length) ** power
         if units.system == "IMPERIAL":
-            return f"{figure(metres / 0.0254)} in"
-        if units.length_unit == "CENTIMETERS":
-            return f"{figure(metres * 100)} cm"
-        if units.length_unit == "MILLIMETERS" or metres < 0.9995:
-            return f"{figure(metres * 1000)} mm"
-        return f"{figure(metres)} m"
+            name = "in"
+        elif units.length_unit in ("CENTIMETERS", "MILLIMETERS") and power == 1:
+            name = "cm" if units.length_unit == "CENTIMETERS" else "mm"
+        else:
+            fitting = (
+                x for x in ("m", "cm")[:power] if abs(metric) >= 0.9995 * _METRES[x] ** power
+            )
+            name = next(fitting, "mm")
+        return f"{figure(metric / _METRES[name] ** power)} {name}{_POWERS[power - 1]}"
 
     return write

@@ -83,6 +83,7 @@ _VALUES: dict[str, dict[str, Any]] = {
     "stitch_tolerance": _LENGTH,
     "thickness": _LENGTH | {"type": _positive},
     "max_hole_size": _LENGTH,
+    "min_part_size": _LENGTH,
     "grid": _LENGTH_OR_NONE,
     "levels": {"type": _count, "metavar": "N"},
     "tolerance": _LENGTH_OR_NONE,

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -51,6 +51,9 @@ class Document(Protocol):
     def face_holdings(self) -> frozenset[str]: ...
 
     def shading(self, index: int) -> Shading: ...
+
+    def marks(self, index: int, unmarked: str) -> dict[str, Any]:
+        """What the artist has marked in Blender, as options of a repair."""
 
     def put(self, index: int, result: Result, largest: float) -> Carried:
         """Replace a part's mesh with the result of an operation on it."""
@@ -102,6 +105,9 @@ class PlainDocument:
     def shading(self, index: int) -> Shading:
         layer = self.parts[index].mesh.layer(NORMAL)
         return Shading(layer.values if layer else None)
+
+    def marks(self, index: int, unmarked: str) -> dict[str, Any]:
+        return {}
 
     def put(self, index: int, result: Result, largest: float) -> Carried:
         """The result is about the part's `nearby_origin`."""

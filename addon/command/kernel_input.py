@@ -17,6 +17,7 @@ _LENGTHS = (
     "stitch_tolerance",
     "thickness",
     "max_hole_size",
+    "min_part_size",
     "tolerance",
     "merge_distance",
     "grid",

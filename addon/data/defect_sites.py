@@ -1,11 +1,20 @@
-"""Defective faces gathered into places that an artist can visit one by one."""
+"""Marked faces gathered into places that an artist can visit one by one."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...kernel.arrays import FloatArray, Mask, extents, group_rows, lengths, sum_rows
-from ...kernel.mesh import compact, count_of, loose_parts, normals
+from ...kernel.arrays import (
+    FloatArray,
+    IndexArray,
+    Mask,
+    extents,
+    group_rows,
+    inverse_of,
+    lengths,
+    sum_rows,
+)
+from ...kernel.mesh import loose_parts, normals
 from .polymesh import PolyMesh
 
 
@@ -17,23 +26,29 @@ class Sites:
     facing: FloatArray  # the sum of its normals, each as long as twice the area
     area: FloatArray
 
+    @classmethod
+    def of(cls, corners: FloatArray, site: IndexArray) -> "Sites":
+        """For triangles (k, 3, 3), and the site that each is of."""
+        points, triangles = _soup(corners)
+        first, normal = group_rows(site)[0], normals(points, triangles)
+        low, high = extents(np.repeat(site, 3), len(first), points)
+        area, spot = np.bincount(site, lengths(normal)) / 2, points[triangles[first]].mean(axis=1)
+        return cls(low, high, spot, sum_rows(site, len(first), normal), area)
+
     def __len__(self) -> int:
         return len(self.low)
 
 
-def find_sites(mesh: PolyMesh, polygons: Mask) -> Sites:
-    """Faces that touch at a corner are one site, welded or not."""
-    used, triangles = compact(len(mesh.positions), mesh.triangles[polygons[mesh.triangle_polygon]])
-    points = mesh.positions[used].astype(np.float64)
-    first, site = group_rows(loose_parts(points, triangles))
-    low, high = extents(np.repeat(site, 3), count_of(site), points[triangles.reshape(-1)])
-    normal = normals(points, triangles)
-    area = np.bincount(site, lengths(normal)) / 2
-    return Sites(
-        low, high, points[triangles[first]].mean(axis=1), sum_rows(site, len(first), normal), area
-    )
+def find_sites(corners: FloatArray) -> IndexArray:
+    """Triangles (k, 3, 3) that touch at a corner are one site. Sites are in their triangles' order."""
+    site = loose_parts(*_soup(corners))
+    return inverse_of(np.argsort(group_rows(site)[0]))[site]
 
 
-def rim_lines(mesh: PolyMesh) -> FloatArray:
-    """(k, 2, 3) the edges that have one face."""
-    return mesh.positions[mesh.edges[np.bincount(mesh.corner_edge, minlength=len(mesh.edges)) == 1]]
+def _soup(corners: FloatArray) -> tuple[FloatArray, IndexArray]:
+    return corners.reshape(-1, 3).astype(np.float64), np.arange(3 * len(corners)).reshape(-1, 3)
+
+
+def rim_edges(mesh: PolyMesh) -> Mask:
+    """Those that have one face."""
+    return np.bincount(mesh.corner_edge, minlength=len(mesh.edges)) == 1

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernel.arrays import FloatArray, IndexArray, Mask, mask_of, unit
-from ...kernel.mesh import compact
+from ...kernel.arrays import FloatArray, IndexArray, Mask, mask_of, no_indices, unit
 from .polymesh import Layer, PolyMesh, Weights
 
 
@@ -107,19 +106,25 @@ def concatenated(meshes: Sequence[PolyMesh], white: Collection[str] = ()) -> Pol
 
 def only_polygons(mesh: PolyMesh, chosen: Mask) -> PolyMesh:
     """With the vertices and edges that these use."""
-    bare = mesh.bare_polygons(chosen)
-    used, corner_vertex = compact(len(mesh.positions), bare.corner_vertex)
-    edges, corner_edge = compact(len(mesh.edges), bare.corner_edge)
-    rows = {"POINT": used, "EDGE": edges, "FACE": chosen, "CORNER": np.repeat(chosen, mesh.sizes)}
-    old = mesh.weights
-    kept = mask_of(len(mesh.positions), used)[old.vertex]
+    corners = np.repeat(chosen, mesh.sizes)
+    edges = mask_of(len(mesh.edges), mesh.corner_edge[corners] if len(mesh.edges) else no_indices())
+    return only_elements(
+        mesh, chosen, edges, mask_of(len(mesh.positions), mesh.corner_vertex[corners])
+    )
+
+
+def only_elements(mesh: PolyMesh, polygons: Mask, edges: Mask, vertices: Mask) -> PolyMesh:
+    """The edges and vertices must include those that the polygons use."""
+    bare, vertex, old = mesh.bare_polygons(polygons), np.cumsum(vertices) - 1, mesh.weights
+    corners, kept = np.repeat(polygons, mesh.sizes), vertices[old.vertex]
+    rows = {"POINT": vertices, "EDGE": edges, "FACE": polygons, "CORNER": corners}
     return PolyMesh(
-        mesh.positions[used],
+        mesh.positions.compress(vertices, axis=0),
         bare.sizes,
-        corner_vertex,
+        vertex.take(bare.corner_vertex),
         bare.triangle_corners,
-        np.searchsorted(used, mesh.edges[edges]),
-        corner_edge,
-        tuple(replace(layer, values=layer.values[rows[layer.domain]]) for layer in mesh.layers),
-        Weights(np.searchsorted(used, old.vertex[kept]), old.group[kept], old.weight[kept]),
+        vertex.take(mesh.edges.compress(edges, axis=0)),
+        (np.cumsum(edges) - 1).take(bare.corner_edge),
+        tuple(replace(x, values=x.values.compress(rows[x.domain], axis=0)) for x in mesh.layers),
+        Weights(vertex[old.vertex[kept]], old.group[kept], old.weight[kept]),
     )

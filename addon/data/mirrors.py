@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ... import kernel
 from ...kernel.arrays import FloatArray, IndexArray, Mask, dot, unit
 from ...kernel.mesh import Edges, areas, compact, spacing
+from .polymesh import Mesh
 
-Mesh = tuple[FloatArray, IndexArray]
 _ROUNDING_STEPS = 8  # float steps, within which a repaired vertex is still in the plane
 
 
@@ -55,6 +56,19 @@ def whole(mesh: Mesh, mirrors: Sequence[Mirror]) -> Mesh:
         triangles = np.concatenate([triangles, image[triangles[:, ::-1]]])
     used, triangles = compact(len(vertices), triangles)
     return vertices[used].astype(np.float32), triangles
+
+
+def for_images(values: NDArray[Any], mirrors: Sequence[Mirror]) -> NDArray[Any]:
+    """A value for each triangle, or for each side (m, 3), as `whole` has them."""
+    for _ in mirrors:
+        values = np.concatenate([values, values[:, [1, 0, 2]] if values.ndim > 1 else values])
+    return values
+
+
+def seams(mesh: Mesh, mirrors: Sequence[Mirror]) -> Mask:
+    """(m, 3) the sides that lie in a mirror."""
+    on_it = [mirror.on_it(mesh[0].astype(np.float64))[mesh[1]] for mirror in mirrors]
+    return np.any([corners & corners[:, [1, 2, 0]] for corners in on_it], axis=0)
 
 
 def defects(

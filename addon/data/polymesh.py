@@ -17,6 +17,7 @@ from ...kernel.arrays import (
     run_heads,
 )
 
+Mesh = tuple[FloatArray, IndexArray]  # vertices and triangles, as the kernel takes them
 Domain = Literal["POINT", "EDGE", "FACE", "CORNER"]
 Blend = Literal[
     "nearest",  # integers, flags and text

@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ... import kernel
-from ...kernel.arrays import FloatArray, IndexArray, Mask, chunks, least_in_groups
+from ...kernel.arrays import IndexArray, Mask, chunks, least_in_groups
 from ...kernel.mesh import Edges, areas, compact, components, solid_angles, weld
+from .polymesh import Mesh
 
-Mesh = tuple[FloatArray, IndexArray]
 _ANGLES_AT_ONCE = 500_000
 _ON_IT = 0.25  # of a winding number, from a half: a point that lies in the tool's own surface
 

@@ -36,8 +36,9 @@ def read_options(count: int, **given: Any) -> Options:
     """A repair's, for a mesh of so many triangles."""
     treat_as, keep_open = given.get("treat_as", "auto"), given.get("keep_open")
     if not (isinstance(treat_as, str) and treat_as in TREATMENTS):
-        names = np.asarray(treat_as if np.iterable(treat_as) else [], object)
-        if names.shape != (count,) or not all(name in TREATMENTS for name in set(map(str, names))):
+        names = treat_as if isinstance(treat_as, np.ndarray) else np.asarray(treat_as, object)
+        names = names.astype(str)
+        if names.shape != (count,) or not np.isin(names, TREATMENTS).all():
             raise MeshError(
                 "treat_as must be 'auto', 'solid' or 'sheet', or one of those for each triangle, "
                 f"not {reprlib.repr(treat_as)}"

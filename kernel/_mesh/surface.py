@@ -88,7 +88,7 @@ def loose_parts(vertices: FloatArray, triangles: IndexArray) -> IndexArray:
 
 
 def position_hashes(vertices: FloatArray) -> IndexArray:
-    """Equal for equal positions, and seldom otherwise."""
+    """Equal for equal positions, and seldom otherwise. Saved files hold values that come from these."""
     bits = np.add(vertices, 0.0, dtype=np.float64, order="C").view(np.uint64)
     mixed = np.zeros(len(bits), np.uint64)
     for column in bits.T:

@@ -102,8 +102,7 @@ def repair(
         result = _repair_whole(*mesh, options, lattice, tell)
     else:
         whole = partial(_repair_whole, *mesh, replace(options, min_part_size=0), lattice, tell)
-        defects = survey(*mesh).defects
-        result = repair_only(mesh, chosen, defects, options, whole, lattice=lattice).result
+        result = repair_only(mesh, chosen, options, whole, lattice=lattice).result
     tell("done")
     return result
 

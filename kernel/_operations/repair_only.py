@@ -45,29 +45,30 @@ class PartialRepair:
 def repair_only(
     mesh: tuple[FloatArray, IndexArray],
     only: Mask,
-    defects: dict[str, IndexArray],
     options: Options,
     repair_whole: Callable[[], RepairResult],
+    known: dict[str, IndexArray] | None = None,
     *,
     lattice: Lattice = _FLOAT32,
     judge: Judge = exact_judge,
-    confirm: bool = True,
 ) -> PartialRepair:
-    """`defects` are the mesh's, as `judge` finds them. `repair_whole` is called only if need be.
+    """`repair_whole` is called only if the faces around the places do not tell what they need.
 
-    Without `confirm`, a plain place costs little more than its own size, however large the mesh.
+    `known` has at least the triangles with each defect. A plain place then costs little more than its
+    own size, however large the mesh, and the result is not `confirmed`.
     """
     if options.grid:
         raise MeshError("A grid moves every vertex, so it cannot be used for only some places")
-    before = as_masks(defects, len(mesh[1]))
+    before = as_masks(known or judge(*mesh, None), len(mesh[1]))
     wanted = only if options.alters_valid_solids else only & any_of(before)
-    mending, confirmed = Mending(Patched.unchanged(*mesh), before), True
+    mending, confirmed = Mending(Patched.unchanged(*mesh), before), not known
     if wanted.any():
-        found = None
-        if not options.alters_valid_solids:
-            found = mend_in_place(*mesh, wanted, before, options, lattice)
-        confirmed = found is None
-        mending = found or _from_whole(mesh, repair_whole(), wanted, before, options, judge)
+        if found := mend_in_place(*mesh, wanted, before, options, lattice):
+            mending, confirmed = found, False
+        else:
+            before = as_masks(judge(*mesh, None), len(mesh[1])) if known else before
+            mending = _from_whole(mesh, repair_whole(), wanted, before, options, judge)
+            confirmed = True
 
     patched, after, dropped = mending.patched, mending.defects, 0
     if options.min_part_size:
@@ -79,7 +80,7 @@ def repair_only(
             options.min_part_size,
         )
         patched = patched.only(~gone)
-    if dropped or (confirm and not confirmed):
+    if dropped or not (confirmed or known):
         after, confirmed = judged(patched, before, judge), True
     report = _report(mesh, replace(mending, patched=patched, defects=after), before)
     return _tidy(mesh, patched, after, replace(report, small_parts=dropped), lattice, confirmed)

@@ -24,7 +24,7 @@ from .survey import DEFECT_KINDS, survey
 
 Defects = dict[str, Mask]  # for each kind, the triangles that have it
 # From vertices, triangles, and those of them that may have a contact, to their defects.
-Judge = Callable[[FloatArray, IndexArray, Mask], dict[str, IndexArray]]
+Judge = Callable[[FloatArray, IndexArray, Mask | None], dict[str, IndexArray]]
 
 _MARGIN = 2.0  # of a place's size: its surroundings then outweigh it, and hold a rim that faces it
 _PLAIN_HOLE = 0.15  # of the area around it: at no price could such a cap make its piece a sheet
@@ -52,7 +52,7 @@ def any_of(defects: Defects, kinds: Collection[str] = DEFECT_KINDS) -> Mask:
 
 
 def exact_judge(
-    vertices: FloatArray, triangles: IndexArray, changed: Mask
+    vertices: FloatArray, triangles: IndexArray, changed: Mask | None
 ) -> dict[str, IndexArray]:
     return survey(vertices, triangles, changed).defects
 
@@ -117,12 +117,13 @@ def mend_in_place(
 ) -> Mending | None:
     """What needs no decision about inside and outside, from the faces around it alone; else None.
 
-    That is a plain hole, a crack, and faces that are flipped, doubled or flat. The defects that it
-    returns have not been searched for parts that are buried or inside out.
+    That is a plain hole, a crack, and faces that are flipped, doubled or flat. `before` may name more
+    triangles than it should. Parts that are buried or inside out are not looked for again.
     """
-    if (wanted & before["shell"]).any() or options.told("sheet", np.flatnonzero(wanted)).any():
+    sheets = options.told("sheet", np.flatnonzero(wanted))
+    if options.alters_valid_solids or (wanted & before["shell"]).any() or sheets.any():
         return None
-    inside = _around(vertices, triangles, wanted, any_of(before, _NEVER_NEW))
+    place, inside = _around(vertices, triangles, wanted, any_of(before, _NEVER_NEW))
     rows, outside = np.flatnonzero(inside), triangles.compress(~inside, axis=0)
     used, corners = compact(len(vertices), triangles[rows])
     at_border = mask_of(len(vertices), outside)[triangles[rows]]
@@ -136,7 +137,7 @@ def mend_in_place(
         keep_open=spared,
     )
     try:
-        local, cleared = _mended(vertices[used], corners, wanted[rows], gently, lattice)
+        local = _mended(vertices[used], corners, wanted[rows], gently, lattice)
     except RepairError:
         return None
 
@@ -145,12 +146,13 @@ def mend_in_place(
         [patched.triangles[patched.fresh], corners[patched.gone_of(len(rows))]]
     )
     after = {
-        kind: np.where(patched.fresh, found, before[kind][donor] & ~cleared[kind])
+        kind: np.where(patched.fresh, found, before[kind][donor] & (found | ~place[donor]))
         for kind, found in local.defects.items()
     }
     after["shell"] = before["shell"][donor]
     if (
         (any_of(after, _NEVER_NEW) & (wanted[donor] | patched.fresh)).any()
+        or (local.defects["flipped"] & ~before["flipped"][donor]).any()  # too few sound ones around
         or not _holes_are_plain(patched)
         or near_any(patched.vertices, stirred, vertices, outside).any()
     ):
@@ -168,21 +170,24 @@ def mend_in_place(
     return replace(local, patched=whole, defects=defects)
 
 
-def _around(vertices: FloatArray, triangles: IndexArray, wanted: Mask, defective: Mask) -> Mask:
-    """The triangles in a wide box about each place that has a wanted one."""
+def _around(
+    vertices: FloatArray, triangles: IndexArray, wanted: Mask, defective: Mask
+) -> tuple[Mask, Mask]:
+    """The places that have a wanted triangle, and all triangles in a wide box about each."""
     used, corners = compact(len(vertices), triangles[defective])
     place = loose_parts(vertices[used], corners)
     low, high = extents(np.repeat(place, 3), place.max() + 1, vertices[used[corners.reshape(-1)]])
     chosen = np.unique(place[wanted[defective]])
     margin = _MARGIN * lengths(high - low)[chosen, None]
     boxes = box_elements(low[chosen] - margin, high[chosen] + margin)
-    return near_any(*boxes, vertices, triangles)
+    own = mask_of(len(triangles), np.flatnonzero(defective)[np.isin(place, chosen)])
+    return own, near_any(*boxes, vertices, triangles)
 
 
 def _mended(
     vertices: FloatArray, triangles: IndexArray, wanted: Mask, options: Options, lattice: Lattice
-) -> tuple[Mending, Defects]:
-    """As a surface; and the defects that its triangles have lost."""
+) -> Mending:
+    """As a surface."""
     found = survey(vertices, triangles)
     if not len(found.surface):
         raise RepairError("No triangle has any area")
@@ -195,8 +200,7 @@ def _mended(
         (vertices, triangles), (new.vertices, new.triangles), new.draft.source
     )
     patched, after = fewest_changes(changes, wanted, before, "solid", exact_judge)
-    cleared = {kind: before[kind][donors(patched.source)] & ~x for kind, x in after.items()}
-    return Mending(patched, after, repaired.figures, new.draft.movement, new.rounds), cleared
+    return Mending(patched, after, repaired.figures, new.draft.movement, new.rounds)
 
 
 def _holes_are_plain(patched: Patched) -> bool:

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Installs the zip in a real Blender, and uses it with mouse and keys as a new user would.
 
-    drive.py BLENDER ZIP FOLDER [--root ROOT]
+    drive.py BLENDER ZIP FOLDER [--root ROOT] [--only STORY ...]
 
 BLENDER is any command that starts Blender with a window on X11, where xdotool and ImageMagick's
 `import` are installed. Screenshots and a log go to FOLDER. If Blender runs in a chroot, give that
@@ -26,6 +26,7 @@ def main():
     parser.add_argument("zip")
     parser.add_argument("folder", type=Path)
     parser.add_argument("--root", type=Path, default=Path("/"))
+    parser.add_argument("--only", nargs="+", default=[], help="Stories, as steps.py names them")
     call = parser.parse_args()
     inside = call.folder.absolute()
     folder = call.root / inside.relative_to("/")
@@ -33,7 +34,8 @@ def main():
     (folder / "user").mkdir(parents=True)
     (folder / "log.txt").write_text("")
     shutil.copy(call.zip, folder / "exact_repair.zip")
-    shutil.copy(HERE / "steps.py", folder)
+    for script in HERE.glob("*.py"):
+        shutil.copy(script, folder)
     shutil.copy(HERE.parents[1] / "assets" / "kettlebell.obj", folder)
     environment = os.environ | {"BLENDER_USER_RESOURCES": str(inside / "user")}
     install = [
@@ -57,7 +59,7 @@ def main():
     subprocess.run([call.blender, *batch], env=environment, check=True)
     window = ["--window-geometry", "0", "0", "1600", "1000", "--python", str(inside / "steps.py")]
     run = subprocess.run(
-        [call.blender, *window],
+        [call.blender, *window, "--", *call.only],
         env=environment,
         capture_output=True,
         text=True,

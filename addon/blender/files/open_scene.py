@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
+from typing import Any
 
 import bpy
 import numpy as np
@@ -14,6 +15,7 @@ from ...data.shading import Shading
 from ...formats.errors import FileError
 from ...formats.model import Model, Part, Placement
 from ...formats.registry import kind_of
+from ..results.marks import marks_as_options
 from ..results.new_mesh import replace_mesh
 from ..transfer.assemblies import LooseParts, Objects
 from ..transfer.joined_data import give_material
@@ -52,6 +54,10 @@ class OpenScene:
     def shading(self, index: int) -> Shading:
         with object_mode(bpy.context):
             return read_shading(self._objects[index].data)
+
+    def marks(self, index: int, unmarked: str) -> dict[str, Any]:
+        with object_mode(bpy.context):
+            return marks_as_options(self._objects[index].data, self.parts[index].mesh, unmarked)
 
     def put(self, index: int, result: Result, largest: float) -> Carried:
         obj = self._objects[index]

@@ -4,7 +4,7 @@ import bpy
 
 from ... import wording
 from ...tasks import Parcel, mesh_task
-from ..results import findings
+from ..results import findings, latest
 from ..running.per_object_operator import PerObjectOperator, Ticket, require_unchanged
 from ..settings import CALL, modifiers_option, selected_option
 from ..transfer.meshes import fingerprint, read_geometry
@@ -56,6 +56,7 @@ class EXACT_REPAIR_OT_check(PerObjectOperator):
 def _store(obj: bpy.types.Object, ticket: Ticket, outcome: Parcel) -> str:
     require_unchanged(obj, ticket)
     geometry = read_geometry(obj.data)
-    defects = {kind: geometry.triangle_polygon[x] for kind, x in outcome.defects().items()}
-    findings.store(obj, geometry, defects, outcome.arrays["lines"])
+    bits = findings.bits_of(geometry.triangle_polygon, outcome.defects())
+    latest.remember_stored(obj)
+    findings.store(obj, geometry, bits, outcome.arrays["lines"], outcome.details["crumbs"])
     return wording.defects(findings.counts_of(obj.data)) or "valid solid"

@@ -4,11 +4,12 @@ import bpy
 import numpy as np
 
 from ....kernel.arrays import Mask, mask_of
+from ..results import freshness, latest
 from ..results.findings import has_findings
 from ..transfer.layers import read_all
 from ..transfer.meshes import read_geometry
 
-STALE = "The mesh has changed since it was checked. Check it again"
+_STALE = "The mesh has changed since it was checked. Check it again"
 
 
 LINKED = "Its mesh is linked from a library"
@@ -19,6 +20,17 @@ class OnFindings(bpy.types.Operator):
     def poll(cls, context: bpy.types.Context) -> bool:
         cls.poll_message_set("Check the mesh first")
         return has_findings(context.object)
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        return set(self.execute(context))
+
+    def may_use(self, obj: bpy.types.Object) -> bool:
+        """An artist sees which results are left after an edit. A script would take them for all."""
+        freshness.is_current(obj)
+        if self.options.is_invoke or latest.is_fresh(obj):
+            return True
+        self.report({"ERROR"}, _STALE)
+        return False
 
 
 def select_faces(context: bpy.types.Context, obj: bpy.types.Object, faces: Mask) -> None:

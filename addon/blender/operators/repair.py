@@ -1,20 +1,30 @@
-"""The Repair operator."""
+"""The Repair operator, and the one that runs it again with a guess overruled."""
+
+from typing import ClassVar
 
 import bpy
-import numpy as np
+from bpy.props import BoolProperty, EnumProperty
 
-from ....kernel.arrays import mask_of
-from ... import wording
+from ...data.marks import faces_at
 from ...data.polymesh import PolyMesh
-from ...tasks import Parcel, mesh_task
-from ..results import findings
-from ..results.new_mesh import replace_mesh
+from ...tasks import Parcel
+from ...wording import GUESSES
+from ..results import findings, freshness
 from ..running.geometry_operator import GeometryOperator
-from ..settings import CALL, changing_options, optional_length, repair_options, selected_option
-from ..transfer.groups import set_group
-from ..transfer.mirror_planes import mirror_planes
-from ..transfer.objects import scale_of, users_of
-from ..units import length_writer
+from ..running.redo import remembering
+from ..settings import (
+    CALL,
+    changing_options,
+    draw_repair_options,
+    repair_options,
+    selected_option,
+    worded,
+)
+from ..transfer.objects import Refusal, scale_of
+from ..transfer.selection_and_shading import read_selection
+from .repairing import apply_repair, only_at, repair_task
+
+_last_run: set[str] = set()  # the stamps of the results that Repair has stored
 
 
 class EXACT_REPAIR_OT_repair(GeometryOperator):
@@ -22,12 +32,33 @@ class EXACT_REPAIR_OT_repair(GeometryOperator):
 
     bl_idname = "exact_repair.repair"
     bl_label = "Repair"
+    bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
     suffix = "Repaired"
     __annotations__ = {
         "selected": selected_option(),
+        "only": BoolProperty(**worded("only"), **CALL),
         **repair_options(**CALL),
         **changing_options(**CALL),
+        **remembering(),
     }
+
+    @classmethod
+    def description(
+        cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties
+    ) -> str:
+        if properties.is_property_set("min_part_size"):
+            return "Repair the mesh, and remove these small loose parts"
+        return worded("only")["description"] if properties.only else str(cls.__doc__)
+
+    def draw(self, context: bpy.types.Context) -> None:
+        obj = context.object
+        guesses = findings.stored_guesses(obj.data) if findings.has_findings(obj) else {}
+        draw_repair_options(self.layout, self, guesses)
+
+    def targets(self, context: bpy.types.Context) -> list[bpy.types.Object]:
+        objects = super().targets(context)
+        chosen = [obj for obj in objects if obj.data.total_vert_sel]
+        return chosen if self.only and chosen else objects
 
     def task(
         self,
@@ -36,40 +67,72 @@ class EXACT_REPAIR_OT_repair(GeometryOperator):
         mesh: bpy.types.Mesh,
         geometry: PolyMesh,
     ) -> Parcel:
-        options: dict[str, object] = {
-            "goal": self.goal.lower(),
-            "treat_as": self.treat_as.lower(),
-            "remove_cavities": self.remove_cavities,
-            "trust_normals": self.trust_normals,
-            "stl_safe": self.stl_safe,
-            "max_hole_size": self.max_hole_size / scale_of(obj),
-            "grid": self.grid / scale_of(obj) or None,
-            "mirrors": [] if self.with_modifiers else mirror_planes(obj),
-        }
-        for name in ("stitch_tolerance", "thickness"):
-            if (length := optional_length(self, name)) is not None:
-                options[name] = length / scale_of(obj)
-        return mesh_task("repair", geometry, **options)
+        task = repair_task(
+            self,
+            obj,
+            mesh,
+            geometry,
+            remove_cavities=self.remove_cavities,
+            stl_safe=self.stl_safe,
+            max_hole_size=self.max_hole_size / scale_of(obj),
+            min_part_size=self.min_part_size / scale_of(obj),
+            grid=self.grid / scale_of(obj) or None,
+        )
+        if not self.only:
+            return task
+        polygons = faces_at(geometry, *read_selection(mesh))
+        if not polygons.any():
+            raise Refusal("Nothing is selected. Select the places to repair in Edit Mode")
+        if polygons.all():
+            return task
+        if self.with_modifiers:
+            raise Refusal("A selection cannot be repaired With Modifiers. Turn that off")
+        quickly = self.options.is_invoke and not self.copy
+        return only_at(task, polygons, obj, mesh, geometry, quickly=quickly)
+
+    def conclude(self, context: bpy.types.Context, outcomes: list[Parcel]) -> set[str]:
+        _last_run.clear()
+        return super().conclude(context, outcomes)
 
     def change(
         self, context: bpy.types.Context, obj: bpy.types.Object, geometry: PolyMesh, outcome: Parcel
     ) -> str:
-        result, length = outcome.result(), length_writer(context.scene, scale_of(obj))
-        summary = wording.changes(result.report, length, with_grid=bool(self.grid))
-        if loose := len(geometry.edges) - int(
-            mask_of(len(geometry.edges), geometry.corner_edge).sum()
-        ):
-            summary.insert(0, f"Removed {wording.counted(loose, 'loose edge')}")
-        polygon = geometry.triangle_polygon
-        if summary:
-            carried = replace_mesh(obj, geometry, result)
-            geometry, polygon = carried.mesh, carried.polygon
-            set_group(obj, "repair_changed", geometry.vertices_of(carried.changed))
-            set_group(obj, "repair_added", geometry.vertices_of(carried.added))
-            if (users := len(users_of(obj.data))) > 1:
-                summary.append(f"{users} objects share this mesh")
-        defects = {kind: polygon[found] for kind, found in outcome.defects().items()}
-        findings.store(
-            obj, geometry, defects, np.zeros((0, 2, 3)), summary or ["Nothing needed repair"]
+        said = apply_repair(context, obj, geometry, outcome, with_grid=bool(self.grid))
+        _last_run.add(obj.data.exact_repair.stamp)
+        for name, share in outcome.details["guesses"].items():
+            self.report({"INFO"}, f"{obj.name}: {GUESSES[name].text.format(share)}")
+        return said
+
+
+class EXACT_REPAIR_OT_overrule(bpy.types.Operator):
+    """Undo the repair, and do it again with this option"""
+
+    bl_idname = "exact_repair.overrule"
+    bl_label = "Overrule Guess"
+    bl_options: ClassVar[set[str]] = {"INTERNAL"}
+    __annotations__ = {
+        "guess": EnumProperty(items=[(name.upper(), x.remedy, "") for name, x in GUESSES.items()])
+    }
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        cls.poll_message_set("Undo as far as the repair, set this under Options, and repair again")
+        obj, last = context.object, context.active_operator
+        return (
+            findings.has_findings(obj)
+            and isinstance(last, EXACT_REPAIR_OT_repair)
+            and obj.data.exact_repair.stamp in _last_run
+            and freshness.seems_current(obj)
         )
-        return "repaired" if summary else "nothing needed repair"
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        guess, values = GUESSES[self.guess.lower()], context.active_operator.properties
+        setattr(
+            values,
+            guess.option,
+            guess.value.upper() if isinstance(guess.value, str) else guess.value,
+        )
+        if hasattr(values, f"use_{guess.option}"):
+            setattr(values, f"use_{guess.option}", True)
+        bpy.ops.ed.undo_redo("EXEC_DEFAULT", True)
+        return {"FINISHED"}

@@ -5,14 +5,17 @@ from typing import ClassVar
 import bpy
 from bpy.props import EnumProperty
 
-from ...wording import KINDS
-from ..results import freshness
-from ..results.findings import has_kind, stored_bits
-from .on_results import LINKED, STALE, OnFindings, select_faces
+from ...wording import CHANGES, KINDS, SHOWN
+from ..results import freshness, latest
+from ..results.findings import has_kind
+from ..transfer.meshes import read_geometry
+from .on_results import LINKED, OnFindings, select_faces
+
+_KINDS = KINDS | {name: kind for name, kind in CHANGES.items() if name != "removed"}
 
 
 class EXACT_REPAIR_OT_select(OnFindings):
-    """Select the faces with one kind of defect"""
+    """Select the faces with one kind of defect, or that Repair has added in one way"""
 
     bl_idname = "exact_repair.select"
     bl_label = "Select Defects"
@@ -20,7 +23,7 @@ class EXACT_REPAIR_OT_select(OnFindings):
     __annotations__ = {
         "kind": EnumProperty(
             name="Kind",
-            items=[(name.upper(), kind.label, kind.meaning) for name, kind in KINDS.items()],
+            items=[(name.upper(), kind.label, kind.meaning) for name, kind in _KINDS.items()],
         )
     }
 
@@ -28,13 +31,16 @@ class EXACT_REPAIR_OT_select(OnFindings):
     def description(
         cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties
     ) -> str:
-        return f"{KINDS[properties.kind.lower()].meaning}.\nClick to select them in Edit Mode"
+        return f"{SHOWN[properties.kind.lower()].meaning}.\nClick to select them in Edit Mode"
 
     def execute(self, context: bpy.types.Context) -> set[str]:
         obj = context.object
-        if obj.data.library or not freshness.is_current(obj):
-            self.report({"ERROR"}, LINKED if obj.data.library else STALE)
+        if obj.data.library:
+            self.report({"ERROR"}, LINKED)
+        if obj.data.library or not self.may_use(obj):
             return {"CANCELLED"}
         bpy.ops.object.mode_set(mode="OBJECT")
-        select_faces(context, obj, has_kind(stored_bits(obj.data), self.kind.lower()))
+        freshness.look_at(obj, obj.data)
+        flags = latest.flags_of(obj, obj.data, read_geometry(obj.data))
+        select_faces(context, obj, has_kind(flags, self.kind.lower()))
         return {"FINISHED"}

@@ -4,14 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from mathutils.bvhtree import BVHTree
 
 from ....kernel import Result
 from ....kernel.arrays import IndexArray, join, mask_of, no_indices
-from ....kernel.mesh import nearest_weights
 from ...data.carrying.carry import carry_weights, sample
-from ...data.carrying.tracing import Sampling
 from ...data.polymesh import PolyMesh, Weights
+from .nearest import nearest_corners
 
 
 def with_borrowed_data(
@@ -32,7 +30,9 @@ def with_borrowed_data(
     if not len(rows):
         return new
     points, point = np.unique(new.corner_vertex[rows], return_inverse=True)
-    nearest, of_row = _nearest_corners(target, new, points), operand[new.corner_polygon[rows]] - 1
+    nearest = nearest_corners(target.positions, target.triangles, new.positions[points])
+    nearest = nearest.through(target.triangle_corners.reshape(-1))
+    of_row = operand[new.corner_polygon[rows]] - 1
     at_points = nearest.through(target.corner_vertex)
     around = replace(new, positions=new.positions[points])
     for layer in wanted:
@@ -60,17 +60,3 @@ def with_borrowed_data(
             np.concatenate([old.weight[kept], borrowed.weight[taken]]),
         ),
     )
-
-
-def _nearest_corners(target: PolyMesh, new: PolyMesh, points: IndexArray) -> Sampling:
-    tree = BVHTree.FromPolygons(
-        target.positions.tolist(), target.triangles.tolist(), all_triangles=True
-    )
-    places = new.positions[points].astype(np.float64)
-    triangle = np.array([tree.find_nearest(place)[2] or 0 for place in places.tolist()])
-    corners, vertex = target.triangle_corners[triangle], target.triangles[triangle]
-    weights = nearest_weights(
-        target.positions[vertex].astype(np.float64), places[:, None], vertex, 0.0
-    )[0][:, 0]
-    each = np.arange(len(points))
-    return Sampling(corners[each, weights.argmax(axis=1)], each, corners, weights)

@@ -1,27 +1,43 @@
 """What Check and Repair found, as it is stored with the mesh.
 
 Saved files hold these names and meanings, so they may be added to but never changed:
-`Mesh.exact_repair`, the face attribute `defect_kinds` with one bit for each kind in the order of
-`DEFECT_KINDS`, and the vertex groups `defect_<kind>`.
+`Mesh.exact_repair`; the face attribute `defect_kinds`, with one bit for each kind in the order of
+`DEFECT_KINDS`; the face attribute `repair_role`, which is 0 for a face that Repair has not changed
+and else one more than an index into `ROLES`; and the vertex groups in `GROUPS`.
 """
 
+import uuid
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import bpy
 import numpy as np
-from bpy.props import IntProperty, IntVectorProperty, PointerProperty, StringProperty
+from bpy.props import (
+    BoolProperty,
+    FloatProperty,
+    IntProperty,
+    IntVectorProperty,
+    PointerProperty,
+    StringProperty,
+)
 
-from ....kernel import DEFECT_KINDS
+from ....kernel import DEFECT_KINDS, ROLES
 from ....kernel.arrays import FloatArray, IndexArray, Mask, no_indices
+from ...data.face_memory import FaceMemory
+from ...data.measures import loose_elements
 from ...data.polymesh import PolyMesh
 from ..transfer.groups import set_group
 from ..transfer.layers import face_numbers, set_face_numbers
 from ..transfer.meshes import fingerprint
+from .freshness import has_results
 from .regions import ExactRepairSurfaces
 
-ATTRIBUTE = "defect_kinds"
+DEFECTS, ROLE = "defect_kinds", "repair_role"
+GROUPS = (*(f"defect_{kind}" for kind in DEFECT_KINDS), "repair_changed", "repair_added")
 FORMAT = 1
-_LINES = "intersection_lines"
+DEFECT_BITS = (1 << len(DEFECT_KINDS)) - 1
+_ROLE_SHIFT = 16  # in a face's flags, which have both attributes
+_LINES, _GHOST, _MEMORY, _GUESSES = "intersection_lines", "ghost", "faces", "guesses"
 _MOST_LINES = 200_000
 
 
@@ -29,32 +45,80 @@ class ExactRepairFindings(bpy.types.PropertyGroup):
     __annotations__ = {
         "format": IntProperty(description="The layout of these results; 0 if there are none"),
         "fingerprint": StringProperty(description="Of the geometry that the results are for"),
+        "stamp": StringProperty(description="Differs each time that results are stored"),
         "counts": IntVectorProperty(size=len(DEFECT_KINDS), description="Faces with each defect"),
+        "unconfirmed": BoolProperty(
+            description="Buried and inside-out parts have not been looked for since the last repair"
+        ),
+        "loose": IntVectorProperty(size=2, description="Loose vertices, and loose edges"),
+        "crumbs": IntProperty(description="Loose parts that are tiny beside the rest"),
+        "crumb_size": FloatProperty(description="A length of the mesh that they are all under"),
         "summary": StringProperty(description="What the last repair did, a line for each thing"),
+        "marked": BoolProperty(description="Pieces or rims may have been marked"),
         "surfaces": PointerProperty(type=ExactRepairSurfaces),
     }
+
+
+@dataclass(frozen=True)
+class Repaired:
+    """What there is to show of a repair."""
+
+    summary: Sequence[str] = ()
+    role: IndexArray = field(default_factory=no_indices)  # for the attribute
+    ghost: FloatArray = field(default_factory=no_indices)
+    guesses: Mapping[str, float] = field(default_factory=dict)
+    unconfirmed: bool = False
+
+
+def bits_of(polygon: IndexArray, defects: Mapping[str, IndexArray]) -> IndexArray:
+    """For each polygon, from each triangle's polygon and the triangles that have each kind."""
+    bits = np.zeros(polygon.max(initial=-1) + 1, np.int32)
+    for bit, kind in enumerate(DEFECT_KINDS):
+        bits[polygon[defects.get(kind, no_indices())]] |= 1 << bit
+    return bits
 
 
 def store(
     obj: bpy.types.Object,
     geometry: PolyMesh,
-    defects: Mapping[str, IndexArray],
+    bits: IndexArray,
     lines: FloatArray,
-    summary: Sequence[str] = (),
+    crumbs: tuple[int, float] | None,
+    repaired: Repaired | None = None,
 ) -> None:
-    """`defects` names polygons of `geometry`, which is the object's."""
-    mesh, bits = obj.data, np.zeros(len(geometry.sizes), np.int32)
-    for bit, kind in enumerate(DEFECT_KINDS):
-        bits[defects.get(kind, [])] |= 1 << bit
+    """`geometry` is the object's. With no `crumbs`, those of the last results still hold."""
+    mesh, repaired = obj.data, repaired or Repaired()
+    for kind in DEFECT_KINDS:
         set_group(obj, f"defect_{kind}", geometry.vertices_of(has_kind(bits, kind)))
-    set_face_numbers(mesh, ATTRIBUTE, bits if bits.any() else None)
+    role = repaired.role if repaired.role.any() else None
+    set_face_numbers(mesh, DEFECTS, bits if bits.any() else None)
+    set_face_numbers(mesh, ROLE, role)
     found = mesh.exact_repair
-    found.format, found.fingerprint, found.summary = FORMAT, fingerprint(mesh), "\n".join(summary)
-    found.counts = [int(has_kind(bits, kind).sum()) for kind in DEFECT_KINDS]
-    found.pop(_LINES, None)
-    if len(lines):
-        found[_LINES] = lines[:: len(lines) // _MOST_LINES + 1].astype(np.float32).reshape(-1)
+    found.format, found.fingerprint, found.stamp = FORMAT, fingerprint(mesh), uuid.uuid4().hex
+    found.counts, found.loose = list(count_bits(bits).values()), loose_elements(geometry)
+    found.summary, found.unconfirmed = "\n".join(repaired.summary), repaired.unconfirmed
+    if crumbs is not None:
+        found.crumbs, found.crumb_size = crumbs
+    memory = FaceMemory.of(geometry, bits if role is None else bits | role << _ROLE_SHIFT)
+    for name, value in (
+        (_LINES, few_lines(lines).reshape(-1)),
+        (_GHOST, np.float32(repaired.ghost).reshape(-1)),
+        (_MEMORY, memory.words),
+        (_GUESSES, dict(repaired.guesses)),
+    ):
+        found.pop(name, None)
+        if len(value):
+            found[name] = value
     mesh.update_tag()
+
+
+def store_groups(obj: bpy.types.Object, geometry: PolyMesh, role: IndexArray) -> None:
+    set_group(obj, "repair_changed", geometry.vertices_of(role > 0))
+    set_group(obj, "repair_added", geometry.vertices_of(role > 1))
+
+
+def few_lines(lines: FloatArray) -> FloatArray:
+    return lines[:: len(lines) // _MOST_LINES + 1].astype(np.float32)
 
 
 def forget(obj: bpy.types.Object) -> None:
@@ -64,20 +128,45 @@ def forget(obj: bpy.types.Object) -> None:
 
 
 def has_findings(obj: bpy.types.Object | None) -> bool:
-    return obj is not None and obj.type == "MESH" and obj.data.exact_repair.format > 0
+    return obj is not None and has_results(obj) and obj.data.exact_repair.format > 0
 
 
 def counts_of(mesh: bpy.types.Mesh) -> dict[str, int]:
     return dict(zip(DEFECT_KINDS, mesh.exact_repair.counts, strict=True))
 
 
-def has_kind(bits: IndexArray, kind: str) -> Mask:
-    return bits >> DEFECT_KINDS.index(kind) & 1 == 1
+def count_bits(bits: IndexArray) -> dict[str, int]:
+    marked = bits[bits != 0]
+    return {kind: int(has_kind(marked, kind).sum()) for kind in DEFECT_KINDS}
 
 
-def stored_bits(mesh: bpy.types.Mesh) -> IndexArray:
-    return face_numbers(mesh, ATTRIBUTE, 0)
+def has_kind(flags: IndexArray, kind: str) -> Mask:
+    """The faces with a defect, or with one of `ROLES`."""
+    if kind in ROLES:
+        return roles_in(flags) == ROLES.index(kind) + 1
+    return flags >> DEFECT_KINDS.index(kind) & 1 == 1
+
+
+def roles_in(flags: IndexArray) -> IndexArray:
+    return flags >> _ROLE_SHIFT
+
+
+def stored_flags(mesh: bpy.types.Mesh) -> IndexArray:
+    """For a mesh that has not been edited since. Else the `stored_memory` knows them."""
+    return face_numbers(mesh, DEFECTS, 0) | face_numbers(mesh, ROLE, 0) << _ROLE_SHIFT
+
+
+def stored_memory(mesh: bpy.types.Mesh) -> FaceMemory:
+    return FaceMemory.from_words(np.array(mesh.exact_repair.get(_MEMORY, ())))
 
 
 def stored_lines(mesh: bpy.types.Mesh) -> FloatArray:
     return np.array(mesh.exact_repair.get(_LINES, ()), np.float32).reshape(-1, 2, 3)
+
+
+def stored_ghost(mesh: bpy.types.Mesh) -> FloatArray:
+    return np.array(mesh.exact_repair.get(_GHOST, ()), np.float32).reshape(-1, 3, 3)
+
+
+def stored_guesses(mesh: bpy.types.Mesh) -> dict[str, float]:
+    return dict(mesh.exact_repair.get(_GUESSES, {}))

@@ -1,6 +1,7 @@
 """Whether stored results still fit their mesh, without reading the mesh at every redraw."""
 
 import time
+from itertools import count
 from typing import Any
 
 import bpy
@@ -11,28 +12,59 @@ from ..transfer.objects import plain_mesh, sync
 
 _PAUSE_SECONDS = 0.3
 
-_fingerprints: dict[int, str] = {}  # by the mesh's session_uid
+_fingerprints: dict[int, tuple[str, int]] = {}  # by the mesh's session_uid, each with its look
+_looks = count(1)
 _touched: set[int] = set()
 _last_update = [0.0]
+
+
+def has_results(obj: bpy.types.Object | None) -> bool:
+    """Of any kind. Merely reading the property would add it to the mesh."""
+    return obj is not None and obj.type == "MESH" and obj.data.is_property_set("exact_repair")
 
 
 def is_current(obj: bpy.types.Object) -> bool:
     """The sure answer, for operators."""
     sync(obj)
     with plain_mesh(obj) as mesh:
-        _fingerprints[obj.data.session_uid] = fingerprint(mesh)
+        look_at(obj, mesh)
     return seems_current(obj)
 
 
 def seems_current(obj: bpy.types.Object, results: bpy.types.PropertyGroup | None = None) -> bool:
     """The quick answer, for drawing; by default about Check. In Edit Mode it follows after a pause."""
+    return bool(known_fingerprint(obj) == (results or obj.data.exact_repair).fingerprint)
+
+
+def look_at(obj: bpy.types.Object, mesh: bpy.types.Mesh) -> None:
+    """Make the quick answers sure ones, from the object's plain mesh."""
+    _fingerprints[obj.data.session_uid] = fingerprint(mesh), next(_looks)
+    if not obj.data.is_editmode:
+        _touched.discard(obj.data.session_uid)
+
+
+def known_fingerprint(obj: bpy.types.Object) -> str:
     key = obj.data.session_uid
     if key not in _fingerprints or (key in _touched and not obj.data.is_editmode):
         with plain_mesh(obj) as mesh:
-            _fingerprints[key] = fingerprint(mesh)
-        if not obj.data.is_editmode:
-            _touched.discard(key)
-    return bool(_fingerprints[key] == (results or obj.data.exact_repair).fingerprint)
+            look_at(obj, mesh)
+    return _fingerprints[key][0]
+
+
+def revision(obj: bpy.types.Object) -> int:
+    """Differs after any change to the mesh, as of an attribute, and perhaps without one."""
+    known_fingerprint(obj)
+    return _fingerprints[obj.data.session_uid][1]
+
+
+def is_being_edited() -> bool:
+    """Until there is a pause, and the quick answers have caught up with Edit Mode."""
+    return time.monotonic() - _last_update[0] < _PAUSE_SECONDS or bool(_edited())
+
+
+def _edited() -> list[bpy.types.Object]:
+    objects = bpy.context.view_layer.objects if _touched else ()
+    return [x for x in objects if x.mode == "EDIT" and x.data.session_uid in _touched]
 
 
 def forget() -> None:
@@ -56,7 +88,7 @@ def _on_update(scene: bpy.types.Scene, graph: bpy.types.Depsgraph) -> None:
         if (
             isinstance(mesh, bpy.types.Mesh)
             and update.is_updated_geometry
-            and (mesh.exact_repair.format or mesh.exact_repair.surfaces.format)
+            and mesh.is_property_set("exact_repair")
         ):
             _touched.add(mesh.session_uid)
             _last_update[:] = [time.monotonic()]
@@ -73,11 +105,7 @@ def _on_load(*_: Any) -> None:
 def _look_again() -> float | None:
     if time.monotonic() - _last_update[0] < _PAUSE_SECONDS:
         return _PAUSE_SECONDS / 2
-    edited = [
-        o
-        for o in bpy.context.view_layer.objects
-        if o.mode == "EDIT" and o.data.session_uid in _touched
-    ]
+    edited = _edited()
     for obj in edited:
         is_current(obj)
     bpy.context.view_layer.update()  # syncing counts as an update too

@@ -26,10 +26,11 @@ from ...data.polymesh import PolyMesh
 from ..transfer.groups import set_group
 from ..transfer.layers import face_numbers, set_face_numbers
 from ..transfer.meshes import fingerprint
-from .freshness import seems_current
+from .freshness import has_results, seems_current
 
 FORMAT = 1
-_REGION, _KIND = "surface_region", "surface_kind"
+ATTRIBUTES = _REGION, _KIND = "surface_region", "surface_kind"
+GROUPS = tuple(f"surface_{kind}" for kind in SURFACE_KINDS)
 
 
 class ExactRepairRegion(bpy.types.PropertyGroup):
@@ -82,8 +83,8 @@ def store(
     found.checksum = f"{zlib.crc32(np.stack([of_polygon, kinds]).data):08x}"
     set_face_numbers(mesh, _REGION, of_polygon)
     set_face_numbers(mesh, _KIND, kinds)
-    for index, kind in enumerate(SURFACE_KINDS):
-        set_group(obj, f"surface_{kind}", geometry.vertices_of(kinds == index))
+    for index, name in enumerate(GROUPS):
+        set_group(obj, name, geometry.vertices_of(kinds == index))
     mesh.update_tag()
 
 
@@ -93,7 +94,7 @@ def _kinds(mesh: bpy.types.Mesh) -> IndexArray:
 
 
 def has_regions(obj: bpy.types.Object | None) -> bool:
-    return obj is not None and obj.type == "MESH" and obj.data.exact_repair.surfaces.format > 0
+    return obj is not None and has_results(obj) and obj.data.exact_repair.surfaces.format > 0
 
 
 def regions_seem_current(obj: bpy.types.Object) -> bool:

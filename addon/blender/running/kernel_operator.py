@@ -67,7 +67,9 @@ class KernelOperator(bpy.types.Operator):
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         fill_from_scene(self, context.scene)
-        if hasattr(self, "selected") and not self.properties.is_property_set("selected"):
+        if "selected" in type(self).__annotations__ and not self.properties.is_property_set(
+            "selected"
+        ):
             self.selected = True
         if not (tasks := self._prepared(context)):
             return self.conclude(context, [])

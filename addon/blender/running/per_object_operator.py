@@ -26,6 +26,12 @@ def require_unchanged(obj: bpy.types.Object, ticket: Ticket) -> None:
         raise Refusal("It was edited in the meantime, and is left as it is. Try again")
 
 
+def chosen_meshes(context: bpy.types.Context, *, every: bool) -> list[bpy.types.Object]:
+    """The active one, and with `every` the others that are selected or being edited."""
+    others = context.objects_in_mode if context.mode == "EDIT_MESH" else context.selected_objects
+    return [x for x in (context.object, *(others if every else ())) if x and x.type == "MESH"]
+
+
 class PerObjectOperator(KernelOperator):
     def read(self, context: bpy.types.Context, obj: bpy.types.Object) -> tuple[str, Parcel]:
         """The fingerprint of the geometry, and the task. May raise `Refusal`."""
@@ -38,14 +44,7 @@ class PerObjectOperator(KernelOperator):
         raise NotImplementedError
 
     def targets(self, context: bpy.types.Context) -> list[bpy.types.Object]:
-        others = (
-            context.objects_in_mode if context.mode == "EDIT_MESH" else context.selected_objects
-        )
-        return [
-            obj
-            for obj in (context.object, *(others if self.selected else ()))
-            if obj and obj.type == "MESH"
-        ]
+        return chosen_meshes(context, every=self.selected)
 
     def once_for(self, obj: bpy.types.Object) -> bpy.types.ID:
         """What must not be worked on twice."""

@@ -21,11 +21,11 @@ def _python() -> list[str]:
 
 
 class Job:
-    """Only one runs at a time: `Job.running`."""
+    """Only one that the artist waits for runs at a time: `Job.running`."""
 
     running: "Job | None" = None
 
-    def __init__(self, title: str, tasks: list[Parcel]) -> None:
+    def __init__(self, title: str, tasks: list[Parcel], *, in_background: bool = False) -> None:
         self.title, self._count = title, len(tasks)
         self._folder = Path(tempfile.mkdtemp(prefix="exact-repair-"))
         try:
@@ -47,7 +47,8 @@ class Job:
         except OSError:
             shutil.rmtree(self._folder, ignore_errors=True)
             raise
-        Job.running = self
+        if not in_background:
+            Job.running = self
 
     @property
     def done(self) -> bool:

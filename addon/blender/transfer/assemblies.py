@@ -28,7 +28,7 @@ from .objects import (
 )
 from .transparency import is_see_through, transparent_faces
 
-_GROUP, _MODIFIER, _MARK = "hidden_parts", "Hidden Parts", "hidden_part"
+GROUP, _MODIFIER, _MARK = "hidden_parts", "Hidden Parts", "hidden_part"
 _MARKED, _HIDDEN, _NEVER_RENDERED = "marked", "hidden", "hidden, and off in renders before"
 _SHOWN_AS_MESHES = {"MESH", "EMPTY", "CURVE", "FONT", "SURFACE", "META"}
 
@@ -157,10 +157,10 @@ class LooseParts:
             hand_over(self._context, self._object, obj)
         if action in ("mark", "hide"):
             _unmask(obj)
-            set_group(obj, _GROUP, vertices)
+            set_group(obj, GROUP, vertices)
             if hidden and action == "hide":
                 mask = obj.modifiers.new(_MODIFIER, "MASK")
-                mask.vertex_group, mask.invert_vertex_group = _GROUP, True
+                mask.vertex_group, mask.invert_vertex_group = GROUP, True
                 obj.modifiers.move(obj.modifiers.find(mask.name), 0)
         elif hidden:
             _unmask(obj)

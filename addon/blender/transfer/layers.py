@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 from numpy.typing import NDArray
 
-from ...data.polymesh import Blend, Layer
+from ...data.polymesh import Blend, Domain, Layer
 from ...data.shading import Shading
 
 # For each type of attribute: the property that holds its value, its dtype, and its width.
@@ -91,13 +91,19 @@ def read_shading(mesh: bpy.types.Mesh) -> Shading:
 
 
 def set_face_numbers(mesh: bpy.types.Mesh, name: str, values: NDArray[Any] | None) -> None:
+    set_attribute(mesh, name, "FACE", "INT", values)
+
+
+def set_attribute(
+    mesh: bpy.types.Mesh, name: str, domain: Domain, kind: str, values: NDArray[Any] | None
+) -> None:
     """Replace an attribute of ours, or remove it. The artist's active attribute stays so."""
     attributes = mesh.attributes
     active = attributes.active.name if attributes.active else name
     if name in attributes:
         attributes.remove(attributes[name])
     if values is not None:
-        write_attribute(mesh, Layer(name, "FACE", values, kind="INT"))
+        write_attribute(mesh, Layer(name, domain, values, kind=kind))
     if active in attributes:
         attributes.active = attributes[active]
 
@@ -106,6 +112,15 @@ def face_numbers(mesh: bpy.types.Mesh, name: str, missing: int) -> NDArray[Any]:
     attribute = mesh.attributes.get(name)
     if attribute is None or (attribute.domain, attribute.data_type) != ("FACE", "INT"):
         return np.full(len(mesh.polygons), missing, np.int32)
+    return read_attribute(attribute)
+
+
+def flags(mesh: bpy.types.Mesh, name: str, domain: Domain) -> NDArray[Any]:
+    """A Boolean attribute, which is all false if there is none."""
+    attribute = mesh.attributes.get(name)
+    if attribute is None or (attribute.domain, attribute.data_type) != (domain, "BOOLEAN"):
+        items = {"POINT": mesh.vertices, "EDGE": mesh.edges, "FACE": mesh.polygons}[domain]
+        return np.zeros(len(items), bool)
     return read_attribute(attribute)
 
 

@@ -1,10 +1,21 @@
 """Flags that must agree with each other on a new mesh: selection, hiding and shading."""
 
+import bpy
 import numpy as np
 
 from ....kernel.arrays import Mask, mask_of
 from ...data.carrying.carry import Carried
 from ...data.polymesh import Domain, Layer, PolyMesh
+from . import layers
+
+
+def read_selection(mesh: bpy.types.Mesh) -> tuple[Mask, Mask, Mask]:
+    """The selected vertices, edges and faces."""
+    return (
+        layers.flags(mesh, ".select_vert", "POINT"),
+        layers.flags(mesh, ".select_edge", "EDGE"),
+        layers.flags(mesh, ".select_poly", "FACE"),
+    )
 
 
 def with_flags_mended(carried: Carried) -> PolyMesh:

@@ -7,14 +7,7 @@ from ...options import NORMAL_OPTIONS
 from ..results.regions import has_regions, regions_seem_current
 from ..transfer.objects import scale_of
 from ..units import measure_writer
-from .main_panel import SubPanel, draw_summary
-
-
-def _fields(layout: bpy.types.UILayout, context: bpy.types.Context, *names: str) -> None:
-    column = layout.column()
-    column.use_property_split, column.use_property_decorate = True, False
-    for name in names:
-        column.prop(context.scene.exact_repair, name)
+from .sidebar import SubPanel, draw_fields, draw_summary
 
 
 class EXACT_REPAIR_PT_boolean(SubPanel):
@@ -31,7 +24,7 @@ class EXACT_REPAIR_PT_boolean(SubPanel):
             column.operator(
                 "exact_repair.boolean", text=operation.title(), icon=f"SELECT_{icon}"
             ).operation = operation
-        _fields(layout, context, "operands")
+        draw_fields(layout, context, "operands")
         layout.separator()
         plane = context.scene.exact_repair.plane_object
         layout.operator(
@@ -39,9 +32,9 @@ class EXACT_REPAIR_PT_boolean(SubPanel):
             text="Cut at Plane" if plane else "Cut at 3D Cursor",
             icon="MOD_EDGESPLIT",
         )
-        _fields(layout, context, "plane_object", "keep")
+        draw_fields(layout, context, "plane_object", "keep")
         layout.separator()
-        _fields(layout, context, "cap_material")
+        draw_fields(layout, context, "cap_material")
 
 
 class EXACT_REPAIR_PT_curved(SubPanel):
@@ -50,14 +43,14 @@ class EXACT_REPAIR_PT_curved(SubPanel):
     def draw(self, context: bpy.types.Context) -> None:
         layout, obj, settings = self.layout, context.object, context.scene.exact_repair
         layout.operator("exact_repair.subdivide", icon="MOD_SUBSURF")
-        _fields(
+        draw_fields(
             layout, context, *["levels"] * (not settings.subdivide_tolerance), "subdivide_tolerance"
         )
         layout.separator()
         row = layout.row(align=True)
         row.operator("exact_repair.recognize", icon="MESH_CYLINDER")
         row.prop(settings, "show_surfaces", text="", icon="OVERLAY")
-        _fields(layout, context, "recognize_tolerance")
+        draw_fields(layout, context, "recognize_tolerance")
         if has_regions(obj):
             found, column = obj.data.exact_repair.surfaces, layout.column()
             column.enabled = regions_seem_current(obj)
@@ -105,8 +98,8 @@ class EXACT_REPAIR_PT_hidden_parts(SubPanel):
         layout.operator("exact_repair.hidden_parts", icon="HIDE_ON")
         if settings.hiding_summary:
             draw_summary(layout, context, settings.hiding_summary)
-        _fields(layout, context, "scope", *["collection"] * (settings.scope == "COLLECTION"))
-        _fields(
+        draw_fields(layout, context, "scope", *["collection"] * (settings.scope == "COLLECTION"))
+        draw_fields(
             layout, context, "action", "method", "gap", *["set_size"] * (settings.method != "EXACT")
         )
         layout.operator("exact_repair.show_parts", icon="HIDE_OFF")

@@ -43,6 +43,7 @@ def repair_parts(
         with naming(part, document):
             scale = scale_of(part) if in_scene and part.placements else 1.0
             own = within(options, scale) | precision_of(part)
+            own |= document.marks(index, options.get("treat_as", "auto"))
             result = kernel.repair(*arrays_of(part, source), **own)
             report, mesh = result.report, part.mesh
             unwelded = (
@@ -51,6 +52,7 @@ def repair_parts(
             if (
                 report.rounds
                 or report.loose_vertices
+                or report.small_parts
                 or unwelded
                 or (mesh.sizes > min(largest, 3)).any()
             ):

@@ -1,6 +1,6 @@
 """An operation's result as an artist's mesh: polygons, with every layer of the old one."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,7 @@ class Carried:
     added: Mask
     creases: IndexArray  # edges that the operation made, and that are too sharp to shade smoothly
     old_vertex: IndexArray  # of each vertex, the old one that it is, or -1
+    vertex: IndexArray = field(default_factory=no_indices)  # and which of the result's
 
 
 def carry(old: PolyMesh, result: Result, split: Splitter, largest: float = np.inf) -> Carried:
@@ -72,6 +73,7 @@ def along(tracing: Tracing, old: PolyMesh, result: Result) -> Carried:
         tracing.added,
         tracing.creases,
         np.where(tracing.kept, tracing.points.nearest, -1),
+        tracing.vertex,
     )
 
 

@@ -84,7 +84,7 @@ def _joined(old: PolyMesh, result: Result, calm: _Calm, rest: Tracing) -> Tracin
 
     edges = np.flatnonzero(mask_of(len(old.edges), kept.corner_edge))
     ends, rest_ends = of_old.take(old.edges.take(edges, axis=0)), of_rest[rest.mesh.edges]
-    rest_edge = _find_edges(ends, rest_ends, len(nearest))
+    rest_edge = find_edges(ends, rest_ends, len(nearest))
     new = rest_edge < 0
     rest_edge[new] = len(edges) + np.arange(new.sum())
     edge_number = np.empty(len(old.edges), np.int64)
@@ -128,7 +128,7 @@ def _joined(old: PolyMesh, result: Result, calm: _Calm, rest: Tracing) -> Tracin
     )
 
 
-def _find_edges(edges: IndexArray, wanted: IndexArray, count: int) -> IndexArray:
+def find_edges(edges: IndexArray, wanted: IndexArray, count: int) -> IndexArray:
     """Where each of a few pairs of vertices is among many, or -1."""
     a, b = mask_of(count, wanted).take(edges).T
     near = np.flatnonzero(a & b)

@@ -1,0 +1,103 @@
+"""The part of the main panel that tells what was found and done on the active object."""
+
+import bpy
+
+from ....kernel import DEFECT_KINDS
+from ...wording import CHANGES, GUESSES, SHOWN, counted
+from ..results import findings, latest
+from ..results.display import display_of
+from ..results.freshness import seems_current
+from ..results.tour import current_stop
+from ..running import live_check
+from ..transfer.objects import scale_of
+from ..transfer.poses import obstacle
+from ..units import length_writer
+from .sidebar import draw_summary, draw_wrapped
+
+
+def draw_findings(
+    layout: bpy.types.UILayout, context: bpy.types.Context, obj: bpy.types.Object
+) -> None:
+    counts = display_of(obj).counts
+    defects = [kind for kind in DEFECT_KINDS if counts[kind]]
+    changes = [kind for kind in CHANGES if counts.get(kind)]
+    _draw_state(layout, context, obj, defective=bool(defects))
+    if seems_current(obj):
+        _draw_advice(layout, context, obj)
+    if not (defects or changes):
+        return
+
+    column = layout.column(align=True)
+    for kind in (*(DEFECT_KINDS if defects and not changes else defects), *changes):
+        _draw_count(column, context, kind, counts[kind])
+    column = layout.column(align=True)
+    row = column.row(align=True)
+    row.operator("exact_repair.step", text="Previous", icon="TRIA_LEFT").by = -1
+    row.operator("exact_repair.step", text="Next", icon="TRIA_RIGHT").by = 1
+    row.prop(context.scene.exact_repair, "show_overlay", text="", icon="OVERLAY")
+    if stop := current_stop(context, obj):
+        if stop.kind in DEFECT_KINDS:
+            column.operator("exact_repair.repair_place", icon="MODIFIER")
+        layout.label(text=f"{stop.number + 1:,} of {stop.total:,}: {SHOWN[stop.kind].label}")
+    if name := obstacle(context, obj):
+        draw_wrapped(layout, context, f"The overlay cannot follow the pose past '{name}'", "INFO")
+
+
+def _draw_state(
+    layout: bpy.types.UILayout,
+    context: bpy.types.Context,
+    obj: bpy.types.Object,
+    *,
+    defective: bool,
+) -> None:
+    fresh, due = latest.is_fresh(obj), live_check.is_due(context.scene, obj)
+    if not latest.is_confirmed(obj) and (cause := live_check.failure_of(obj)):
+        draw_wrapped(layout, context, f"It could not be checked. {cause}", "ERROR")
+    elif due and not (fresh and defective):
+        layout.label(text="Checking\N{HORIZONTAL ELLIPSIS}", icon="SORTTIME")
+    elif not fresh:
+        column = layout.column(align=True)
+        column.label(text="Edited since the last check", icon="ERROR")
+        column.prop(context.scene.exact_repair, "live_check")
+    elif not any(latest.counts_of(obj).values()):
+        layout.label(text="Valid solid", icon="CHECKMARK")
+
+
+def _draw_advice(
+    layout: bpy.types.UILayout, context: bpy.types.Context, obj: bpy.types.Object
+) -> None:
+    found = obj.data.exact_repair
+    if found.summary:
+        draw_summary(layout, context, found.summary)
+    remedies: dict[str, bpy.types.UILayout] = {}
+    for name, share in findings.stored_guesses(obj.data).items():
+        if guess := GUESSES.get(name):
+            if guess.remedy not in remedies:
+                box = layout.box().column(align=True)
+                remedies[guess.remedy] = box.column(align=True)
+                box.operator("exact_repair.overrule", text=guess.remedy).guess = name.upper()
+            draw_wrapped(remedies[guess.remedy], context, guess.text.format(share), "QUESTION")
+    if found.crumbs:
+        box, length = layout.box().column(align=True), length_writer(context.scene, scale_of(obj))
+        text = f"{counted(found.crumbs, 'crumb')} under {length(found.crumb_size)}"
+        draw_wrapped(box, context, text, "INFO")
+        call = box.operator("exact_repair.repair", text="Repair Without Crumbs")
+        call.min_part_size, call.selected = found.crumb_size * scale_of(obj), False
+    for count, words in zip(found.loose, (("vertex", "vertices"), ("edge", "edges")), strict=True):
+        if count:
+            layout.label(text=counted(count, *(f"loose {word}" for word in words)), icon="DOT")
+
+
+def _draw_count(
+    layout: bpy.types.UILayout, context: bpy.types.Context, kind: str, count: int
+) -> None:
+    row, index = layout.row(align=True), list(SHOWN).index(kind)
+    row.enabled, view = count > 0, context.window_manager.exact_repair
+    split = row.split(factor=0.58, align=True)
+    split.label(text=SHOWN[kind].label)
+    if kind == "removed":
+        split.label(text="")
+    else:
+        split.operator("exact_repair.select", text=f"{count:,}").kind = kind.upper()
+    icon = "BLANK1" if not count else "HIDE_OFF" if view.shown[index] else "HIDE_ON"
+    row.prop(view, "shown", index=index, text="", icon=icon, emboss=False, icon_only=True)

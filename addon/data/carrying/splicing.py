@@ -1,0 +1,90 @@
+"""The result of a repair of some places as an artist's mesh, in which all else is simply kept."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ....kernel import RepairResult, Result
+from ....kernel.arrays import IndexArray, Mask, mask_of, no_indices
+from ....kernel.mesh import compact, near_any
+from ..mesh_edits import concatenated, only_elements, only_polygons
+from ..polymesh import PolyMesh
+from .carry import Carried
+from .untouched_polygons import find_edges
+
+
+def splice(
+    old: PolyMesh,
+    result: RepairResult,
+    old_vertex: IndexArray,
+    fresh: Mask,
+    carry: Callable[[PolyMesh, Result], Carried],
+) -> Carried:
+    """`old_vertex` and `fresh` are a `PartialRepair`'s. Other polygons keep their order, loose ones too."""
+    family = old.triangle_polygon[result.donor]
+    as_before = mask_of(len(old.triangles), result.source[~fresh])
+    dirty = mask_of(len(old.sizes), old.triangle_polygon[~as_before])
+    new = fresh | dirty[family]
+    polygon = (np.cumsum(~dirty) - 1)[family]
+    both, was = old, np.arange(len(old.positions))
+    changed = added = np.zeros(0, bool)
+    if new.any():
+        carried, rows, vertex = _carried_nearby(old, result, new, carry)
+        taken = mask_of(len(carried.added), carried.polygon[new[rows]])
+        used = carried.mesh.vertices_of(taken)
+        both = _attached(old, only_polygons(carried.mesh, taken), old_vertex[vertex[used]])
+        polygon[new] = (~dirty).sum() + (np.cumsum(taken) - 1)[carried.polygon[new[rows]]]
+        was = np.append(was, carried.old_vertex[used])
+        added = carried.added[taken]
+        changed = np.ones(len(added), bool)
+
+    polygons = np.append(~dirty, changed)
+    corners = np.repeat(polygons, both.sizes)
+    edges = mask_of(len(both.edges), both.corner_edge[corners])
+    edges[: len(old.edges)] |= ~mask_of(len(old.edges), old.corner_edge)
+    vertices = mask_of(len(both.positions), both.edges.compress(edges, axis=0))
+    vertices[: len(old.positions)] |= ~mask_of(len(old.positions), old.edges)
+    kept = (int((~dirty).sum()), 0)
+    mesh = only_elements(both, polygons, edges, vertices)
+    return Carried(
+        mesh, polygon, np.pad(changed, kept), np.pad(added, kept), no_indices(), was[vertices]
+    )
+
+
+def _carried_nearby(
+    old: PolyMesh, result: RepairResult, new: Mask, carry: Callable[[PolyMesh, Result], Carried]
+) -> tuple[Carried, IndexArray, IndexArray]:
+    """The new triangles with those around them; which those are; and the result's vertex for each."""
+    near = near_any(result.vertices, result.triangles[new], result.vertices, result.triangles)
+    family = old.triangle_polygon[result.donor]
+    around = mask_of(len(old.sizes), family[near])
+    rows = np.flatnonzero(around[family])
+    used, triangles = compact(len(result.vertices), result.triangles[rows])
+    donor = (np.cumsum(around[old.triangle_polygon]) - 1)[result.donor[rows]]
+    nearby = replace(
+        result,
+        vertices=result.vertices[used],
+        triangles=triangles,
+        source=np.where(result.source[rows] < 0, -1, donor),
+        donor=donor,
+        role=result.role[rows],
+    )
+    carried = carry(only_polygons(old, around), nearby)
+    number = np.append(old.vertices_of(around), -1)
+    return replace(carried, old_vertex=number[carried.old_vertex]), rows, used[carried.vertex]
+
+
+def _attached(old: PolyMesh, patch: PolyMesh, old_vertex: IndexArray) -> PolyMesh:
+    """Both, with the patch on the old vertices and edges where there are any. Those edges get its data."""
+    both, points, count = concatenated([old, patch]), len(old.positions), len(old.edges)
+    vertex = np.where(old_vertex < 0, points + np.arange(len(old_vertex)), old_vertex)
+    old_edge = find_edges(old.edges, vertex[patch.edges], len(both.positions))
+    edge, shared = count + np.arange(len(old_edge)), old_edge >= 0
+    for layer in both.layers:
+        if layer.domain == "EDGE":
+            layer.values[old_edge[shared]] = layer.values[edge[shared]]
+    both.corner_vertex[len(old.corner_vertex) :] = vertex[patch.corner_vertex]
+    both.corner_edge[len(old.corner_edge) :] = np.where(shared, old_edge, edge)[patch.corner_edge]
+    both.edges[count:] = vertex[patch.edges]
+    return both

@@ -1,0 +1,72 @@
+"""A repair as the panel asks for it: with mirrors, marks and a selection, and what it shows afterwards."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .. import kernel
+from ..kernel.arrays import IndexArray, Mask
+from ..kernel.mesh import read_options, repair_only
+from .data import mirrors
+from .data.polymesh import Mesh
+
+
+@dataclass(frozen=True)
+class Repair:
+    result: kernel.RepairResult
+    defects: dict[str, IndexArray]  # that are left
+    partial: dict[str, Any] = field(default_factory=dict)  # the arrays for splicing it in
+    confirmed: bool = True
+
+
+def repair_all(
+    mesh: Mesh, planes: list[mirrors.Mirror], options: dict[str, Any], tell: Any
+) -> Repair:
+    result = _whole(mesh, planes, options, tell)
+    new = result.vertices, result.triangles
+    if planes:
+        return Repair(result, mirrors.defects(new, planes)[0])
+    clean = not any(result.report.after.values())  # a surface keeps its borders
+    return Repair(result, {} if clean else kernel.check(*new).defects)
+
+
+def repair_some(
+    mesh: Mesh,
+    planes: list[mirrors.Mirror],
+    options: dict[str, Any],
+    only: Mask,
+    known: dict[str, IndexArray] | None,
+    tell: Any,
+) -> Repair:
+    """`known` has at least the triangles with each defect, if the mesh has been checked as it is."""
+
+    def whole() -> kernel.RepairResult:
+        return _whole(mesh, planes, options | {"min_part_size": 0}, tell)
+
+    def judge(vertices: Any, triangles: Any, changed: Mask | None) -> dict[str, IndexArray]:
+        return mirrors.defects((vertices, triangles), planes)[0]
+
+    tell("checking", 0.0)
+    checked = read_options(len(mesh[1]), **options)
+    how: dict[str, Any] = {}
+    if planes:
+        sides = checked.open_sides(np.arange(len(mesh[1]))) | mirrors.seams(mesh, planes)
+        checked, how = replace(checked, keep_open=sides), {"judge": judge}
+    found = repair_only((mesh[0].astype(np.float64), mesh[1]), only, checked, whole, known, **how)
+    partial = {"old_vertex": found.old_vertex, "fresh": found.fresh}
+    return Repair(found.result, found.defects, partial, found.confirmed)
+
+
+def _whole(
+    mesh: Mesh, planes: list[mirrors.Mirror], options: dict[str, Any], tell: Any
+) -> kernel.RepairResult:
+    if not planes:
+        return kernel.repair(*mesh, **options, progress=tell)
+    images = {
+        name: mirrors.for_images(value, planes)
+        for name, value in options.items()
+        if isinstance(value, np.ndarray)
+    }
+    result = kernel.repair(*mirrors.whole(mesh, planes), **options | images, progress=tell)
+    return mirrors.half(result, planes, mesh, solid=options.get("goal") != "surface")
