@@ -28,7 +28,6 @@ from .ui import overlay
 from .ui.main_panel import EXACT_REPAIR_PT_main, EXACT_REPAIR_PT_options
 from .ui.overview_panels import (
     EXACT_REPAIR_PT_measures,
-    EXACT_REPAIR_PT_objects,
     EXACT_REPAIR_UL_objects,
 )
 from .ui.tool_panels import (
@@ -63,9 +62,8 @@ _CLASSES = (
     EXACT_REPAIR_OT_step,
     EXACT_REPAIR_PT_main,
     EXACT_REPAIR_UL_objects,
-    EXACT_REPAIR_PT_objects,
-    EXACT_REPAIR_PT_measures,
     EXACT_REPAIR_PT_options,
+    EXACT_REPAIR_PT_measures,
     EXACT_REPAIR_PT_boolean,
     EXACT_REPAIR_PT_curved,
     EXACT_REPAIR_PT_normals,

@@ -47,7 +47,7 @@ def crumbs(mesh: Mesh, *, solid: bool) -> tuple[int, float]:
         part_sizes(vertices, triangles, part),
         np.bincount(part, areas(vertices, triangles)),
     )
-    counted = volumes(vertices, triangles, part) > 0 if solid else size >= 0
+    counted = volumes(vertices, triangles, part) > 0 if solid else area > 0
     small = counted & (size < _CRUMB * diagonal(vertices))
     if not small.any() or area[small].sum() > _ALL_CRUMBS * area.sum():
         return 0, 0.0

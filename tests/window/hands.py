@@ -145,13 +145,13 @@ def _under_mouse(kind):
     return ""
 
 
-def find(words, across, kind="UI", skip=0):
+def find(words, across, kind="UI"):
     """Where a button is that Blender describes with these words, by moving the mouse down over all."""
-    known = [] if skip else _found.get((words, kind), [])
+    known = _found.get((words, kind), [])
     for down in [*known, *range(30, region(kind).height, _ROW)]:
         _hover(kind, across, down)
         yield 0.06
-        if words in _under_mouse(kind) and (skip := skip - 1) < 0:
+        if words in _under_mouse(kind):
             _found[words, kind] = [down]
             return across, down, kind
     yield from shoot("lost")

@@ -141,7 +141,7 @@ def changing_ones_mind():
     yield from new_scene((cup, {}))
     yield from use(REPAIR, "guess")
     yield from use((0.5, 12, "HUD"), "redo_panel")
-    yield from use(("treat_as", 0.8, "HUD"), "redone")
+    yield from use((0.8, 104, "HUD"), "redone")
     assert ("cap" in shown(), "back" in shown()) == (False, True)
     yield from click((0.5, 12, "HUD"))
     yield from press("ctrl+z")
@@ -175,7 +175,7 @@ def marks_and_clearing():
     yield from use(REPAIR, "marks_obeyed")
     assert (shown()["cap"], "back" in shown()) == (2, True)
     yield from use(("clear", 0.5), "cleared")
-    assert not (active().vertex_groups or active().data.keys()), active().data.keys()
+    assert [*active().vertex_groups, *active().data.keys()] == []
     yield from click(OPTIONS)
     log("marks are shown, obeyed and cleared")
 
@@ -217,8 +217,8 @@ def several_objects():
         assert len(window().view_layer.objects.selected) == 1
     yield from new_scene((add.primitive_cube_add, {"size": 0.03}))
     yield from use(CHECK, "measures")
-    yield from use((0.3, 112), "measures")
-    yield from click((0.3, 112))
+    yield from use((0.3, 136), "measures")
+    yield from click((0.3, 136))
     log("the list of objects leads to the worst")
 
 

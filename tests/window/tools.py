@@ -18,9 +18,9 @@ from hands import (
 )
 
 # Where they are while nothing has been checked.
-BOOLEAN_PANEL, DIFFERENCE, CUT = (0.3, 113), (0.5, 164), (0.5, 243)
-CURVED_PANEL, SUBDIVIDE, RECOGNIZE, FIRST_SURFACE = (0.3, 139), (0.5, 169), (0.4, 256), (0.25, 313)
-HIDDEN_PANEL, FIND_HIDDEN = (0.3, 165), (0.5, 195)
+BOOLEAN_PANEL, DIFFERENCE, CUT = (0.3, 139), (0.5, 190), (0.5, 269)
+CURVED_PANEL, SUBDIVIDE, RECOGNIZE, FIRST_SURFACE = (0.3, 165), (0.5, 195), (0.4, 282), (0.25, 339)
+HIDDEN_PANEL, FIND_HIDDEN = (0.3, 191), (0.5, 221)
 
 
 def other_tools():

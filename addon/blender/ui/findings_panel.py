@@ -21,15 +21,42 @@ def draw_findings(
     counts = display_of(obj).counts
     defects = [kind for kind in DEFECT_KINDS if counts[kind]]
     changes = [kind for kind in CHANGES if counts.get(kind)]
-    _draw_state(layout, context, obj, defective=bool(defects))
+    # What changes in height comes last, so that Next and Repair This stay under the mouse.
+    text, icon = _state(context.scene, obj)
+    layout.label(text=text, icon=icon)
+    if defects or changes:
+        _draw_tour(layout, context, obj)
+        column = layout.column(align=True)
+        for kind in (*(DEFECT_KINDS if defects and not changes else defects), *changes):
+            _draw_count(column, context, kind, counts[kind])
+        if name := obstacle(context, obj):
+            draw_wrapped(
+                layout, context, f"The overlay cannot follow the pose past '{name}'", "INFO"
+            )
+    if not latest.is_confirmed(obj) and (cause := live_check.failure_of(obj)):
+        draw_wrapped(layout, context, cause, "ERROR")
     if seems_current(obj):
         _draw_advice(layout, context, obj)
-    if not (defects or changes):
-        return
+    else:
+        layout.prop(context.scene.exact_repair, "live_check")
 
-    column = layout.column(align=True)
-    for kind in (*(DEFECT_KINDS if defects and not changes else defects), *changes):
-        _draw_count(column, context, kind, counts[kind])
+
+def _state(scene: bpy.types.Scene, obj: bpy.types.Object) -> tuple[str, str]:
+    """With its icon."""
+    if live_check.is_due(scene, obj):
+        return "Checking\N{HORIZONTAL ELLIPSIS}", "SORTTIME"
+    if not latest.is_fresh(obj):
+        return "Edited since the last check", "ERROR"
+    if not latest.is_confirmed(obj):
+        return "It could not be checked", "ERROR"
+    if any(latest.counts_of(obj).values()):
+        return "Not a valid solid", "CANCEL"
+    return "Valid solid", "CHECKMARK"
+
+
+def _draw_tour(
+    layout: bpy.types.UILayout, context: bpy.types.Context, obj: bpy.types.Object
+) -> None:
     column = layout.column(align=True)
     row = column.row(align=True)
     row.operator("exact_repair.step", text="Previous", icon="TRIA_LEFT").by = -1
@@ -38,29 +65,7 @@ def draw_findings(
     if stop := current_stop(context, obj):
         if stop.kind in DEFECT_KINDS:
             column.operator("exact_repair.repair_place", icon="MODIFIER")
-        layout.label(text=f"{stop.number + 1:,} of {stop.total:,}: {SHOWN[stop.kind].label}")
-    if name := obstacle(context, obj):
-        draw_wrapped(layout, context, f"The overlay cannot follow the pose past '{name}'", "INFO")
-
-
-def _draw_state(
-    layout: bpy.types.UILayout,
-    context: bpy.types.Context,
-    obj: bpy.types.Object,
-    *,
-    defective: bool,
-) -> None:
-    fresh, due = latest.is_fresh(obj), live_check.is_due(context.scene, obj)
-    if not latest.is_confirmed(obj) and (cause := live_check.failure_of(obj)):
-        draw_wrapped(layout, context, f"It could not be checked. {cause}", "ERROR")
-    elif due and not (fresh and defective):
-        layout.label(text="Checking\N{HORIZONTAL ELLIPSIS}", icon="SORTTIME")
-    elif not fresh:
-        column = layout.column(align=True)
-        column.label(text="Edited since the last check", icon="ERROR")
-        column.prop(context.scene.exact_repair, "live_check")
-    elif not any(latest.counts_of(obj).values()):
-        layout.label(text="Valid solid", icon="CHECKMARK")
+        column.label(text=f"{stop.number + 1:,} of {stop.total:,}: {SHOWN[stop.kind].label}")
 
 
 def _draw_advice(

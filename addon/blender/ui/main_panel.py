@@ -6,6 +6,7 @@ from ..results.findings import has_findings
 from ..running.worker_process import Job
 from ..settings import draw_repair_options
 from .findings_panel import draw_findings
+from .overview_panels import draw_objects
 from .sidebar import Sidebar, SubPanel
 
 
@@ -32,6 +33,7 @@ class EXACT_REPAIR_PT_main(Sidebar):
             layout.label(text="Select a mesh", icon="INFO")
         elif has_findings(obj):
             draw_findings(layout, context, obj)
+        draw_objects(layout, context)
 
 
 class EXACT_REPAIR_PT_options(SubPanel):

@@ -57,8 +57,9 @@ def _draw_legend() -> None:
     left = 16 * scale + sum(
         region.width for region in context.area.regions if region.type == "TOOLS"
     )
+    redo_panel = sum(region.height for region in context.area.regions if region.type == "HUD")
     for row, kind in enumerate(reversed(kinds)):
-        bottom = (18 + 20 * row) * scale
+        bottom = redo_panel + (18 + 20 * row) * scale
         square = np.array([(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)]) * 13 * scale + (
             left,
             bottom,

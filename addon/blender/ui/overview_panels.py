@@ -1,7 +1,7 @@
 """The list of checked objects, and the active one's measures."""
 
 from itertools import islice
-from typing import Any, ClassVar
+from typing import Any
 
 import bpy
 import numpy as np
@@ -64,32 +64,19 @@ class EXACT_REPAIR_UL_objects(bpy.types.UIList):
             (first + "\N{HORIZONTAL ELLIPSIS}" * bool(rest), "BLANK1"),
         ):
             row = column.row()
-            row.alignment, row.active = "LEFT", sign == state
+            row.alignment = "LEFT"
             button = row.operator(
                 "exact_repair.focus", text=text, icon=sign, emboss=False, translate=False
             )
             button.session_uid = obj.session_uid
 
 
-class EXACT_REPAIR_PT_objects(SubPanel):
-    bl_label = "Objects"
-    bl_options: ClassVar[set[str]] = set()
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return len(list(islice(filter(_is_listed, context.scene.objects), 2))) > 1
-
-    def draw(self, context: bpy.types.Context) -> None:
-        view = context.window_manager.exact_repair
-        self.layout.template_list(
-            "EXACT_REPAIR_UL_objects",
-            "",
-            context.scene,
-            "objects",
-            view,
-            "object_row",
-            rows=2,
-            maxrows=4,
+def draw_objects(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
+    """If several have been checked."""
+    scene, view = context.scene, context.window_manager.exact_repair
+    if len(list(islice(filter(_is_listed, scene.objects), 2))) > 1:
+        layout.template_list(
+            "EXACT_REPAIR_UL_objects", "", scene, "objects", view, "object_row", rows=2, maxrows=4
         )
 
 
@@ -130,11 +117,10 @@ def measure_lines(scene: bpy.types.Scene, obj: bpy.types.Object) -> dict[str, st
 class EXACT_REPAIR_PT_measures(SubPanel):
     bl_label = "Measures"
 
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return has_findings(context.object)
-
     def draw(self, context: bpy.types.Context) -> None:
+        if not has_findings(context.object):
+            self.layout.label(text="Check the mesh first", icon="INFO")
+            return
         column = self.layout.column(align=True)
         for name, value in measure_lines(context.scene, context.object).items():
             row = column.split(factor=0.75 if name.startswith("Loose") else 0.35)
