@@ -9,6 +9,8 @@ from ._interface.results import (
     BooleanReport,
     BooleanResult,
     CutResult,
+    HollowReport,
+    HollowResult,
     RepairReport,
     RepairResult,
     Report,
@@ -18,9 +20,11 @@ from ._operations.boolean import boolean
 from ._operations.check import CheckReport, check
 from ._operations.cut import cut
 from ._operations.hidden_parts import LARGEST_SET, hidden_parts
+from ._operations.hollow import hollow
 from ._operations.recognize import SURFACE_KINDS, Region, recognize
 from ._operations.repair import repair
 from ._operations.subdivide import SubdivisionReport, SubdivisionResult, subdivide
+from ._operations.thin_walls import thin_walls
 from ._pipeline.draft import ROLES
 from ._pipeline.open_surface import FORBIDDEN_IN_SURFACE
 from ._pipeline.survey import DEFECT_KINDS
@@ -36,6 +40,8 @@ __all__ = [
     "BooleanResult",
     "CheckReport",
     "CutResult",
+    "HollowReport",
+    "HollowResult",
     "MeshError",
     "Region",
     "RepairError",
@@ -49,7 +55,9 @@ __all__ = [
     "check",
     "cut",
     "hidden_parts",
+    "hollow",
     "recognize",
     "repair",
     "subdivide",
+    "thin_walls",
 ]

@@ -10,6 +10,8 @@ _BEGINS = {
     "closing": 0.25,
     "subdividing": 0.3,
     "recognizing": 0.3,
+    "measuring": 0.3,
+    "offsetting": 0.3,
     "cutting": 0.35,
     "classifying": 0.55,
     "thickening": 0.65,

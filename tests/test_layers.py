@@ -19,7 +19,7 @@ LAYERS = [
     "kernel._mesh",
     "kernel._search",
     "kernel._arrangement",
-    "kernel._stitching kernel._closing kernel._curved kernel._hiding kernel._pipeline.draft",
+    "kernel._stitching kernel._closing kernel._curved kernel._hiding kernel._printing kernel._pipeline.draft",
     "kernel._recognition kernel._pipeline.settling",
     "kernel._pipeline",
     "kernel._interface",

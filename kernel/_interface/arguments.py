@@ -46,6 +46,10 @@ def read_options(count: int, **given: Any) -> Options:
         given["treat_as"] = 1 * (names == "solid") + 2 * (names == "sheet")
     if keep_open is not None:
         given["keep_open"] = read_mask("keep_open", keep_open, (count, 3))
+    if given.get("base_frame") is not None:
+        frame = given["base_frame"] = read_rows("base_frame", given["base_frame"], (3, 3))
+        if not np.isfinite(frame).all() or np.linalg.matrix_rank(frame) < 3:
+            raise MeshError("base_frame must be a matrix that has an inverse")
     return Options(**given | {"grid": read_grid(given.get("grid"))})
 
 
@@ -155,6 +159,13 @@ def read_vector(name: str, values: ArrayLike) -> FloatArray:
     if vector.shape != (3,) or not (abs(vector) <= np.finfo(np.float32).max).all():
         raise MeshError(f"The {name} must be three finite numbers, not {values!r}")
     return vector
+
+
+def read_points(name: str, values: ArrayLike) -> FloatArray:
+    points = _table(name, values).astype(np.float64)
+    if not (abs(points) <= np.finfo(np.float32).max).all():
+        raise MeshError(f"The {name} must be points with finite coordinates")
+    return points
 
 
 def _table(name: str, values: ArrayLike) -> FloatArray:

@@ -65,6 +65,10 @@ class RepairReport(Report):
         loose_vertices: vertices that no triangle used, and that were removed.
         parted: vertices that were moved to make the result safe for STL.
         small_parts: loose parts that were removed for being under `min_part_size`.
+        thickened_area: of the walls that were thinner than `min_wall`, counting both their sides.
+            Sheets are not among them: they are made that thick at once.
+        thin_area: of those that are still under 95% of it.
+        bases: the rims that were given a base.
     """
 
     before: dict[str, int]
@@ -83,6 +87,28 @@ class RepairReport(Report):
     rebuilt_triangles: int = 0
     cavities: int = 0
     small_parts: int = 0
+    thickened_area: float = 0.0
+    thin_area: float = 0.0
+    bases: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class HollowReport(Report):
+    """Of a hollow.
+
+    Attributes:
+        saved_volume: what the cavities and drains have taken away.
+        cavities: how many were made.
+        drains: how many were bored.
+        undrained: for each cavity that is sealed, and so would hold resin or powder, a point low in it.
+        repaired: whether the mesh was not valid, and was repaired first.
+    """
+
+    saved_volume: float
+    cavities: int
+    drains: int
+    undrained: tuple[tuple[float, ...], ...]
+    repaired: bool
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -127,6 +153,13 @@ class BooleanResult(Result):
 
     report: BooleanReport
     operand: IndexArray
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class HollowResult(Result):
+    """A hollowed solid. The walls of its cavities and drains have source -1."""
+
+    report: HollowReport
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

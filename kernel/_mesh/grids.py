@@ -1,6 +1,7 @@
 """Surfaces to a regular grid and back. Only the nodes near them are kept, so the cost goes by area."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,6 +16,7 @@ _STRIDES = np.array([1 << 2 * _BITS, 1 << _BITS, 1])
 class Grid:
     """A node is one number. Adding `steps` of a whole offset to it gives the node there."""
 
+    MOST_CELLS: ClassVar[int] = 1 << _BITS - 1  # along an axis, with room for a margin
     origin: FloatArray
     cell: float
 
@@ -70,9 +72,14 @@ def contour(grid: Grid, nodes: IndexArray, value: FloatArray) -> tuple[FloatArra
         quads.append(np.where(value[start, None] < 0, around, around[:, ::-1]))
         crossings.append(grid.places(nodes[start]))
         crossings[-1][:, axis] += grid.cell * value[start] / (value[start] - value[end[start]])
-    cells, corners = np.unique(np.concatenate(quads).reshape(-1), return_inverse=True)
-    total = sum_rows(corners, len(cells), np.repeat(np.concatenate(crossings), 4, axis=0))
+    return net(np.concatenate(quads), np.concatenate(crossings))[:2]
+
+
+def net(quads: IndexArray, crossings: FloatArray) -> tuple[FloatArray, IndexArray, IndexArray]:
+    """From the four cells around each crossing: a point in each cell, triangles, and the quads' points."""
+    cells, corners = np.unique(quads.reshape(-1), return_inverse=True)
+    total = sum_rows(corners, len(cells), np.repeat(crossings, 4, axis=0))
     points, corners = total / np.bincount(corners)[:, None], corners.reshape(-1, 4)
     first, second = (lengths(points[corners[:, k]] - points[corners[:, k + 2]]) for k in range(2))
     corners = np.where((first <= second)[:, None], corners, np.roll(corners, 1, axis=1))
-    return points, corners[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+    return points, corners[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3), corners

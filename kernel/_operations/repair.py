@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import RepairError
+from .._errors import MeshError, RepairError
 from .._interface.arguments import read_lattice, read_mask, read_mesh, read_options
 from .._interface.results import RepairReport, RepairResult, arrays_of, figures_of
 from .._mesh.lattice import Lattice
@@ -16,13 +16,14 @@ from .._pipeline.cavities import fill_cavities, without_hollow_foil, without_pin
 from .._pipeline.draft import ROLES, Draft, roles
 from .._pipeline.far_meshes import fit_for, origin_for
 from .._pipeline.finish import Finished, finish
-from .._pipeline.mend import Repaired
+from .._pipeline.mend import Figures, Repaired
 from .._pipeline.open_surface import make_surface
 from .._pipeline.options import Options
 from .._pipeline.small_parts import without_small_parts
 from .._pipeline.solid import make_solid
 from .._pipeline.stl_parting import part
 from .._pipeline.survey import survey
+from .._pipeline.thickening import thickened
 from .._progress import Progress, ProgressCallback
 from ..arrays import FloatArray, IndexArray
 from .repair_only import repair_only
@@ -37,6 +38,9 @@ def repair(
     treat_as: str | ArrayLike = "auto",
     keep_open: ArrayLike | None = None,
     min_part_size: float = 0,
+    min_wall: float = 0,
+    base: float = 0,
+    base_frame: ArrayLike | None = None,
     remove_cavities: bool = False,
     trust_normals: bool = False,
     stitch_tolerance: float | None = None,
@@ -64,6 +68,10 @@ def repair(
         keep_open: (m, 3) a mask of the sides that leave each corner. A surface's rims that have one are
             neither stitched nor filled.
         min_part_size: loose parts go if the diagonal of their box is under this.
+        min_wall: walls that are thinner, as `thin_walls` finds them, are thickened to it: into a cavity,
+            behind a sheet, and else to both sides.
+        base: an open surface gets straight walls down to a flat floor, this far below its lowest point.
+        base_frame: (3, 3) a matrix to other axes, in which the base is measured and Z is up.
         remove_cavities: fill a solid's hollows that are enclosed, or open only by a pinhole or crack.
         trust_normals: take a shell's normals as meant, so that an inside-out one is empty space.
         stitch_tolerance: the widest crack to stitch. By default it follows the mesh's size and edge
@@ -88,6 +96,9 @@ def repair(
         treat_as=treat_as,
         keep_open=keep_open,
         min_part_size=min_part_size,
+        min_wall=min_wall,
+        base=base,
+        base_frame=base_frame,
         remove_cavities=remove_cavities,
         trust_normals=trust_normals,
         stitch_tolerance=stitch_tolerance,
@@ -110,39 +121,33 @@ def repair(
 def _repair_whole(
     given: FloatArray, corners: IndexArray, options: Options, lattice: Lattice, tell: Progress
 ) -> RepairResult:
-    goal, grid, remove_cavities = options.goal, options.grid, options.remove_cavities
     used, corners = compact(len(given), corners)
     origin = origin_for(given[used], lattice, options.grid)
     points = given[used] - origin
+    if options.min_wall and options.min_wall >= (size := np.ptp(points, axis=0).max()):
+        raise MeshError(
+            f"min_wall is {options.min_wall:.6g}, but the whole part measures only {size:.6g}"
+        )
+
     before = survey(points, corners)
     if not len(before.surface):
         raise RepairError("Nothing is left: no triangle has any area", before.counts)
     draft = Draft.surveyed(points, before.welded, before.surface, before.contacts, lattice)
-
     as_given = Finished(points, corners, draft, 0, before.counts)
-    if before.valid and (goal == "solid" or not grid):
+    if before.valid and (options.goal == "solid" or not options.grid):
         repaired = Repaired(as_given)
-    elif goal == "solid":
+    elif options.goal == "solid":
         repaired = without_hollow_foil(make_solid(draft, options, tell), options, tell)
     else:
         repaired = make_surface(draft, as_given, options, tell)
-    if goal == "solid" and remove_cavities:
-        repaired = without_pinholes(repaired, options, tell)
+
     finished, figures, parted, dropped = repaired.finished, repaired.figures, 0, 0
     if options.min_part_size:
         finished, dropped = without_small_parts(finished, options.min_part_size)
-    if goal == "solid" and grid:
-        snapped = finished.draft.on_grid(options.grid)
-        moved = not np.array_equal(snapped.vertices, finished.draft.vertices)
-        finished = (
-            finish(snapped, tell, after=finished) if moved else replace(finished, draft=snapped)
-        )
-    if goal == "solid" and remove_cavities:
-        finished, filled = fill_cavities(finished, tell)
-        figures = replace(figures, cavities=figures.cavities + filled)
-    if goal == "solid" and options.stl_safe:
-        finished, parted = part(finished, tell)
-
+    if options.goal == "solid":
+        finished, figures = _as_asked(Repaired(finished, figures), options, tell)
+        if options.stl_safe:
+            finished, parted = part(finished, tell)
     if origin.any():
         finished = fit_for(origin, finished, options, tell)
 
@@ -162,3 +167,24 @@ def _repair_whole(
         small_parts=dropped,
     )
     return RepairResult(**arrays, role=role[order], report=report)
+
+
+def _as_asked(repaired: Repaired, options: Options, tell: Progress) -> tuple[Finished, Figures]:
+    """A valid solid, with what the options want of its cavities, its walls and its coordinates."""
+    if options.remove_cavities:
+        repaired = without_pinholes(repaired, options, tell)
+    finished, figures = repaired.finished, repaired.figures
+    if options.min_wall:
+        grown = thickened(finished, options.min_wall, tell)
+        finished = grown.finished
+        figures = replace(figures, thickened_area=grown.area, thin_area=grown.left)
+    if options.grid:
+        snapped = finished.draft.on_grid(options.grid)
+        moved = not np.array_equal(snapped.vertices, finished.draft.vertices)
+        finished = (
+            finish(snapped, tell, after=finished) if moved else replace(finished, draft=snapped)
+        )
+    if options.remove_cavities:
+        finished, filled = fill_cavities(finished, tell)
+        figures = replace(figures, cavities=figures.cavities + filled)
+    return finished, figures

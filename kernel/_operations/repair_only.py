@@ -129,6 +129,8 @@ def _report(mesh: tuple[FloatArray, IndexArray], mending: Mending, before: Defec
         cap_area=float(areas(patched.vertices, having("cap", "bridge")).sum()),
         sheets=min(whole.sheets, pieces("back")),
         thickness=whole.thickness * bool(pieces("back")),
+        bases=min(whole.bases, pieces("cap")),
+        thickened_area=min(whole.thickened_area, float(areas(vertices, triangles[gone]).sum())),
         cavities=min(whole.cavities, count_of(loose_parts(vertices, sound))),
     )
     changed = bool(len(new) or gone.any())

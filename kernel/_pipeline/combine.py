@@ -83,9 +83,11 @@ class Combination:
 
     def depth(self, operands: Mask) -> IndexArray:
         """For each space, how many of these operands it is inside."""
-        return self.spaces.winding(
-            self.draft.surface.weights_of(self.draft.triangles, operands[self.operand])
-        )
+        return self.depth_of(operands[self.operand])
+
+    def depth_of(self, triangles: Mask) -> IndexArray:
+        """The same for whole shells, given by their triangles. In a cavity's it is -1."""
+        return self.spaces.winding(self.draft.surface.weights_of(self.draft.triangles, triangles))
 
     def keep(self, solid: Mask, grid: float, merge: bool, progress: Progress) -> Finished:
         draft = keep_solid(self.draft, self.spaces, solid)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._closing.base import base_for
 from .._closing.close import Closed, close
 from .._closing.offers import Caps
 from .._closing.skin import Skin, find_skin
@@ -37,6 +38,9 @@ class Figures:
     sheets: int = 0
     thickness: float = 0.0
     cavities: int = 0
+    bases: int = 0
+    thickened_area: float = 0.0
+    thin_area: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -87,7 +91,9 @@ def mend(draft: Draft, broken: Mask, options: Options) -> Mended:
     spared = _kept_open(draft, options)
     joined = join_pieces(draft, broken, spared, options)
     part, sound = joined.part, draft.only(~broken)
-    skin = find_skin(part.vertices, part.triangles)
+    skin, bases = find_skin(part.vertices, part.triangles), 0
+    if options.base:
+        part, skin, bases = _on_a_base(part, sound, skin, options)
     if options.goal == "surface":
         told = np.zeros(len(skin.faces), np.int64)
         closed = close(part.vertices, skin, told, widest=options.max_hole_size, spared=spared)
@@ -119,9 +125,27 @@ def mend(draft: Draft, broken: Mask, options: Options) -> Mended:
         flipped,
         caps.only(proper),
         joined.shaken,
-        Figures(joined.stitches, joined.tolerance, joined.trimmed_area, joined.rebuilt_triangles),
+        Figures(
+            joined.stitches,
+            joined.tolerance,
+            joined.trimmed_area,
+            joined.rebuilt_triangles,
+            bases=bases,
+        ),
         told[caps.face[proper]] > 0,
     )
+
+
+def _on_a_base(part: Draft, sound: Draft, skin: Skin, options: Options) -> tuple[Draft, Skin, int]:
+    """Its faces count as the user's own, since they are no guess."""
+    frame = np.eye(3) if options.base_frame is None else options.base_frame
+    lowest = (part.vertices[np.unique(part.plus(sound).triangles)] @ frame[2]).min()
+    base = base_for(part.vertices, skin, lowest - options.base, frame)
+    if not base.count:
+        return part, skin, 0
+    source = added_beside(part.source[skin.triangle[base.face]])
+    part = part.extended(base.vertices, base.triangles, source)[0]
+    return part, find_skin(part.vertices, part.triangles), base.count
 
 
 def _kept_open(draft: Draft, options: Options) -> IndexArray:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._errors import MeshError, require_length
-from ..arrays import IndexArray, Mask
+from ..arrays import FloatArray, IndexArray, Mask
 from .draft import donors
 
 GOALS = ("solid", "surface")
@@ -28,6 +28,9 @@ class Options:
     treat_as: str | IndexArray = "auto"  # or for each triangle, an index into `TREATMENTS`
     keep_open: Mask | None = None
     min_part_size: float = 0.0
+    min_wall: float = 0.0
+    base: float = 0.0
+    base_frame: FloatArray | None = None
 
     def __post_init__(self) -> None:
         if self.goal not in GOALS:
@@ -39,10 +42,14 @@ class Options:
         if self.max_hole_size != math.inf:
             require_length("max_hole_size", self.max_hole_size)
         require_length("min_part_size", self.min_part_size)
+        for name in ("min_wall", "base"):
+            require_length(name, getattr(self, name))
+            if getattr(self, name) and self.goal != "solid":
+                raise MeshError(f"{name} adds material to a solid, so the goal must be 'solid'")
 
     @property
     def alters_valid_solids(self) -> bool:
-        return self.goal == "solid" and (self.remove_cavities or self.stl_safe)
+        return self.goal == "solid" and bool(self.remove_cavities or self.stl_safe or self.min_wall)
 
     def told(self, treatment: str, source: IndexArray) -> Mask:
         """Whether the triangles with these sources are to be treated so."""

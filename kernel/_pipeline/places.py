@@ -121,7 +121,7 @@ def mend_in_place(
     triangles than it should. Parts that are buried or inside out are not looked for again.
     """
     sheets = options.told("sheet", np.flatnonzero(wanted))
-    if options.alters_valid_solids or (wanted & before["shell"]).any() or sheets.any():
+    if options.alters_valid_solids or options.base or sheets.any() or before["shell"][wanted].any():
         return None
     place, inside = _around(vertices, triangles, wanted, any_of(before, _NEVER_NEW))
     rows, outside = np.flatnonzero(inside), triangles.compress(~inside, axis=0)

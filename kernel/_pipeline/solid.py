@@ -22,6 +22,10 @@ from .settling.settle import keep_solid
 from .sheets import add_slabs, fragile_faces
 from .turning import meant_winding
 
+_SPARE = (
+    1.02  # of `min_wall` for a sheet, whose back is a little nearer to its front where it curves
+)
+
 
 def make_solid(given: Draft, options: Options, progress: Progress) -> Repaired:
     progress("closing")
@@ -59,8 +63,15 @@ def make_solid(given: Draft, options: Options, progress: Progress) -> Repaired:
         progress("thickening")
         sheets = draft.only(surface.triangle[wanting])
         # What was a closed solid stays as thin as it can.
-        depth = np.where((labels.bare | broken)[wanting], thickness, 0)
-        slabs = thicken(sheets.vertices, sheets.triangles, depth, exactly=bool(options.thickness))
+        depth = np.where(
+            (labels.bare | broken)[wanting], max(thickness, _SPARE * options.min_wall), 0
+        )
+        slabs = thicken(
+            sheets.vertices,
+            sheets.triangles,
+            depth,
+            exactly=bool(options.thickness or options.min_wall),
+        )
         result = add_slabs(result, sheets, slabs)
         figures = replace(figures, sheets=slabs.count, thickness=slabs.thickness)
     finished = finish(result, progress)

@@ -34,7 +34,7 @@ def main():
     (folder / "user").mkdir(parents=True)
     (folder / "log.txt").write_text("")
     shutil.copy(call.zip, folder / "exact_repair.zip")
-    for script in HERE.glob("*.py"):
+    for script in (*HERE.glob("*.py"), HERE.parent / "support" / "shapes.py"):
         shutil.copy(script, folder)
     shutil.copy(HERE.parents[1] / "assets" / "kettlebell.obj", folder)
     environment = os.environ | {"BLENDER_USER_RESOURCES": str(inside / "user")}

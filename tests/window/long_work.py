@@ -2,8 +2,8 @@
 
 import time
 
-import bmesh
 import bpy
+import shapes
 from hands import (
     CHECK,
     NEXT,
@@ -21,22 +21,26 @@ from hands import (
     point_at,
     press,
     shoot,
+    window,
     xdotool,
 )
 
 
+def add_object(vertices, triangles):
+    """With a UV map. Blender's own torus has at most 256 segments."""
+    mesh = bpy.data.meshes.new("Large")
+    mesh.from_pydata(vertices.tolist(), [], triangles.tolist())
+    mesh.uv_layers.new()
+    obj = bpy.data.objects.new("Large", mesh)
+    bpy.context.scene.collection.objects.link(obj)
+    window().view_layer.objects.active = obj
+
+
 def add_large_object():
     """A million triangles, which take a while."""
-    with in_view():
-        bpy.ops.object.select_all(action="SELECT")
-        bpy.ops.object.delete()
-        for x in (0, 1):
-            bpy.ops.mesh.primitive_torus_add(
-                major_segments=625, minor_segments=400, location=(0.3 * x, 0, 0), rotation=(x, 0, 0)
-            )
-        bpy.ops.object.select_all(action="SELECT")
-        bpy.ops.object.join()
-        bpy.ops.ed.undo_push(message="Tori")
+    torus = shapes.torus(625, 400)
+    both = shapes.joined(torus, shapes.moved(shapes.turned(torus, (1, 0, 0), 1), (0.3, 0, 0)))
+    yield from new_scene((lambda: add_object(*both), {}))
 
 
 def start_repair():
@@ -50,7 +54,7 @@ def start_repair():
 
 
 def long_work():
-    add_large_object()
+    yield from add_large_object()
     yield 3
     faces = len(active().data.polygons)
     yield from start_repair()
@@ -90,13 +94,13 @@ def long_work():
     yield from finish()
     assert active().type == "MESH"
 
-    add_large_object()
+    yield from add_large_object()
     yield from start_repair()
     with in_view():
         bpy.ops.object.delete()
     yield from finish()
 
-    add_large_object()
+    yield from add_large_object()
     yield from start_repair()
     bpy.ops.wm.read_homefile()
     yield 2
@@ -106,16 +110,8 @@ def long_work():
 
 
 def one_hole_in_a_million():
-    def torus():
-        bpy.ops.mesh.primitive_torus_add(major_segments=1000, minor_segments=500)
-        mesh = bmesh.new()
-        mesh.from_mesh(active().data)
-        mesh.faces.ensure_lookup_table()
-        for face in [mesh.faces[index] for index in (5000, 5001, 200_000, 400_000)]:
-            mesh.faces.remove(face)
-        mesh.to_mesh(active().data)
-
-    yield from new_scene((torus, {}))
+    holed = shapes.without(shapes.torus(1000, 500), [5000, 5001, 300_000, 700_000])
+    yield from new_scene((lambda: add_object(*holed), {}))
     yield from click(CHECK)
     yield from finish()
     yield from click(NEXT)

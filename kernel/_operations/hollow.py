@@ -1,0 +1,120 @@
+"""`hollow`: a solid with a cavity at an even depth, and drains into it."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._errors import MeshError, require_length
+from .._interface.arguments import read_lattice, read_mesh, read_points
+from .._interface.results import HollowReport, HollowResult, arrays_of, figures_of
+from .._mesh.measures import volume, volumes
+from .._pipeline.combine import Combination, as_solid
+from .._pipeline.draft import Draft, added_beside
+from .._pipeline.finish import Finished, finish
+from .._pipeline.offset_solids import offset_solid
+from .._printing.drains import bores
+from .._progress import Progress, ProgressCallback
+from .._search.surface_tree import SurfaceTree
+from ..arrays import FloatArray, Mask, least_in_groups
+
+_DRAIN = 1.5  # walls: 3 mm for the 2 mm that are usual in resin
+
+
+def hollow(
+    vertices: ArrayLike,
+    triangles: ArrayLike,
+    wall: float,
+    drains: ArrayLike = (),
+    drain_diameter: float | None = None,
+    *,
+    precision: str = "float32",
+    progress: ProgressCallback | None = None,
+) -> HollowResult:
+    """A valid solid whose outer faces are the input's. A broken mesh is repaired first.
+
+    What is thinner than two walls stays solid, so there may be several cavities. The report names
+    those that have no drain.
+
+    Args:
+        vertices: (n, 3) coordinates.
+        triangles: (m, 3) indices into them.
+        wall: how deep under the surface the cavities begin.
+        drains: (k, 3) points on or near the surface, at each of which a bore goes through the wall.
+        drain_diameter: by default one and a half walls.
+        precision: "float32", or "float64" to take and return such coordinates.
+        progress: as for `repair`.
+
+    Raises:
+        MeshError: if the arrays are not a mesh, the wall leaves no room, or a drain reaches no cavity.
+        RepairError: if no valid result was reached.
+    """
+    require_length("wall", wall, zero=False)
+    if drain_diameter is not None:
+        require_length("drain_diameter", drain_diameter, zero=False)
+    lattice, tell, points = (
+        read_lattice(precision),
+        Progress(progress),
+        read_points("drains", drains),
+    )
+    mesh = read_mesh(vertices, triangles, lattice)
+    tell("checking")
+    solid, repaired = as_solid(*mesh, lattice)
+    cavity = _cavity(solid, float(wall), tell)
+    finished = finish(Draft.side_by_side([solid, cavity]), tell)
+    count = len(_lowest_points(finished, finished.draft.source < 0))
+    if len(points):
+        finished = _drained(
+            finished, points, float(drain_diameter or _DRAIN * wall), float(wall), tell
+        )
+
+    figures = figures_of(finished)
+    report = HollowReport(
+        **figures,
+        saved_volume=volume(solid.vertices, solid.triangles) - figures["volume"],
+        cavities=count,
+        drains=len(points),
+        undrained=tuple(map(tuple, _lowest_points(finished, _lining(finished)).tolist())),
+        repaired=repaired,
+    )
+    tell("done")
+    return HollowResult(**arrays_of(finished, finished.draft.source)[1], report=report)
+
+
+def _cavity(solid: Draft, wall: float, tell: Progress) -> Draft:
+    """Its walls, which face into it."""
+    if len(solid) and 2 * wall < np.ptp(solid.vertices, axis=0).min():
+        tell("offsetting")
+        tree = SurfaceTree(solid.vertices, solid.triangles, lambda: tell("offsetting"))
+        alike = np.zeros(len(solid), np.int64)
+        made = offset_solid(tree, wall, "The wall", alike, solid.lattice, tell, inward=True)
+        if len(made):
+            source = added_beside(solid.source[made.source], "back")
+            return replace(made, triangles=made.triangles[:, ::-1], source=source, movement=0.0)
+    raise MeshError(
+        f"A wall of {wall:.6g} leaves no room for a cavity: the part is nowhere much thicker than two walls"
+    )
+
+
+def _lining(finished: Finished) -> Mask:
+    return (volumes(finished.vertices, finished.triangles, finished.shell) < 0)[finished.shell]
+
+
+def _lowest_points(finished: Finished, chosen: Mask) -> FloatArray:
+    """One for each cavity that has a chosen triangle."""
+    rows = np.flatnonzero(chosen & _lining(finished))
+    corners = finished.vertices[finished.triangles[rows, 0]]
+    return corners[least_in_groups(finished.shell[rows], corners[:, 2])]
+
+
+def _drained(
+    finished: Finished, points: FloatArray, diameter: float, wall: float, tell: Progress
+) -> Finished:
+    draft, tools = finished.draft, []
+    solid = SurfaceTree(finished.vertices, finished.triangles)
+    for corners, faces, entered in bores(solid, _lining(finished), points, diameter, wall):
+        tube = as_solid(draft.lattice.round(corners), faces, draft.lattice)[0]
+        tools.append(replace(tube, source=added_beside(draft.source[[entered]]).repeat(len(tube))))
+    both, first = Combination.of([draft, *tools], tell), np.arange(len(tools) + 1) == 0
+    rest = both.keep((both.depth(first) > 0) & (both.depth(~first) == 0), 0, False, tell)
+    return replace(rest, draft=replace(rest.draft, source=both.source[rest.draft.source]))
