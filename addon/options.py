@@ -25,6 +25,23 @@ OPTIONS = {
         "Min Part Size",
         "Remove loose parts that are smaller than this, from corner to corner of their box",
     ),
+    "min_wall": (
+        "Min Wall",
+        "Thicken walls that are thinner than this: into a cavity, behind a sheet, or else to both sides",
+    ),
+    "check_min_wall": (
+        "Min Wall",
+        "Also find walls that are thinner than this, and exit with 1 if any is",
+    ),
+    "thin_walls_thickness": ("Min Wall", "The thinnest wall that can be printed"),
+    "base": (
+        "Base",
+        "Give an open surface straight walls down to a flat floor, this far below its lowest point",
+    ),
+    "hollow_wall": ("Hollow Wall", "How deep under the surface the cavity begins"),
+    "drains": ("Drains", "A point on or near the surface, at which a bore goes into the cavity"),
+    "drain_diameter": ("Drain Diameter", "The width of each bore. 0 for one and a half walls"),
+    "overhang": ("Overhang", "Faces that lean out from upright by more than this need support"),
     "only": (
         "Only Selected",
         "Repair only the defects at the selected faces, edges and vertices, and leave all else as it is",
@@ -81,6 +98,7 @@ OPTIONS = {
     ),
 }
 HIDING_OPTIONS = ("method", "gap", "set_size")
+PRINT_OPTIONS = ("min_wall", "base")  # of a repair; they hold for an object as it is shown
 NORMAL_OPTIONS = ("estimate_normals", "crease_angle", "merge_distance")
 REPAIR_OPTIONS = (
     "goal",

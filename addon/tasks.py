@@ -65,12 +65,20 @@ class Parcel:
         report = kernel.SubdivisionReport(**self.details["report"])
         return kernel.SubdivisionResult(**arrays, report=report)
 
+    def hollow(self) -> kernel.HollowResult:
+        arrays = {name: self.arrays[name] for name in _RESULT}
+        return kernel.HollowResult(**arrays, report=kernel.HollowReport(**self.details))
+
     def half(self, side: str) -> "Parcel":
         arrays = {name: self.arrays[f"{side} {name}"] for name in (*_RESULT, "cap", "area")}
         return Parcel(self.name, arrays, self.details[side])
 
     def defects(self) -> Arrays:
         return {kind: self.arrays[kind] for kind in kernel.DEFECT_KINDS if kind in self.arrays}
+
+    def flaws(self) -> Arrays:
+        """The defects, and the thin walls if they were looked for."""
+        return self.defects() | {x: self.arrays[x] for x in ("thin_wall",) if x in self.arrays}
 
 
 def failure(message: str) -> Parcel:
@@ -126,6 +134,10 @@ def _check(task: Parcel, tell: Tell) -> Parcel:
     else:
         report = kernel.check(*task.mesh)
         defects = report.defects
+    if "thickness" in task.details:
+        whole = mirrors.whole(task.mesh, found) if found else task.mesh
+        thin = kernel.thin_walls(*whole, task.details["thickness"], progress=tell)
+        defects = defects | {"thin_wall": np.unique(thin % len(task.mesh[1]))}
     tell("tracing", 0.8)
     small = crumbs(task.mesh, solid=report.valid and not found)
     return Parcel("done", {**defects, "lines": report.intersection_lines}, {"crumbs": list(small)})
@@ -183,6 +195,19 @@ def _cut(task: Parcel, tell: Tell) -> Parcel:
     return Parcel("done", arrays, reports)
 
 
+def _hollow(task: Parcel, tell: Tell) -> Parcel:
+    result = kernel.hollow(*task.mesh, **task.details, progress=tell)
+    return Parcel("done", _arrays(result), asdict(result.report))
+
+
+def _export(task: Parcel, tell: Tell) -> Parcel:
+    from .exporting import export  # the formats take a while to load, and few tasks need them
+
+    content, said, warnings = export(task.arrays, task.details, tell)
+    arrays = {"content": np.frombuffer(content, np.uint8)}
+    return Parcel("done", arrays, {"said": said, "warnings": warnings})
+
+
 def _subdivide(task: Parcel, tell: Tell) -> Parcel:
     arguments: dict[str, Any] = task.arrays | task.details
     result = kernel.subdivide(**arguments, progress=tell)
@@ -214,6 +239,8 @@ _OPERATIONS = {
     "repair": _repair,
     "boolean": _boolean,
     "cut": _cut,
+    "hollow": _hollow,
+    "export": _export,
     "subdivide": _subdivide,
     "recognize": _recognize,
     "hidden_parts": _hidden_parts,

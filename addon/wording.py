@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from ..kernel import BooleanReport, RepairReport, Report, SubdivisionReport
+from ..kernel import BooleanReport, HollowReport, RepairReport, Report, SubdivisionReport
 
 
 @dataclass(frozen=True)
@@ -29,8 +29,11 @@ KINDS = {
 CHANGES = {
     "cap": Kind("Cap", "Faces that close a hole", (0.15, 0.9, 0.3)),
     "bridge": Kind("Bridge", "Faces that join rims or parts", (0.75, 0.95, 0.1)),
-    "back": Kind("Sheet's Back", "Faces that give a sheet its thickness", (0.95, 0.7, 0.4)),
+    "back": Kind(
+        "Thickness", "Faces that give a sheet or a thin wall its thickness", (0.95, 0.7, 0.4)
+    ),
     "rebuilt": Kind("Rebuilt", "Faces in place of ones too shaken to stitch", (0.0, 0.6, 0.55)),
+    "cavity": Kind("Cavity", "The walls of a hollow, and its drains", (0.3, 0.7, 1.0)),
     "removed": Kind("Removed", "Faces that were buried, doubled or loose", (0.95, 0.95, 1.0)),
 }
 MARKS = {
@@ -38,7 +41,12 @@ MARKS = {
     "sheet": Kind("Marked Sheet", "Pieces to give a thickness", (0.8, 0.5, 0.55)),
     "keep_open": Kind("Kept Open", "Rims that a surface keeps", (0.55, 1.0, 0.6)),
 }
-SHOWN = KINDS | CHANGES | MARKS
+THIN = {
+    "thin_wall": Kind("Thin Wall", "Faces at a wall that is too thin to print", (0.85, 0.3, 0.1))
+}
+SHOWN = KINDS | THIN | CHANGES | MARKS
+OVERHANG = Kind("Overhang", "Faces that need support", (1.0, 0.75, 0.1))
+DRAIN = Kind("Drain", "Where Hollow will make a bore", (0.2, 0.9, 1.0))
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,11 @@ class Guess:
     remedy: str
     option: str  # that overrules it, with this value
     value: str | bool | float
+
+    def advice(self, share: float) -> str:
+        """For the command."""
+        flag = f"--{self.option.replace('_', '-')}" + f" {self.value}" * (self.value is not True)
+        return f"A large guess: {self.text.format(share)}. {flag} overrules it"
 
 
 GUESSES = {
@@ -110,7 +123,13 @@ def changes(
         "Cut along intersections": before["intersection"] > after["intersection"],
         "Mended buried or inside-out parts": before["shell"] > after["shell"],
         "Welded open edges": before["open"] > after["open"]
-        and not (report.stitches or report.caps or report.sheets or report.rebuilt_triangles),
+        and not (
+            report.stitches
+            or report.caps
+            or report.sheets
+            or report.rebuilt_triangles
+            or report.bases
+        ),
         "Undid non-manifold joints": before["non_manifold"] > after["non_manifold"],
         "Turned flipped faces": before["flipped"] > after["flipped"],
         f"Made {counted(report.stitches, 'stitch', 'stitches')}": report.stitches,
@@ -122,6 +141,8 @@ def changes(
         f"Made {counted(report.sheets, 'sheet')} {length(report.thickness)} thick": report.sheets,
         f"Removed {counted(report.loose_vertices, 'loose vertex', 'loose vertices')}": report.loose_vertices,
         f"Removed {counted(report.small_parts, 'small part')}": report.small_parts,
+        "Thickened thin walls": report.thickened_area,
+        f"Added {counted(report.bases, 'base')}": report.bases,
         f"Parted {counted(report.parted, 'vertex', 'vertices')} for STL": report.parted,
     }
     done = [line for line, happened in lines.items() if happened]
@@ -131,6 +152,36 @@ def changes(
         moved = f"Moved at most {length(report.movement)}"
         done.append(moved if report.movement else "Nothing was moved")
     return done
+
+
+def shortfalls(report: RepairReport, *, with_base: bool) -> list[str]:
+    """What was asked of a repair, and has not been done."""
+    lines = {
+        "Some walls are still too thin; Find Thin Walls shows them": report.thin_area,
+        "No base was added: it has no open rim that faces down": with_base and not report.bases,
+    }
+    return [line for line, holds in lines.items() if holds]
+
+
+def thin_faces(count: int, length: str) -> str:
+    return (
+        f"{counted(count, 'face')} at walls under {length}" if count else f"No wall under {length}"
+    )
+
+
+def hollowing(report: HollowReport, volume: Callable[[float], str]) -> list[str]:
+    share = report.saved_volume / (report.saved_volume + report.volume)
+    return ["Repaired it first"] * report.repaired + [
+        f"Made {counted(report.cavities, 'cavity', 'cavities')}, {counted(report.drains, 'drain')}",
+        f"Saved {volume(report.saved_volume)}, or {share:.0%}",
+    ]
+
+
+def sealed(points: Sequence[Sequence[float]]) -> list[str]:
+    """A warning for each cavity that has no drain, from a point in it."""
+    return [
+        f"The cavity at ({', '.join(f'{x:.3g}' for x in point)}) has no drain" for point in points
+    ]
 
 
 def combination(

@@ -16,10 +16,12 @@ from ._pipeline.recheck import spoiled_by
 from ._pipeline.small_parts import part_sizes
 from ._search.boxes import box_elements, near_any
 from ._search.nearest import nearest_triangles
+from ._search.surface_tree import SurfaceTree
 from ._stitching.flush import made_flush
 
 __all__ = [
     "Edges",
+    "SurfaceTree",
     "areas",
     "box_elements",
     "compact",

@@ -26,11 +26,12 @@ LAYERS = [
     "kernel._operations",
     "kernel kernel.mesh",
     "addon.options addon.wording addon.data",
-    "addon.repairing",
-    "addon.tasks addon.data.carrying",
+    "addon.repairing addon.data.carrying",
     "addon.formats addon.blender.transfer",
+    "addon.exporting",
+    "addon.tasks",
     "addon.command.records addon.command.documents addon.command.arguments",
-    "addon.command.kernel_input",
+    "addon.command.kernel_input addon.command.printing",
     "addon.command.combining",
     "addon.command.opening",
     "addon.command.reports",
@@ -44,7 +45,7 @@ LAYERS = [
     "addon.blender.registration",
 ]
 LEVELS = {room: level for level, line in enumerate(LAYERS) for room in line.split()}
-BLENDER = {"bpy", "bmesh", "mathutils", "gpu", "gpu_extras", "blf", "addon_utils"}
+BLENDER = {"bpy", "bpy_extras", "bmesh", "mathutils", "gpu", "gpu_extras", "blf", "addon_utils"}
 ALWAYS_THERE = (sys.stdlib_module_names - {"threading"}) | {"numpy"}  # the store allows no threads
 SOURCES = [path for top in ("kernel", "addon") for path in sorted((ROOT / top).rglob("*.py"))]
 

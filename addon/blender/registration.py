@@ -4,12 +4,16 @@ import bpy
 from bpy.props import PointerProperty
 
 from .operators.boolean import EXACT_REPAIR_OT_boolean
-from .operators.check import EXACT_REPAIR_OT_check
+from .operators.check import EXACT_REPAIR_OT_check, EXACT_REPAIR_OT_thin_walls
 from .operators.clear import EXACT_REPAIR_OT_clear
 from .operators.cut import EXACT_REPAIR_OT_cut
+from .operators.drains import EXACT_REPAIR_OT_place_drains
+from .operators.export import EXACT_REPAIR_OT_export
 from .operators.focus import EXACT_REPAIR_OT_focus
 from .operators.hidden_parts import EXACT_REPAIR_OT_hidden_parts
+from .operators.hollow import EXACT_REPAIR_OT_hollow
 from .operators.mark import EXACT_REPAIR_OT_mark
+from .operators.overhangs import EXACT_REPAIR_OT_overhangs
 from .operators.recognize import EXACT_REPAIR_OT_recognize
 from .operators.repair import EXACT_REPAIR_OT_overrule, EXACT_REPAIR_OT_repair
 from .operators.repair_place import EXACT_REPAIR_OT_repair_place
@@ -19,6 +23,7 @@ from .operators.show_parts import EXACT_REPAIR_OT_show_parts
 from .operators.step import EXACT_REPAIR_OT_step
 from .operators.subdivide import EXACT_REPAIR_OT_subdivide
 from .results import freshness
+from .results.drains import ExactRepairDrain
 from .results.findings import ExactRepairFindings
 from .results.regions import ExactRepairRegion, ExactRepairSurfaces
 from .running import live_check
@@ -30,6 +35,7 @@ from .ui.overview_panels import (
     EXACT_REPAIR_PT_measures,
     EXACT_REPAIR_UL_objects,
 )
+from .ui.print_panel import EXACT_REPAIR_PT_print
 from .ui.tool_panels import (
     EXACT_REPAIR_PT_boolean,
     EXACT_REPAIR_PT_curved,
@@ -43,6 +49,7 @@ _CLASSES = (
     ExactRepairView,
     ExactRepairRegion,
     ExactRepairSurfaces,
+    ExactRepairDrain,
     ExactRepairFindings,
     EXACT_REPAIR_OT_check,
     EXACT_REPAIR_OT_repair,
@@ -51,6 +58,11 @@ _CLASSES = (
     EXACT_REPAIR_OT_mark,
     EXACT_REPAIR_OT_clear,
     EXACT_REPAIR_OT_focus,
+    EXACT_REPAIR_OT_thin_walls,
+    EXACT_REPAIR_OT_hollow,
+    EXACT_REPAIR_OT_place_drains,
+    EXACT_REPAIR_OT_overhangs,
+    EXACT_REPAIR_OT_export,
     EXACT_REPAIR_OT_boolean,
     EXACT_REPAIR_OT_cut,
     EXACT_REPAIR_OT_subdivide,
@@ -69,6 +81,7 @@ _CLASSES = (
     EXACT_REPAIR_PT_normals,
     EXACT_REPAIR_UL_regions,
     EXACT_REPAIR_PT_hidden_parts,
+    EXACT_REPAIR_PT_print,
 )
 _commands: list[object] = []
 

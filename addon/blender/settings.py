@@ -75,6 +75,28 @@ def repair_options(**common: Any) -> dict[str, Any]:
     }
 
 
+def print_options(**common: Any) -> dict[str, Any]:
+    """Of Repair. The scene has them under other names, since they have buttons of their own."""
+    return _length("min_wall", common) | _length("base", common)
+
+
+def thin_walls_options(**common: Any) -> dict[str, Any]:
+    return {"thickness": _wall("thin_walls_thickness", 0.001, common)}
+
+
+def hollow_options(**common: Any) -> dict[str, Any]:
+    return {"wall": _wall("hollow_wall", 0.002, common)} | _length("drain_diameter", common)
+
+
+def _wall(option: str, default: float, common: Mapping[str, Any]) -> Any:
+    return FloatProperty(**worded(option), default=default, **_LENGTH | {"min": 1e-9}, **common)
+
+
+def overhang_option(**common: Any) -> dict[str, Any]:
+    angle = {"subtype": "ANGLE", "min": 0.0, "max": math.pi / 2, "default": math.pi / 4}
+    return {"overhang": FloatProperty(**worded("overhang"), **angle, **common)}
+
+
 def changing_options(**common: Any) -> dict[str, Any]:
     return _switches(common, "copy") | modifiers_option(**common)
 
@@ -155,6 +177,16 @@ class ExactRepairSettings(bpy.types.PropertyGroup):
         ),
         "cap_material": PointerProperty(**worded("cap_material"), type=bpy.types.Material),
         "plane_object": PointerProperty(**worded("plane_object"), type=bpy.types.Object),
+        "thin_walls_thickness": thin_walls_options(options=set())["thickness"],
+        "hollow_wall": hollow_options(options=set())["wall"],
+        "drain_diameter": hollow_options(options=set())["drain_diameter"],
+        "base_height": _wall("base", 0.002, {"options": set()}),
+        **overhang_option(options=set()),
+        "show_overhangs": BoolProperty(
+            name="Overlay",
+            description="Colour the overhangs of the selected objects in the viewport",
+            options=set(),
+        ),
         "live_check": BoolProperty(
             name="Live Check",
             description="After each edit of a checked mesh, check it again in the background",

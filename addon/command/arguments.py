@@ -6,16 +6,34 @@ from typing import Any
 
 from ...kernel import LARGEST_SET
 from ..formats.registry import FORMATS
-from ..options import CHOICES, HIDING_OPTIONS, NORMAL_OPTIONS, OPTIONS, REPAIR_OPTIONS, key_of
+from ..options import (
+    CHOICES,
+    HIDING_OPTIONS,
+    NORMAL_OPTIONS,
+    OPTIONS,
+    PRINT_OPTIONS,
+    REPAIR_OPTIONS,
+    key_of,
+)
 
 _EXIT_CODES = (
-    "Exit codes: 0 all valid or done; 1 defects found or left; 2 a bad call, or a file that "
-    "cannot be read or written."
+    "Exit codes: 0 all valid or done; 1 defects or thin walls found, or work that failed; 2 a bad call, "
+    "or a file that cannot be read or written."
 )
 # Each command with what it does, and its options by their names in `OPTIONS`.
 COMMANDS = {
-    "check": ("Find every defect that keeps a mesh from being a valid solid", ()),
-    "repair": ("Make each mesh a valid solid that looks the same", REPAIR_OPTIONS),
+    "check": (
+        "Find every defect that keeps a mesh from being a valid solid",
+        ("min_wall", "overhang"),
+    ),
+    "repair": (
+        "Make each mesh a valid solid that looks the same",
+        (*REPAIR_OPTIONS, *PRINT_OPTIONS),
+    ),
+    "hollow": (
+        "Make a cavity in each mesh at an even depth, with drains into it",
+        ("wall", "drains", "drain_diameter"),
+    ),
     "boolean": (
         "Combine files, or the objects of one file, into one valid solid",
         ("operation", "grid", "cap_material"),
@@ -90,6 +108,12 @@ _VALUES: dict[str, dict[str, Any]] = {
     "crease_angle": {"type": _degrees, "metavar": "DEGREES"},
     "merge_distance": _LENGTH_OR_NONE,
     "gap": _LENGTH,
+    "min_wall": _LENGTH_OR_NONE,
+    "base": _LENGTH_OR_NONE,
+    "overhang": {"type": _degrees, "metavar": "DEGREES"},
+    "wall": _LENGTH | {"type": _positive, "required": True},
+    "drains": _VECTOR | {"action": "append"},
+    "drain_diameter": _LENGTH_OR_NONE,
     "set_size": {"type": int, "choices": range(1, LARGEST_SET + 1), "metavar": "N"},
     "cap_material": {"metavar": "NAME"},
     "point": _VECTOR | {"required": True},
@@ -127,8 +151,9 @@ def _add_option(group: argparse._ArgumentGroup, command: str, name: str) -> None
             name if name == "operation" else flag, choices=CHOICES[name], help=meaning
         )
     else:
+        flags = [flag, "--drain"] if name == "drains" else [flag]
         group.add_argument(
-            flag, help=meaning, **_VALUES.get(name, {"action": "store_const", "const": True})
+            *flags, help=meaning, **_VALUES.get(name, {"action": "store_const", "const": True})
         )
 
 

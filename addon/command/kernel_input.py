@@ -23,7 +23,7 @@ _LENGTHS = (
     "grid",
     "movement",
 )
-_AREAS = ("cap_area", "trimmed_area", "rebuilt_area")
+_AREAS = ("cap_area", "trimmed_area", "rebuilt_area", "thickened_area", "thin_area")
 
 
 def arrays_of(part: Part, path: Path, rows: slice = slice(None)) -> tuple[FloatArray, IndexArray]:
@@ -55,7 +55,9 @@ def within(options: dict[str, Any], scale: float) -> dict[str, Any]:
 
 
 def scaled(report: _AnyReport, scale: float) -> _AnyReport:
-    powers = dict.fromkeys(_LENGTHS, 1) | dict.fromkeys(_AREAS, 2) | {"volume": 3}
+    powers = (
+        dict.fromkeys(_LENGTHS, 1) | dict.fromkeys(_AREAS, 2) | {"volume": 3, "saved_volume": 3}
+    )
     changes = {
         name: x * scale ** powers[name] for name, x in vars(report).items() if name in powers
     }

@@ -9,6 +9,7 @@ STATUSES = {
     "unwritable": 2,
     "failed": 1,
     "defective": 1,
+    "thin": 1,
     "stopped": 1,
     "repaired": 0,
     "done": 0,

@@ -86,6 +86,8 @@ def _circumscribed(offset: Offset, distance: float) -> Offset:
     points, way = offset.points, offset.way
     a, b = offset.triangles.reshape(-1), offset.triangles[:, [1, 2, 0]].reshape(-1)
     sag = extents(a, len(points), dot(way[a] - way[b], points[a] - points[b]) / 8)[1]
+    level = (lengths(way[a] - way[b]) < _FLAT).reshape(-1, 3).all(axis=1)
+    sag[offset.triangles[level]] = 0  # or a plate would stand on its rim
     return replace(offset, points=points + way * (sag * (sag > _FLAT * distance))[:, None])
 
 

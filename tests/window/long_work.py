@@ -112,6 +112,7 @@ def long_work():
 def one_hole_in_a_million():
     holed = shapes.without(shapes.torus(1000, 500), [5000, 5001, 300_000, 700_000])
     yield from new_scene((lambda: add_object(*holed), {}))
+    active().display_type = "BOUNDS"  # a screen with no graphics card takes seconds to draw it
     yield from click(CHECK)
     yield from finish()
     yield from click(NEXT)

@@ -10,6 +10,7 @@ import bpy
 sys.path.insert(0, str(Path(__file__).parent))
 import hands
 import long_work
+import printing
 import repairing
 import sculpting
 import tools
@@ -24,6 +25,7 @@ STORIES = (
     repairing.live_check,
     repairing.several_objects,
     repairing.posing,
+    printing.printing,
     tools.other_tools,
     tools.redoing,
     sculpting.sculpting,

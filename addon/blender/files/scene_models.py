@@ -33,12 +33,14 @@ def unread_in(source: Path) -> frozenset[str]:
     return frozenset(["whatever Blender does not read of FBX"] * (kind_of(source) == "fbx"))
 
 
-def model_of_scene(source: Path) -> Model:
-    """What the scene shows: every instance, with its modifiers applied."""
+def model_of_scene(source: Path, only: set[bpy.types.Object] | None = None) -> Model:
+    """What the scene shows, or `only` those objects: every instance, with its modifiers applied."""
     parts: list[Part] = []
     materials: dict[str, Material] = {}
     for instance in bpy.context.evaluated_depsgraph_get().object_instances:
         obj = instance.object
+        if only is not None and (instance.parent or obj).original not in only:
+            continue
         if (
             obj.type == "MESH"
             and obj.data.polygons

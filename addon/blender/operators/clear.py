@@ -16,8 +16,7 @@ from ..transfer.objects import Refusal, object_mode, require_editable, users_of
 
 _GROUPS = (*findings.GROUPS, *regions.GROUPS, assemblies.GROUP)
 _ATTRIBUTES = (
-    findings.DEFECTS,
-    findings.ROLE,
+    *findings.ATTRIBUTES,
     *regions.ATTRIBUTES,
     marks.TREAT_AS,
     marks.KEEP_OPEN,

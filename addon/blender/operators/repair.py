@@ -5,8 +5,10 @@ from typing import ClassVar
 import bpy
 from bpy.props import BoolProperty, EnumProperty
 
+from ... import wording
 from ...data.marks import faces_at
 from ...data.polymesh import PolyMesh
+from ...options import PRINT_OPTIONS
 from ...tasks import Parcel
 from ...wording import GUESSES
 from ..results import findings, freshness
@@ -16,11 +18,12 @@ from ..settings import (
     CALL,
     changing_options,
     draw_repair_options,
+    print_options,
     repair_options,
     selected_option,
     worded,
 )
-from ..transfer.objects import Refusal, scale_of
+from ..transfer.objects import Refusal, even_scale_of, matrix_of, scale_of
 from ..transfer.selection_and_shading import read_selection
 from .repairing import apply_repair, only_at, repair_task
 
@@ -38,6 +41,7 @@ class EXACT_REPAIR_OT_repair(GeometryOperator):
         "selected": selected_option(),
         "only": BoolProperty(**worded("only"), **CALL),
         **repair_options(**CALL),
+        **print_options(**CALL),
         **changing_options(**CALL),
         **remembering(),
     }
@@ -46,6 +50,9 @@ class EXACT_REPAIR_OT_repair(GeometryOperator):
     def description(
         cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties
     ) -> str:
+        for name in PRINT_OPTIONS:
+            if getattr(properties, name):
+                return f"Repair the mesh. {worded(name)['description']}"
         if properties.is_property_set("min_part_size"):
             return "Repair the mesh, and remove these small loose parts"
         return worded("only")["description"] if properties.only else str(cls.__doc__)
@@ -54,6 +61,8 @@ class EXACT_REPAIR_OT_repair(GeometryOperator):
         obj = context.object
         guesses = findings.stored_guesses(obj.data) if findings.has_findings(obj) else {}
         draw_repair_options(self.layout, self, guesses)
+        for name in PRINT_OPTIONS if self.goal == "SOLID" else ():
+            self.layout.prop(self, name)
 
     def targets(self, context: bpy.types.Context) -> list[bpy.types.Object]:
         objects = super().targets(context)
@@ -77,6 +86,9 @@ class EXACT_REPAIR_OT_repair(GeometryOperator):
             max_hole_size=self.max_hole_size / scale_of(obj),
             min_part_size=self.min_part_size / scale_of(obj),
             grid=self.grid / scale_of(obj) or None,
+            min_wall=self.min_wall and self.min_wall / even_scale_of(obj),
+            base=self.base,
+            base_frame=matrix_of(obj)[:3, :3].tolist() if self.base else None,
         )
         if not self.only:
             return task
@@ -98,6 +110,9 @@ class EXACT_REPAIR_OT_repair(GeometryOperator):
         self, context: bpy.types.Context, obj: bpy.types.Object, geometry: PolyMesh, outcome: Parcel
     ) -> str:
         said = apply_repair(context, obj, geometry, outcome, with_grid=bool(self.grid))
+        shortfalls = wording.shortfalls(outcome.result().report, with_base=bool(self.base))
+        obj.data.exact_repair.summary += "".join(f"\n{line}" for line in shortfalls)
+        self.warnings += [f"{obj.name}: {line}" for line in shortfalls]
         _last_run.add(obj.data.exact_repair.stamp)
         for name, share in outcome.details["guesses"].items():
             self.report({"INFO"}, f"{obj.name}: {GUESSES[name].text.format(share)}")

@@ -5,13 +5,13 @@ from typing import ClassVar
 import bpy
 from bpy.props import EnumProperty
 
-from ...wording import CHANGES, KINDS, SHOWN
+from ...wording import CHANGES, KINDS, SHOWN, THIN
 from ..results import freshness, latest
 from ..results.findings import has_kind
 from ..transfer.meshes import read_geometry
 from .on_results import LINKED, OnFindings, select_faces
 
-_KINDS = KINDS | {name: kind for name, kind in CHANGES.items() if name != "removed"}
+_KINDS = KINDS | THIN | {name: kind for name, kind in CHANGES.items() if name != "removed"}
 
 
 class EXACT_REPAIR_OT_select(OnFindings):

@@ -3,7 +3,8 @@
 Saved files hold these names and meanings, so they may be added to but never changed:
 `Mesh.exact_repair`; the face attribute `defect_kinds`, with one bit for each kind in the order of
 `DEFECT_KINDS`; the face attribute `repair_role`, which is 0 for a face that Repair has not changed
-and else one more than an index into `ROLES`; and the vertex groups in `GROUPS`.
+and else one of `ROLE_VALUES`; the face attribute `print_flaws`, whose lowest bit is for a thin wall;
+and the vertex groups in `GROUPS`.
 """
 
 import uuid
@@ -14,6 +15,7 @@ import bpy
 import numpy as np
 from bpy.props import (
     BoolProperty,
+    CollectionProperty,
     FloatProperty,
     IntProperty,
     IntVectorProperty,
@@ -29,14 +31,18 @@ from ...data.polymesh import PolyMesh
 from ..transfer.groups import set_group
 from ..transfer.layers import face_numbers, set_face_numbers
 from ..transfer.meshes import fingerprint
+from .drains import ExactRepairDrain
 from .freshness import has_results
 from .regions import ExactRepairSurfaces
 
-DEFECTS, ROLE = "defect_kinds", "repair_role"
-GROUPS = (*(f"defect_{kind}" for kind in DEFECT_KINDS), "repair_changed", "repair_added")
+ATTRIBUTES = _DEFECTS, _FLAWS, _ROLE = "defect_kinds", "print_flaws", "repair_role"
+_GROUP_OF = {kind: f"defect_{kind}" for kind in DEFECT_KINDS} | {"thin_wall": "thin_wall"}
+GROUPS = (*_GROUP_OF.values(), "repair_changed", "repair_added")
+ROLE_VALUES = {role: index + 1 for index, role in enumerate(ROLES)} | {"cavity": 16}
 FORMAT = 1
 DEFECT_BITS = (1 << len(DEFECT_KINDS)) - 1
-_ROLE_SHIFT = 16  # in a face's flags, which have both attributes
+_FLAW_SHIFT, _ROLE_SHIFT = 12, 16  # in a face's flags, which have all three attributes
+_BIT_OF = {kind: bit for bit, kind in enumerate(DEFECT_KINDS)} | {"thin_wall": _FLAW_SHIFT}
 _LINES, _GHOST, _MEMORY, _GUESSES = "intersection_lines", "ghost", "faces", "guesses"
 _MOST_LINES = 200_000
 
@@ -54,6 +60,10 @@ class ExactRepairFindings(bpy.types.PropertyGroup):
         "crumbs": IntProperty(description="Loose parts that are tiny beside the rest"),
         "crumb_size": FloatProperty(description="A length of the mesh that they are all under"),
         "summary": StringProperty(description="What the last repair did, a line for each thing"),
+        "thin_length": FloatProperty(
+            description="The length of the mesh that thin walls are under, or 0"
+        ),
+        "drains": CollectionProperty(type=ExactRepairDrain),
         "marked": BoolProperty(description="Pieces or rims may have been marked"),
         "surfaces": PointerProperty(type=ExactRepairSurfaces),
     }
@@ -73,7 +83,7 @@ class Repaired:
 def bits_of(polygon: IndexArray, defects: Mapping[str, IndexArray]) -> IndexArray:
     """For each polygon, from each triangle's polygon and the triangles that have each kind."""
     bits = np.zeros(polygon.max(initial=-1) + 1, np.int32)
-    for bit, kind in enumerate(DEFECT_KINDS):
+    for kind, bit in _BIT_OF.items():
         bits[polygon[defects.get(kind, no_indices())]] |= 1 << bit
     return bits
 
@@ -88,18 +98,23 @@ def store(
 ) -> None:
     """`geometry` is the object's. With no `crumbs`, those of the last results still hold."""
     mesh, repaired = obj.data, repaired or Repaired()
-    for kind in DEFECT_KINDS:
-        set_group(obj, f"defect_{kind}", geometry.vertices_of(has_kind(bits, kind)))
-    role = repaired.role if repaired.role.any() else None
-    set_face_numbers(mesh, DEFECTS, bits if bits.any() else None)
-    set_face_numbers(mesh, ROLE, role)
+    for kind, name in _GROUP_OF.items():
+        set_group(obj, name, geometry.vertices_of(has_kind(bits, kind)))
+    role = repaired.role if len(repaired.role) else 0 * bits
+    for name, values in (
+        (_DEFECTS, bits & DEFECT_BITS),
+        (_FLAWS, bits >> _FLAW_SHIFT),
+        (_ROLE, role),
+    ):
+        set_face_numbers(mesh, name, values if values.any() else None)
     found = mesh.exact_repair
     found.format, found.fingerprint, found.stamp = FORMAT, fingerprint(mesh), uuid.uuid4().hex
     found.counts, found.loose = list(count_bits(bits).values()), loose_elements(geometry)
     found.summary, found.unconfirmed = "\n".join(repaired.summary), repaired.unconfirmed
+    found.thin_length = 0
     if crumbs is not None:
         found.crumbs, found.crumb_size = crumbs
-    memory = FaceMemory.of(geometry, bits if role is None else bits | role << _ROLE_SHIFT)
+    memory = FaceMemory.of(geometry, bits | role << _ROLE_SHIFT)
     for name, value in (
         (_LINES, few_lines(lines).reshape(-1)),
         (_GHOST, np.float32(repaired.ghost).reshape(-1)),
@@ -123,8 +138,8 @@ def few_lines(lines: FloatArray) -> FloatArray:
 
 def forget(obj: bpy.types.Object) -> None:
     """Remove the groups of an earlier Check. Its counts say by themselves that they are stale."""
-    for kind in DEFECT_KINDS:
-        set_group(obj, f"defect_{kind}", no_indices())
+    for name in _GROUP_OF.values():
+        set_group(obj, name, no_indices())
 
 
 def has_findings(obj: bpy.types.Object | None) -> bool:
@@ -141,10 +156,10 @@ def count_bits(bits: IndexArray) -> dict[str, int]:
 
 
 def has_kind(flags: IndexArray, kind: str) -> Mask:
-    """The faces with a defect, or with one of `ROLES`."""
-    if kind in ROLES:
-        return roles_in(flags) == ROLES.index(kind) + 1
-    return flags >> DEFECT_KINDS.index(kind) & 1 == 1
+    """The faces with a defect or a flaw, or with one of `ROLE_VALUES`."""
+    if kind in ROLE_VALUES:
+        return roles_in(flags) == ROLE_VALUES[kind]
+    return flags >> _BIT_OF[kind] & 1 == 1
 
 
 def roles_in(flags: IndexArray) -> IndexArray:
@@ -153,7 +168,8 @@ def roles_in(flags: IndexArray) -> IndexArray:
 
 def stored_flags(mesh: bpy.types.Mesh) -> IndexArray:
     """For a mesh that has not been edited since. Else the `stored_memory` knows them."""
-    return face_numbers(mesh, DEFECTS, 0) | face_numbers(mesh, ROLE, 0) << _ROLE_SHIFT
+    defects, flaws, role = (face_numbers(mesh, name, 0) for name in ATTRIBUTES)
+    return defects | flaws << _FLAW_SHIFT | role << _ROLE_SHIFT
 
 
 def stored_memory(mesh: bpy.types.Mesh) -> FaceMemory:

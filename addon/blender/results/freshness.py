@@ -88,7 +88,7 @@ def _on_update(scene: bpy.types.Scene, graph: bpy.types.Depsgraph) -> None:
         if (
             isinstance(mesh, bpy.types.Mesh)
             and update.is_updated_geometry
-            and mesh.is_property_set("exact_repair")
+            and (mesh.is_property_set("exact_repair") or mesh.session_uid in _fingerprints)
         ):
             _touched.add(mesh.session_uid)
             _last_update[:] = [time.monotonic()]

@@ -17,7 +17,7 @@ from ..transfer.meshes import ngons_are_split_as, read_object, split_polygons, w
 from ..transfer.selection_and_shading import with_flags_mended
 from ..transfer.vertex_references import References
 from .borrowed_data import with_borrowed_data
-from .findings import DEFECTS, ROLE, forget
+from .findings import ATTRIBUTES, forget
 
 
 def replace_mesh(
@@ -62,7 +62,7 @@ def replace_places(
 
 
 def _without_findings(mesh: PolyMesh) -> PolyMesh:
-    return replace(mesh, layers=tuple(x for x in mesh.layers if x.name not in (DEFECTS, ROLE)))
+    return replace(mesh, layers=tuple(x for x in mesh.layers if x.name not in ATTRIBUTES))
 
 
 def _write(

@@ -71,6 +71,10 @@ class KernelOperator(bpy.types.Operator):
             "selected"
         ):
             self.selected = True
+        return self.start(context)
+
+    def start(self, context: bpy.types.Context) -> set[str]:
+        """In the second process."""
         if not (tasks := self._prepared(context)):
             return self.conclude(context, [])
         try:

@@ -75,6 +75,9 @@ class PerObjectOperator(KernelOperator):
 
     def conclude(self, context: bpy.types.Context, outcomes: list[Parcel]) -> set[str]:
         ready, done = [], []
+        self.warnings: list[
+            str
+        ] = []  # of what was done; they come last, and so stay in the status bar
         for ticket, outcome in zip(self._tickets, outcomes, strict=True):
             obj = find_object(ticket.session_uid)
             if outcome.name == "failed":
@@ -93,6 +96,8 @@ class PerObjectOperator(KernelOperator):
             freshness.forget()
         for line in done:
             self.report({"INFO"}, line)
+        for line in self.warnings:
+            self.report({"WARNING"}, line)
         for line in self._refusals:
             self.report({"WARNING" if done else "ERROR"}, line)
         return {"FINISHED" if done else "CANCELLED"}

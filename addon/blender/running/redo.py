@@ -31,9 +31,7 @@ def invoke_soon(operator: bpy.types.Operator, context: bpy.types.Context) -> Non
     """As from its button, in place of the undo step that Blender is about to make for nothing."""
     place = {name: getattr(context, name) for name in ("window", "area", "region")}
     values = operator.as_keywords()
-    values = {
-        name: x if isinstance(x, str | int | float) else tuple(x) for name, x in values.items()
-    }
+    values = {name: _plain(x) for name, x in values.items()}
     call = getattr(bpy.ops.exact_repair, type(operator).bl_idname.partition(".")[2])
 
     def invoke() -> None:
@@ -43,3 +41,11 @@ def invoke_soon(operator: bpy.types.Operator, context: bpy.types.Context) -> Non
                 call("INVOKE_DEFAULT", True, **values)
 
     bpy.app.timers.register(invoke)
+
+
+def _plain(value: Any) -> Any:
+    """A copy that outlives the operator."""
+    if isinstance(value, bpy.types.PropertyGroup):
+        names = (x.identifier for x in value.bl_rna.properties if x.identifier != "rna_type")
+        return {name: _plain(getattr(value, name)) for name in names}
+    return value if isinstance(value, str | int | float) else [_plain(x) for x in value]

@@ -11,7 +11,7 @@ from .weight_reader import weights_through_modifiers
 # Modifiers take about a tenth of the loop's time for each group, and some time to set up.
 _FEW_GROUPS = 8
 _MANY_VERTICES = 20_000
-_OURS = ("defect_", "repair_", "surface_", "hidden_parts")
+_OURS = ("defect_", "repair_", "surface_", "hidden_parts", "thin_wall")
 _WEIGHTLESS = 2.0**-30  # adds nothing to a sum of weights in float32, and still counts for a Mask
 
 

@@ -12,6 +12,8 @@ from ...data.polymesh import PolyMesh
 from .layers import unknown_types
 from .meshes import read_geometry
 
+_EVEN = 1.01  # the largest scale of an object, over its least
+
 
 class Refusal(Exception):
     """The operation cannot be done, and has changed nothing. The message is for the artist."""
@@ -226,3 +228,11 @@ def matrix_of(obj: bpy.types.Object) -> FloatArray:
 def scale_of(obj: bpy.types.Object) -> float:
     """The longest that a unit along one of the mesh's axes is in the scene."""
     return float(max(abs(factor) for factor in obj.matrix_world.to_scale())) or 1.0
+
+
+def even_scale_of(obj: bpy.types.Object) -> float:
+    """For a length that must hold in every direction."""
+    scales = np.linalg.svd(matrix_of(obj)[:3, :3], compute_uv=False)
+    if scales.max() > _EVEN * scales.min():
+        raise Refusal("It is scaled unevenly, which would make its walls so. Apply its scale first")
+    return float(scales.min())

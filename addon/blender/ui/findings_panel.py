@@ -3,7 +3,7 @@
 import bpy
 
 from ....kernel import DEFECT_KINDS
-from ...wording import CHANGES, GUESSES, SHOWN, counted
+from ...wording import CHANGES, GUESSES, SHOWN, THIN, counted
 from ..results import findings, latest
 from ..results.display import display_of
 from ..results.freshness import seems_current
@@ -20,7 +20,7 @@ def draw_findings(
 ) -> None:
     counts = display_of(obj).counts
     defects = [kind for kind in DEFECT_KINDS if counts[kind]]
-    changes = [kind for kind in CHANGES if counts.get(kind)]
+    changes = [kind for kind in THIN | CHANGES if counts.get(kind)]
     # What changes in height comes last, so that Next and Repair This stay under the mouse.
     text, icon = _state(context.scene, obj)
     layout.label(text=text, icon=icon)

@@ -7,10 +7,10 @@ import bpy
 import gpu
 import numpy as np
 
-from . import defect_overlay, region_overlay
+from . import defect_overlay, print_overlay, region_overlay
 from .drawing import draw_batch, make_batch
 
-_LAYERS = (region_overlay, defect_overlay)  # the later covers the earlier
+_LAYERS = (region_overlay, defect_overlay, print_overlay)  # the later covers the earlier
 _TOWARDS_VIEWER = 2e-3  # of the depth, so that marks win against the faces that they lie on
 
 _handlers: list[object] = []

@@ -11,7 +11,7 @@ from ...formats.conversion import PrecisionError
 from ...formats.errors import FileError
 from ..records import Order, Record
 from ..reports.before_and_after import draw_states
-from ..subcommands import boolean, check, cut, hidden_parts, recognize, repair, subdivide
+from ..subcommands import boolean, check, cut, hidden_parts, hollow, recognize, repair, subdivide
 from ..subcommands.outcome import Outcome
 from .output import Written, write_output
 
@@ -20,6 +20,7 @@ _COMMANDS: dict[str, Callable[[Order, Path, Path], Outcome]] = {
     "repair": repair.repair,
     "boolean": boolean.boolean,
     "cut": cut.cut,
+    "hollow": hollow.hollow,
     "subdivide": subdivide.subdivide,
     "recognize": recognize.recognize,
     "hidden-parts": hidden_parts.hidden_parts,

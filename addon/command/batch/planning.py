@@ -43,6 +43,10 @@ def make_orders(call: Namespace) -> tuple[list[Order], dict[int, Record]]:
         raise UsageError("-o needs a name")
     if call.command == "subdivide" and call.levels and call.tolerance:
         raise UsageError("give --levels or --tolerance, not both")
+    if call.command == "repair" and call.goal == "surface" and (call.min_wall or call.base):
+        raise UsageError(
+            "--min-wall and --base add material to a solid, so not with --goal surface"
+        )
     call.inputs = paths.expanded(call.inputs)
     inputs = paths.find_inputs(call.inputs, Path(call.output) if call.output else None)
     _check_reports(call, inputs)

@@ -10,7 +10,7 @@ from typing import Any
 
 from ...wording import KINDS, SURFACES, defects
 from ..records import STATUSES, Record
-from .before_and_after import ADDED, HIDDEN
+from .before_and_after import ADDED, HIDDEN, PRINTING
 from .console import plain, summary, tally
 
 FORMAT = 1
@@ -18,7 +18,7 @@ _MOST_LINES = 12
 _CHANGE = ("Before", "After")
 # The colours and the heads of a command's pictures, unless it only adds faces.
 _PICTURES = {
-    "check": (KINDS, ("Picture",)),
+    "check": (KINDS | PRINTING, ("Picture",)),
     "repair": (KINDS | ADDED, _CHANGE),
     "recognize": (SURFACES, ("Picture",)),
     "hidden-parts": (HIDDEN, ("Picture",)),

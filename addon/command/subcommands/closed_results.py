@@ -1,5 +1,6 @@
 """What `boolean` and `cut` share: results that may be empty."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from .outcome import Outcome
 
 def solid_outcome(
     document: Document,
-    results: dict[int, tuple[Part, kernel.Result]],
+    results: Mapping[int, tuple[Part, kernel.Result]],
     objects: list[dict[str, Any]],
     notes: list[str],
     source: Path,

@@ -7,10 +7,14 @@ from typing import Any
 from .... import kernel
 from ....kernel import FORBIDDEN_IN_SURFACE
 from ... import wording
+from ...data.guesses import large_guesses
+from ...data.polymesh import Mesh
 from ...formats.registry import format_of
+from ...options import PRINT_OPTIONS
 from ..documents import Document
 from ..kernel_input import arrays_of, precision_of, scale_of, scaled, within
 from ..opening import Wishes, open_document
+from ..printing import print_options
 from ..records import Order
 from ..reports.before_and_after import MarkedPart
 from .inspecting import inspect, naming
@@ -18,7 +22,7 @@ from .outcome import Outcome, row_of
 
 
 def repair(order: Order, source: Path, target: Path) -> Outcome:
-    wishes = Wishes(order.join, order.with_modifiers, options=order.options)
+    wishes = Wishes(order.join, order.with_modifiers, options=_general(order.options))
     document = open_document(source, target, wishes)
     before = inspect(document, source) if order.pictures else []
     try:
@@ -39,12 +43,14 @@ def repair_parts(
     """With `in_scene`, lengths are the scene's and not each mesh's own."""
     options = options | ({"stl_safe": True} if format_of(target).by_position else {})
     objects, reports, after, largest = [], [], [], format_of(target).largest
+    notes: list[str] = []
     for index, part in enumerate(document.parts):
         with naming(part, document):
             scale = scale_of(part) if in_scene and part.placements else 1.0
-            own = within(options, scale) | precision_of(part)
+            own = within(_general(options), scale) | print_options(part, document, options, notes)
             own |= document.marks(index, options.get("treat_as", "auto"))
-            result = kernel.repair(*arrays_of(part, source), **own)
+            given = arrays_of(part, source)
+            result = _repaired(given, own | precision_of(part))
             report, mesh = result.report, part.mesh
             unwelded = (
                 len(result.vertices) < len(mesh.positions) and not format_of(target).by_position
@@ -58,10 +64,14 @@ def repair_parts(
             ):
                 document.put(index, result, largest)
         reports.append(scaled(report, scale))
-        objects.append(row_of(part, replace(result, report=reports[-1])))
+        guesses = large_guesses(given, result, own)
+        objects.append(row_of(part, replace(result, report=reports[-1])) | {"guesses": guesses})
+        named = f"{part.name}: " * (len(document.parts) > 1)
+        notes += [named + wording.GUESSES[name].advice(share) for name, share in guesses.items()]
         after.append(MarkedPart.of_result(part, result))
     done = wording.changes(wording.summed(reports), "{:.2g}".format, with_grid="grid" in options)
     changes = "; ".join([*document.origin.notes, *done])
+    notes += wording.shortfalls(wording.summed(reports), with_base="base" in options)
     forbidden = FORBIDDEN_IN_SURFACE if options.get("goal") == "surface" else kernel.DEFECT_KINDS
     return Outcome(
         "repaired" if changes else "valid",
@@ -70,5 +80,19 @@ def repair_parts(
         [after],
         document,
         forbidden,
+        notes,
         unchanged=not changes,
     )
+
+
+def _general(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name not in PRINT_OPTIONS}
+
+
+def _repaired(mesh: Mesh, options: dict[str, Any]) -> kernel.RepairResult:
+    try:
+        return kernel.repair(*mesh, **options)
+    except kernel.MeshError as error:
+        if options.get("min_wall") or options.get("min_part_size"):  # not the file's fault
+            raise kernel.RepairError(str(error)) from None
+        raise
