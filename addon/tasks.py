@@ -159,7 +159,7 @@ def _repair(task: Parcel, tell: Tell) -> Parcel:
     if done.confirmed:
         details["guesses"] = large_guesses(task.mesh, result, options)
         details["crumbs"] = list(crumbs((result.vertices, result.triangles), solid=solid))
-    ghost = {"ghost": ghost_of(task.mesh, result)}
+    ghost = {"ghost": ghost_of(task.mesh, result, done.partial.get("fresh", True))}
     return Parcel("done", _arrays(result, "role") | done.defects | done.partial | ghost, details)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...kernel import Result
-from ...kernel.arrays import FloatArray, lengths, mask_of
+from ...kernel.arrays import FloatArray, Mask, lengths, mask_of
 from ...kernel.mesh import areas, uncovered
 from .polymesh import Mesh
 
@@ -12,11 +12,21 @@ _MOST_PIECES = 5_000  # that are taken from their triangles; smaller triangles g
 _NOTICED = 0.02  # of a triangle's area
 
 
-def ghost_of(mesh: Mesh, result: Result) -> FloatArray:
-    """(k, 3, 3) the parts of the mesh's triangles that are not in the result."""
-    vertices, rows = mesh[0].astype(np.float64), np.flatnonzero(result.source >= 0)
-    area, source = areas(vertices, mesh[1]), result.source[rows]
-    left = np.bincount(source, areas(result.vertices, result.triangles[rows]), len(area))
+def ghost_of(mesh: Mesh, result: Result, fresh: Mask | bool = True) -> FloatArray:
+    """(k, 3, 3) the parts of the mesh's triangles that are not in the result.
+
+    Of the result's triangles, only the `fresh` ones may differ from their sources.
+    """
+    vertices, sourced = mesh[0].astype(np.float64), result.source >= 0
+    rows, area = np.flatnonzero(sourced & fresh), np.zeros(len(mesh[1]))
+    doubtful = ~mask_of(len(area), result.source[sourced & ~np.asarray(fresh)])
+    area[doubtful], source = (
+        areas(vertices, mesh[1].compress(doubtful, axis=0)),
+        result.source[rows],
+    )
+    left = np.bincount(
+        source, areas(result.vertices, result.triangles.take(rows, axis=0)), len(area)
+    )
     losing = np.flatnonzero(left < (1 - _NOTICED) * area)
     losing = losing[np.argsort(-area[losing], kind="stable")][:MOST_TRIANGLES]
     corners, pieces = vertices[mesh[1][losing]], np.bincount(source, minlength=len(area))[losing]

@@ -77,7 +77,9 @@ def concatenated(meshes: Sequence[PolyMesh], white: Collection[str] = ()) -> Pol
 
     def renumbered(indices: list[IndexArray], counts: list[int]) -> IndexArray:
         starts = np.cumsum(counts) - counts
-        return np.concatenate([own + start for own, start in zip(indices, starts, strict=True)])
+        return np.concatenate(
+            [x + start if start else x for x, start in zip(indices, starts, strict=True)]
+        )
 
     kinds: dict[object, Layer] = {}
     for layer in (layer for mesh in meshes for layer in mesh.layers):
@@ -106,7 +108,7 @@ def concatenated(meshes: Sequence[PolyMesh], white: Collection[str] = ()) -> Pol
 
 def only_polygons(mesh: PolyMesh, chosen: Mask) -> PolyMesh:
     """With the vertices and edges that these use."""
-    corners = np.repeat(chosen, mesh.sizes)
+    corners = mesh.corners_of(chosen)
     edges = mask_of(len(mesh.edges), mesh.corner_edge[corners] if len(mesh.edges) else no_indices())
     return only_elements(
         mesh, chosen, edges, mask_of(len(mesh.positions), mesh.corner_vertex[corners])
@@ -114,7 +116,9 @@ def only_polygons(mesh: PolyMesh, chosen: Mask) -> PolyMesh:
 
 
 def only_elements(mesh: PolyMesh, polygons: Mask, edges: Mask, vertices: Mask) -> PolyMesh:
-    """The edges and vertices must include those that the polygons use."""
+    """Polygons that use an edge or a vertex which is left out have yet to be given another."""
+    if polygons.all() and edges.all() and vertices.all():
+        return mesh
     bare, vertex, old = mesh.bare_polygons(polygons), np.cumsum(vertices) - 1, mesh.weights
     corners, kept = np.repeat(polygons, mesh.sizes), vertices[old.vertex]
     rows = {"POINT": vertices, "EDGE": edges, "FACE": polygons, "CORNER": corners}

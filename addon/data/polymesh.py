@@ -14,6 +14,7 @@ from ...kernel.arrays import (
     mask_of,
     next_in_run,
     no_indices,
+    ranges,
     run_heads,
 )
 
@@ -87,10 +88,13 @@ class PolyMesh:
         }
         return len(rows[domain])
 
+    def corners_of(self, polygons: Mask) -> IndexArray:
+        return ranges(self.starts[polygons], self.sizes[polygons])
+
     def vertices_of(self, polygons: Mask) -> IndexArray:
         if not polygons.any():
             return no_indices()
-        corners = self.corner_vertex[np.repeat(polygons, self.sizes)]
+        corners = self.corner_vertex[self.corners_of(polygons)]
         return np.flatnonzero(mask_of(len(self.positions), corners))
 
     def layer(self, name: str) -> Layer | None:
@@ -111,13 +115,15 @@ class PolyMesh:
 
     def bare_polygons(self, chosen: Mask) -> "PolyMesh":
         """These polygons, over all the vertices and edges, with no layers or weights."""
-        corners, sizes = np.repeat(chosen, self.sizes), self.sizes[chosen]
-        shift = np.repeat(self.starts[chosen] - (np.cumsum(sizes) - sizes), sizes - 2)
+        rows = np.flatnonzero(chosen)
+        starts, sizes = self.starts[rows], self.sizes[rows]
+        corners, triangles = ranges(starts, sizes), ranges(starts - 2 * rows, sizes - 2)
+        shift = np.repeat(starts - (np.cumsum(sizes) - sizes), sizes - 2)
         return PolyMesh(
             self.positions,
             sizes,
             self.corner_vertex[corners],
-            self.triangle_corners.compress(chosen[self.triangle_polygon], axis=0) - shift[:, None],
+            self.triangle_corners.take(triangles, axis=0) - shift[:, None],
             self.edges,
             self.corner_edge[corners] if len(self.edges) else self.corner_edge,
         )

@@ -67,7 +67,7 @@ class RepairReport(Report):
         small_parts: loose parts that were removed for being under `min_part_size`.
         thickened_area: of the walls that were thinner than `min_wall`, counting both their sides.
             Sheets are not among them: they are made that thick at once.
-        thin_area: of those that are still under 95% of it.
+        thin_area: of those that still are.
         bases: the rims that were given a base.
     """
 

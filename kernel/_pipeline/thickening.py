@@ -29,7 +29,6 @@ from .offset_solids import offset_solid
 
 _PASSES = 4  # the first finds nearly all; what it adds can make a thin place of what was an edge
 _SPARE = 1.04  # of the thickness, since facets cut inside a round surface
-_GOOD_ENOUGH = 0.95  # of it, after the first two passes
 _MOST_SAMPLES = 1_000_000
 _COVER = 1.6  # steps between samples: triangles with this radius about them leave no gaps
 _EVEN = np.array([[1, 0], [-0.5, 0.866], [-0.5, -0.866]])
@@ -59,7 +58,7 @@ def thickened(finished: Finished, thickness: float, progress: Progress) -> Thick
             Edges.of_triangles(triangles),
             step_for(vertices, triangles, thickness, _MOST_SAMPLES),
         )
-        thin = thin_places(tree, edges, thickness * (_GOOD_ENOUGH if attempt > 1 else 1), step)
+        thin = thin_places(tree, edges, thickness, step)
         share = (
             areas(vertices, triangles[thin.triangle]) / np.bincount(thin.triangle)[thin.triangle]
         )

@@ -4,6 +4,7 @@ An element is a row of point indices: one for a point, two for a segment, three 
 """
 
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 
@@ -61,11 +62,21 @@ def near_any(
     near = np.zeros(len(others), bool)
     if len(elements) * len(others) <= _FEW_PAIRS:
         near[_all_pairs(points, elements, other_points, others)[1]] = True
-    else:
-        tree = BoxTree(points, elements)
-        for _, other in tree.query(pack(*tree.ranked(other_points, others)), near):
-            near[other] = True
+    elif len(elements):
+        rows = _within_box(points[elements.reshape(-1)], other_points, others)
+        tree, found = BoxTree(points, elements), np.zeros(len(rows), bool)
+        for _, other in tree.query(pack(*tree.ranked(other_points, others[rows])), found):
+            found[other] = True
+        near[rows[found]] = True
     return near
+
+
+def _within_box(points: FloatArray, other_points: FloatArray, others: IndexArray) -> IndexArray:
+    """Those of `others` that are not wholly beyond one side of the box around the points."""
+    beyond = np.zeros(len(other_points), np.uint8)
+    for own, column in zip(points.T, other_points.T, strict=True):
+        beyond = beyond << 2 | (column < own.min()).view(np.uint8) << 1 | (column > own.max())
+    return np.flatnonzero(reduce(np.bitwise_and, beyond.take(others).T) == 0)
 
 
 def _all_pairs(

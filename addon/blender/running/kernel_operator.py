@@ -15,7 +15,7 @@ from ..settings import fill_from_scene
 from .redo import invoke_soon, selection_for
 from .worker_process import Job
 
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.04
 _QUICK_SECONDS = 0.3  # for which the redo panel may block
 _QUICK_TRIANGLES = 20_000  # with more, a single stage takes longer than that
 _OWN_UNDO = {

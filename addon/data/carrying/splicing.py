@@ -35,16 +35,17 @@ def splice(
         used = carried.mesh.vertices_of(taken)
         both = _attached(old, only_polygons(carried.mesh, taken), old_vertex[vertex[used]])
         polygon[new] = (~dirty).sum() + (np.cumsum(taken) - 1)[carried.polygon[new[rows]]]
-        was = np.append(was, carried.old_vertex[used])
+        was = np.append(was, carried.old_vertex[used][old_vertex[vertex[used]] < 0])
         added = carried.added[taken]
         changed = np.ones(len(added), bool)
 
     polygons = np.append(~dirty, changed)
-    corners = np.repeat(polygons, both.sizes)
-    edges = mask_of(len(both.edges), both.corner_edge[corners])
-    edges[: len(old.edges)] |= ~mask_of(len(old.edges), old.corner_edge)
-    vertices = mask_of(len(both.positions), both.edges.compress(edges, axis=0))
-    vertices[: len(old.positions)] |= ~mask_of(len(old.positions), old.edges)
+    edges, vertices = np.ones(len(both.edges), bool), np.ones(len(both.positions), bool)
+    if dirty.any():  # what only they used goes with them
+        edges[old.corner_edge[old.corners_of(dirty)]] = False
+        edges[both.corner_edge[np.repeat(polygons, both.sizes)]] = True
+        vertices[both.edges[~edges]] = False
+        vertices[both.edges.compress(edges, axis=0)] = True
     kept = (int((~dirty).sum()), 0)
     mesh = only_elements(both, polygons, edges, vertices)
     return Carried(
@@ -77,14 +78,18 @@ def _carried_nearby(
 
 def _attached(old: PolyMesh, patch: PolyMesh, old_vertex: IndexArray) -> PolyMesh:
     """Both, with the patch on the old vertices and edges where there are any. Those edges get its data."""
-    both, points, count = concatenated([old, patch]), len(old.positions), len(old.edges)
-    vertex = np.where(old_vertex < 0, points + np.arange(len(old_vertex)), old_vertex)
-    old_edge = find_edges(old.edges, vertex[patch.edges], len(both.positions))
-    edge, shared = count + np.arange(len(old_edge)), old_edge >= 0
-    for layer in both.layers:
-        if layer.domain == "EDGE":
-            layer.values[old_edge[shared]] = layer.values[edge[shared]]
+    points, count = len(old.positions), len(old.edges)
+    vertex = np.where(old_vertex < 0, points + np.cumsum(old_vertex < 0) - 1, old_vertex)
+    old_edge = find_edges(old.edges, vertex[patch.edges], points + len(vertex))
+    edge, shared = (
+        np.where(old_edge < 0, count + np.cumsum(old_edge < 0) - 1, old_edge),
+        old_edge >= 0,
+    )
+    both = concatenated([old, only_elements(patch, patch.sizes > 0, ~shared, old_vertex < 0)])
     both.corner_vertex[len(old.corner_vertex) :] = vertex[patch.corner_vertex]
-    both.corner_edge[len(old.corner_edge) :] = np.where(shared, old_edge, edge)[patch.corner_edge]
-    both.edges[count:] = vertex[patch.edges]
+    both.corner_edge[len(old.corner_edge) :] = edge[patch.corner_edge]
+    both.edges[count:] = vertex[patch.edges[~shared]]
+    for layer in both.layers:
+        if layer.domain == "EDGE" and (own := patch.layer(layer.name)):
+            layer.values[edge[shared]] = own.values[shared]
     return both
