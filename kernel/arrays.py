@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._compiled import compiled
+
 # The names say what an array holds. numpy's own stubs differ too much between versions to check it.
 FloatArray = NDArray[Any]
 IndexArray = NDArray[Any]
@@ -65,6 +67,7 @@ def next_in_run(heads: Mask) -> IndexArray:
     return following
 
 
+@compiled
 def sort_rows(*columns: NDArray[Any]) -> IndexArray:
     """The stable order of rows, by the first column, then the second, and so on."""
     if len(columns[0]) > 256 and all(column.dtype.kind in "ib" for column in columns):
@@ -83,6 +86,7 @@ def sort_rows(*columns: NDArray[Any]) -> IndexArray:
     return np.lexsort(columns[::-1])
 
 
+@compiled
 def group_rows(*columns: NDArray[Any]) -> tuple[IndexArray, IndexArray]:
     """The first row of each set of equal rows, in sorted order, and each row's set."""
     order = sort_rows(*columns)
@@ -98,6 +102,7 @@ def least_in_groups(group: IndexArray, *keys: NDArray[Any]) -> IndexArray:
     return order[run_heads(group[order])]
 
 
+@compiled
 def extents(group: IndexArray, count: int, values: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Each group's least and greatest row of `values`; infinite for an empty group."""
     low = np.full((count, *values.shape[1:]), np.inf)
@@ -111,6 +116,7 @@ def extents(group: IndexArray, count: int, values: FloatArray) -> tuple[FloatArr
     return low, high
 
 
+@compiled
 def sum_rows(group: IndexArray, count: int, values: FloatArray) -> FloatArray:
     """Each group's sum of the rows of `values` (k, d)."""
     return np.stack([np.bincount(group, column, count) for column in values.T], axis=1)

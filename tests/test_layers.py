@@ -13,6 +13,7 @@ ROOT = Path(__file__).parents[1]
 # A room may import from itself and from the lines above its own. A module is in the longest name
 # that it starts with.
 LAYERS = [
+    "kernel._compiled",
     "kernel.arrays",
     "kernel._columns kernel._errors kernel._progress",
     "kernel._exact",

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._compiled import compiled
 from ..arrays import FloatArray, IndexArray, SignArray, chunks, signs
 from .integers import big_integers, odd_parts
 
@@ -19,6 +20,7 @@ _TURN_ERROR = 5 * ROUNDOFF
 _SIDE_ERROR = 9 * ROUNDOFF
 
 
+@compiled
 def side(
     vertices: FloatArray, a: IndexArray, b: IndexArray, c: IndexArray, d: IndexArray
 ) -> SignArray:
@@ -38,6 +40,7 @@ def side(
     return result
 
 
+@compiled
 def turn(
     vertices: FloatArray, axis: IndexArray, a: IndexArray, b: IndexArray, c: IndexArray
 ) -> SignArray:
@@ -61,6 +64,7 @@ def plane_axes(axis: IndexArray) -> tuple[IndexArray, IndexArray]:
     return np.array([1, 2, 0]).take(axis), np.array([2, 0, 1]).take(axis)
 
 
+@compiled
 def views(vertices: FloatArray, triangles: IndexArray) -> tuple[IndexArray, SignArray]:
     """For each triangle an axis along which it shows area, and its turn seen from there.
 

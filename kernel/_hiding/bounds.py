@@ -6,8 +6,8 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from .._search.box_tree import Pairs, gather
-from .._search.boxes import box_elements, overlaps_between, overlaps_within
+from .._search.box_tree import Pairs
+from .._search.boxes import box_elements, in_order, overlaps_between, overlaps_within
 from ..arrays import FloatArray, IndexArray, Mask, dot, lengths
 from .assembly import Assembly
 
@@ -92,7 +92,7 @@ Bounds = TypeVar("Bounds", Boxes, Spheres)
 
 
 def touching(bounds: Bounds) -> Pairs:
-    a, b = gather(overlaps_within(*box_elements(bounds.low, bounds.high)))
+    a, b = in_order(overlaps_within(*box_elements(bounds.low, bounds.high)))
     meet = bounds[a].meet(bounds[b])
     return a[meet], b[meet]
 

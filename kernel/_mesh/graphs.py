@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from .._compiled import compiled
 from ..arrays import IndexArray, Mask, least_in_groups
 
 
+@compiled
 def components(count: int, a: IndexArray, b: IndexArray) -> IndexArray:
     """Each node's component. Components are numbered from 0, in the order of their first nodes."""
     apart = a != b

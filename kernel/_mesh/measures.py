@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from .._columns import cross
+from .._columns import columns_of, cross, inner
+from .._compiled import compiled
 from ..arrays import FloatArray, IndexArray, chunks, dot, lengths, row_max, sum_rows, unit
 from .graphs import count_of
 
 
+@compiled
 def normals(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
     """Each triangle's normal, as long as twice its area."""
     result = np.empty((len(triangles), 3))
@@ -16,8 +18,10 @@ def normals(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
     return result
 
 
+@compiled
 def areas(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
-    return lengths(normals(vertices, triangles)) / 2
+    normal = normals(vertices, triangles).T
+    return np.sqrt(inner(normal, normal)) / 2
 
 
 def sides(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
@@ -30,10 +34,13 @@ def longest_sides(vertices: FloatArray, triangles: IndexArray) -> IndexArray:
     return lengths(sides(vertices, triangles)).argmax(axis=1)
 
 
+@compiled
 def heights(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
     """Each triangle's width across its longest side."""
-    longest = lengths(sides(vertices, triangles)).max(axis=1)
-    return lengths(normals(vertices, triangles)) / np.where(longest > 0, longest, 1)
+    corners = columns_of(vertices, triangles.T)
+    along = corners[:, [1, 2, 2]] - corners[:, [0, 1, 0]]
+    longest, normal = np.sqrt(inner(along, along).max(axis=0)), cross(along[:, 0], along[:, 2])
+    return np.sqrt(inner(normal, normal)) / np.where(longest > 0, longest, 1)
 
 
 def corner_angles(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
@@ -63,8 +70,15 @@ def cones(vertices: FloatArray, triangles: IndexArray, shell: IndexArray) -> Flo
     """Each triangle's signed volume about a vertex of its own shell, which avoids cancellation."""
     apex = np.zeros(count_of(shell), np.int64)
     apex[shell] = triangles[:, 0]
+    return _cones_about(vertices, triangles, shell, apex)
+
+
+@compiled
+def _cones_about(
+    vertices: FloatArray, triangles: IndexArray, shell: IndexArray, apex: IndexArray
+) -> FloatArray:
     reach = vertices.take(triangles[:, 0], axis=0) - vertices.take(apex[shell], axis=0)
-    return dot(reach, normals(vertices, triangles)) / 6
+    return inner(reach.T, normals(vertices, triangles).T) / 6
 
 
 def volumes(

@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from .._compiled import compiled
 from .._exact.predicates import views
 from ..arrays import FloatArray, IndexArray, Mask, SignArray, group_rows, look_up, mask_of
 from .graphs import components
-from .topology import Edges, compact, group_copies, parities
+from .topology import Edges, compact, group_copies, may_have_copies, parities
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,9 @@ class Surface:
     def of(cls, vertices: FloatArray, welded: IndexArray) -> "Surface":
         """From triangles whose vertices are welded already."""
         axis, facing = views(vertices, welded)
+        if facing.all() and not may_have_copies(welded):
+            each = np.arange(len(welded))
+            return cls(vertices, welded, np.ones(len(each), np.int64), each, axis, facing, each)
         real = np.flatnonzero(facing)
         first, weight, group = group_copies(welded[real])
         face_of = np.full(len(welded), -1)
@@ -66,6 +70,7 @@ class Surface:
         return np.append(faces, False)[self.face_of]
 
 
+@compiled
 def weld(vertices: FloatArray) -> IndexArray:
     """For each vertex, the first one at the same position."""
     hashes = position_hashes(vertices)

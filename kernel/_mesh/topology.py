@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .._compiled import compiled
 from ..arrays import (
     IndexArray,
     Mask,
@@ -38,14 +39,14 @@ class Edges:
 
     @classmethod
     def of(cls, tail: IndexArray, head: IndexArray) -> "Edges":
-        key = edge_keys(tail, head, max(count_of(tail), count_of(head)))
-        order = sort_rows(key)
-        starts = np.flatnonzero(run_heads(key[order]))
-        return cls(tail, head, order, starts, np.diff(starts, append=len(order)))
+        by_edge, starts, uses, known = _edge_table(tail, head)
+        edges = cls(tail, head, by_edge, starts, uses)
+        vars(edges).update(known)  # where cached_property keeps them
+        return edges
 
     @classmethod
     def of_triangles(cls, triangles: IndexArray) -> "Edges":
-        return cls.of(triangles.reshape(-1), triangles[:, [1, 2, 0]].reshape(-1))
+        return cls.of(triangles.reshape(-1), next_corners(triangles))
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -88,27 +89,12 @@ class Edges:
     @cached_property
     def patches(self) -> IndexArray:
         """For a triangle mesh, each triangle's set of triangles that regular edges join."""
-        a, b = self.pairs(self.regular)
-        return components(len(self.tail) // 3, a // 3, b // 3)
+        return _patches_of(self.twin)
 
     @cached_property
     def tangled_corners(self) -> IndexArray:
         """For a triangle mesh, the corners at all vertices but those with plainly one closed fan."""
-        corner, valence = np.zeros(count_of(self.tail), np.int64), np.bincount(self.tail)
-        corner[self.tail] = np.arange(len(self.tail))
-        single = np.zeros(len(valence), bool)
-        vertex = np.flatnonzero(valence)
-        at = start = corner[vertex]
-        for steps in range(1, _LONGEST_WALK):
-            twin = self.twin[at]
-            at = next_corner(twin)
-            home = (at == start) & (twin >= 0)
-            single[vertex[home]] = valence[vertex[home]] == steps
-            going = np.flatnonzero(~home & (twin >= 0))
-            vertex, at, start = vertex[going], at[going], start[going]
-            if not len(going):
-                break
-        return np.flatnonzero(~single[self.tail])
+        return _tangled_corners(self.tail, self.twin, _LONGEST_WALK)
 
     def pairs(self, edges: Mask) -> tuple[IndexArray, IndexArray]:
         """The first two half-edges of the chosen edges."""
@@ -136,6 +122,49 @@ class Edges:
         return ordered[next_in_run(run_heads(np.minimum(tail, head), np.maximum(tail, head)))]
 
 
+@compiled
+def _edge_table(
+    tail: IndexArray, head: IndexArray
+) -> tuple[IndexArray, IndexArray, IndexArray, dict[str, IndexArray]]:
+    """The fields of `Edges`, and any of its properties that are found on the way."""
+    key = edge_keys(tail, head, max(count_of(tail), count_of(head)))
+    order = sort_rows(key)
+    starts = np.flatnonzero(run_heads(key[order]))
+    return order, starts, np.diff(starts, append=len(order)), {}
+
+
+@compiled
+def _patches_of(twin: IndexArray) -> IndexArray:
+    later = np.flatnonzero(twin > np.arange(len(twin)))
+    return components(len(twin) // 3, later // 3, twin[later] // 3)
+
+
+@compiled
+def _tangled_corners(tail: IndexArray, twins: IndexArray, longest: int) -> IndexArray:
+    corner, valence = np.zeros(count_of(tail), np.int64), np.bincount(tail)
+    corner[tail] = np.arange(len(tail))
+    single = np.zeros(len(valence), bool)
+    vertex = np.flatnonzero(valence)
+    at = start = corner[vertex]
+    for steps in range(1, longest):
+        twin = twins[at]
+        at = next_corner(twin)
+        home = (at == start) & (twin >= 0)
+        single[vertex[home]] = valence[vertex[home]] == steps
+        going = np.flatnonzero(~home & (twin >= 0))
+        vertex, at, start = vertex[going], at[going], start[going]
+        if not len(going):
+            break
+    return np.flatnonzero(~single[tail])
+
+
+def next_corners(triangles: IndexArray) -> IndexArray:
+    """The vertex that each half-edge runs to."""
+    heads = np.empty(triangles.size, triangles.dtype)
+    heads[:-1], heads[2::3] = triangles.reshape(-1)[1:], triangles[:, 0]
+    return heads
+
+
 def edge_keys(a: IndexArray, b: IndexArray, count: int) -> IndexArray:
     """One number for each pair of `count` vertices, whichever comes first."""
     return np.minimum(a, b) * count + np.maximum(a, b)
@@ -152,6 +181,8 @@ def next_corner(corner: IndexArray) -> IndexArray:
 
 def shells(edges: Edges) -> IndexArray:
     """Each triangle's set of triangles that are joined by edges."""
+    if edges.regular.all():
+        return edges.patches
     a, b = edges.links(~edges.regular)
     patch = edges.patches
     return components(count_of(patch), patch[a // 3], patch[b // 3])[patch]
@@ -180,19 +211,30 @@ def group_copies(triangles: IndexArray) -> tuple[IndexArray, IndexArray, IndexAr
     Returns for each group its first triangle that faces the way most of them do, and how many more
     face that way than the other; and for each triangle its group.
     """
-    a, b, c = triangles.T
-    low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
-    middle, count = a + b + c - low - high, count_of(high)
-    if run_heads(
-        np.sort((low * count + middle) * count + high)
-    ).all():  # wrapping can only add ties
-        return np.arange(len(a)), np.ones(len(a), np.int64), np.arange(len(a))
-    first, group = group_rows(low, middle, high)
+    if not may_have_copies(triangles):
+        each = np.arange(len(triangles))
+        return each, np.ones(len(each), np.int64), each.copy()
+    first, group = group_rows(*_in_order(triangles))
     rising = parities(triangles)
     net = np.bincount(group, rising).astype(np.int64)
     first = least_in_groups(group, rising * net[group] < 0)
     order = np.argsort(first)
     return first[order], abs(net[order]), inverse_of(order)[group]
+
+
+@compiled
+def may_have_copies(triangles: IndexArray) -> bool:
+    low, middle, high = _in_order(triangles)
+    count = count_of(high)
+    return not run_heads(
+        np.sort((low * count + middle) * count + high)
+    ).all()  # wrapping only adds ties
+
+
+def _in_order(triangles: IndexArray) -> tuple[IndexArray, IndexArray, IndexArray]:
+    a, b, c = triangles.T
+    low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+    return low, a + b + c - low - high, high
 
 
 def parities(triangles: IndexArray) -> IndexArray:
@@ -206,6 +248,7 @@ def has_repeats(triangles: IndexArray) -> Mask:
     return (a == b) | (b == c) | (c == a)
 
 
+@compiled
 def compact(count: int, triangles: IndexArray) -> tuple[IndexArray, IndexArray]:
     """The vertices in use, in order, and the triangles numbered by those alone."""
     used = np.zeros(count, bool)

@@ -12,9 +12,10 @@ from .._mesh.measures import distances, spacing
 from .._mesh.surface import weld
 from .._mesh.topology import Edges, compact
 from .._progress import Progress
-from .._search.boxes import box_elements, overlaps_between
+from .._search.boxes import box_elements, in_order, overlaps_between
+from .._search.contacts import contacts_between
 from .._search.nearest import nearest_triangles
-from ..arrays import FloatArray, IndexArray, Mask
+from ..arrays import FloatArray, IndexArray, Mask, least_in_groups
 from .draft import Draft
 from .finish import Finished, finish
 from .options import Options
@@ -66,20 +67,17 @@ class Combination:
     spaces: Spaces
     operand: IndexArray
     source: IndexArray  # as each solid's own draft had it
-    corners: FloatArray  # (k, 3, 3)
 
     @classmethod
     def of(cls, solids: list[Draft], progress: Progress) -> "Combination":
         operand = np.repeat(np.arange(len(solids)), [len(solid) for solid in solids])
         draft = Draft.side_by_side(solids)
-        source, corners = draft.source, draft.vertices[draft.triangles]
-        draft = replace(
-            draft, source=np.arange(len(draft)), changed=_near_others(draft, solids, operand)
-        )
+        source, draft = draft.source, replace(draft, source=np.arange(len(draft)))
         progress("cutting")
-        cells = cut_into_cells(draft.surface, draft.contacts)
+        surface = draft.surface
+        cells = cut_into_cells(surface, contacts_between(surface, operand[surface.triangle]))
         progress("classifying")
-        return cls(draft, find_spaces(cells), operand, source, corners)
+        return cls(draft, find_spaces(cells), operand, source)
 
     def depth(self, operands: Mask) -> IndexArray:
         """For each space, how many of these operands it is inside."""
@@ -103,32 +101,20 @@ class Combination:
         rows = np.flatnonzero(draft.changed)
         centre = draft.vertices[draft.triangles[rows]].mean(axis=1)
         margin = (
-            4 * draft.lattice.step(self.corners[draft.source[rows]]).max(axis=1) + draft.movement
+            4 * draft.lattice.step(self._corners(draft.source[rows])).max(axis=1) + draft.movement
         )
-        best = distances(centre, self.corners[draft.source[rows]])
+        best = distances(centre, self._corners(draft.source[rows]))
         astray = np.flatnonzero(best > margin)
         source, reach = draft.source.copy(), margin[astray, None]
         boxes = box_elements(centre[astray] - reach, centre[astray] + reach)
-        for one, other in overlaps_between(*boxes, self.draft.vertices, self.draft.triangles):
-            kin = family[other] == family[source[rows[astray[one]]]]
-            one, other = astray[one[kin]], other[kin]
-            distance = distances(centre[one], self.corners[other])
-            np.minimum.at(best, one, distance)
-            source[rows[one[distance == best[one]]]] = other[distance == best[one]]
+        one, other = in_order(overlaps_between(*boxes, self.draft.vertices, self.draft.triangles))
+        kin = family[other] == family[source[rows[astray[one]]]]
+        one, other = astray[one[kin]], other[kin]
+        distance = distances(centre[one], self._corners(other))
+        least = least_in_groups(one, distance)
+        least = least[distance[least] <= best[one[least]]]
+        source[rows[one[least]]] = other[least]
         return replace(draft, source=source)
 
-
-def _near_others(draft: Draft, solids: list[Draft], operand: IndexArray) -> Mask:
-    """Triangles of which each contact has one: those in another solid's box, but for the largest's."""
-    present = np.flatnonzero([len(solid) for solid in solids])
-    points = [solids[index].vertices for index in present]
-    boxes = box_elements(
-        np.array([p.min(axis=0) for p in points]), np.array([p.max(axis=0) for p in points])
-    )
-    rows, near = (
-        np.flatnonzero(operand != np.bincount(operand).argmax()),
-        np.zeros(len(draft), bool),
-    )
-    for box, row in overlaps_between(*boxes, draft.vertices, draft.triangles[rows]):
-        near[rows[row[present[box] != operand[rows[row]]]]] = True
-    return near
+    def _corners(self, rows: IndexArray) -> FloatArray:
+        return self.draft.vertices.take(self.draft.triangles.take(rows, axis=0), axis=0)

@@ -2,7 +2,7 @@
 
 Coordinates are replaced by their ranks, 20 bits an axis, so that a box corner is one word and one
 subtraction compares all three axes. Ranking keeps order, so no overlap is missed, at any scale;
-a few pairs that only come close may be reported too.
+with more values than ranks, a few pairs that only come close may be reported too.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -43,10 +43,11 @@ class BoxTree:
     def __init__(self, points: FloatArray, elements: IndexArray) -> None:
         used = np.zeros(len(points), bool)
         used[elements] = True
-        self._knots = []
+        self._knots, self.is_exact = [], True
         for column in points.compress(used, axis=0).T:
             knots = np.unique(column)
             self._knots.append(knots[:: 2 * len(knots) // (_FIELD - 4) + 1])
+            self.is_exact &= len(self._knots[-1]) == len(knots)
         self.order = median_order(points.take(elements.T, axis=0).sum(axis=0))
         low, high = self.ranked(points, elements[self.order])
         self.levels: list[Boxes] = []

@@ -7,7 +7,8 @@ import numpy as np
 
 from .._mesh.measures import nearest_points
 from ..arrays import FloatArray, IndexArray, Mask, least_in_groups, lengths
-from .box_tree import BoxTree, in_batches, pack
+from .box_index import BoxIndex
+from .box_tree import in_batches
 from .boxes import box_elements
 
 # From points and triangles, by their indices, to whether each pair counts.
@@ -41,14 +42,14 @@ def nearest_triangles(
     """`widen` is for radii that may hold many triangles. A negative radius finds nothing."""
     radius = np.broadcast_to(radius, len(points))
     best, found = np.full(len(points), np.inf), np.full(len(points), -1)
-    tree = BoxTree(vertices, triangles) if len(triangles) else None
+    index = BoxIndex(vertices, triangles)
     for share in _WIDENINGS if widen else (1,):
         asking = np.flatnonzero((found < 0) & (radius >= 0))
-        if tree is None or not len(asking):
+        if not (len(triangles) and len(asking)):
             break
         reach = share * radius[asking, None]
         boxes = box_elements(points[asking] - reach, points[asking] + reach)
-        for triangle, row in in_batches(tree.query(pack(*tree.ranked(*boxes)))):
+        for triangle, row in in_batches(index.overlaps(*boxes)):
             point = asking[row]
             if counts is not None:
                 kept = counts(point, triangle)
@@ -56,8 +57,11 @@ def nearest_triangles(
             at = points[point]
             way = nearest_points(at, vertices[triangles[triangle]]) - at
             distance = lengths(way) * (1 if cost is None else cost(point, triangle, way))
-            rows = np.flatnonzero((distance <= share * radius[point]) & (distance < best[point]))
-            rows = rows[least_in_groups(point[rows], distance[rows])]
+            better = (distance < best[point]) | (
+                (distance == best[point]) & (triangle < found[point])
+            )
+            rows = np.flatnonzero((distance <= share * radius[point]) & better)
+            rows = rows[least_in_groups(point[rows], distance[rows], triangle[rows])]
             best[point[rows]], found[point[rows]] = distance[rows], triangle[rows]
     point = np.flatnonzero(found >= 0)
     place = nearest_points(points[point], vertices[triangles[found[point]]])

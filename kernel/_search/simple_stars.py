@@ -8,6 +8,7 @@ corners, and all pairs of a large fan.
 import numpy as np
 
 from .._columns import cross, inner
+from .._compiled import compiled
 from .._exact.predicates import ROUNDOFF
 from .._mesh.topology import Edges
 from ..arrays import FloatArray, IndexArray, Mask, chunks, unit
@@ -21,6 +22,7 @@ _PREVIOUS = [2, 0, 1]
 _FACES = 4096  # at a time; each has nine numbers
 
 
+@compiled
 def simple_stars(vertices: FloatArray, faces: IndexArray, edges: Edges) -> Mask:
     """The vertices for which the proof succeeds. It may fail for others that are sound too."""
     columns, corners = np.ascontiguousarray(vertices.T), np.ascontiguousarray(faces.T)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._compiled import compiled
 from .._mesh.topology import edge_keys
 from ..arrays import FloatArray, IndexArray, Mask, chunks, dot, lengths, no_indices
 from .box_tree import Pairs, median_order, meeting_leaves
@@ -92,8 +93,15 @@ def meeting_slivers(points: FloatArray, elements: IndexArray, hubs: Mask) -> Ite
 
 
 def _meeting(points: FloatArray, elements: IndexArray, hub: IndexArray) -> Iterator[Pairs]:
+    return _oriented_pairs(points, elements, hub, _places(points, elements, hub))
+
+
+@compiled
+def _oriented_pairs(
+    points: FloatArray, elements: IndexArray, hub: IndexArray, places: FloatArray
+) -> Iterator[Pairs]:
     """Pairs whose oriented boxes meet, and that do not have the same hub."""
-    order = median_order(_places(points, elements, hub))
+    order = median_order(places)
     corners, hub = points[elements[order]], hub[order]
     levels = []
     while len(hub) > 1:

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from .._columns import columns_of, cross, inner
+from .._compiled import compiled
 from .._mesh.measures import normals
 from ..arrays import FloatArray, IndexArray, Mask, chunks, lengths, run_heads, unit
 from .box_tree import median_order
@@ -20,6 +21,7 @@ _BETWEEN_TICKS = 32_768  # queries
 _SLACK = (
     1e-9  # of the mesh's reach, and of a triangle's sides: far above roundoff, far below float32
 )
+Answers = tuple[IndexArray, FloatArray]
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Found:
 
 
 class SurfaceTree:
-    """Node i of a level holds nodes 2i and 2i + 1 of the level below. Triangles may be flat."""
+    """Its triangles may be flat."""
 
     def __init__(
         self, vertices: FloatArray, triangles: IndexArray, tick: Callable[[], object] = tuple
@@ -39,15 +41,17 @@ class SurfaceTree:
         """`tick` is called now and then, so that long work can be stopped."""
         self.vertices, self.triangles, self._tick = vertices, triangles, tick
         self.normals = unit(normals(vertices, triangles))
-        self._slack = _SLACK * float(abs(vertices).max())
+        self._finder = _Finder(
+            vertices, triangles, self.normals, _SLACK * float(abs(vertices).max())
+        )
 
     def nearest(self, points: FloatArray, radius: float = np.inf) -> tuple[Found, FloatArray]:
         """The triangle within the radius, and the way from its nearest point to each of these."""
-        found = self._in_parts(len(points), lambda part: self._nearest(points[part], radius))
+        found = self._asked(len(points), lambda part: self._finder.nearest(points[part], radius))
         rows, way = np.flatnonzero(found.triangle >= 0), np.zeros((len(points), 3))
         for part in chunks(len(rows)):
             at = rows[part]
-            way[at] = _ways(points[at].T, self._corners(found.triangle[at])).T
+            way[at] = _ways_from(self.vertices, self.triangles[found.triangle[at]], points[at])
         return found, way
 
     def exits(self, origins: FloatArray, ways: FloatArray, reach: FloatArray | float) -> Found:
@@ -68,25 +72,52 @@ class SurfaceTree:
         self, origins: FloatArray, ways: FloatArray, reach: FloatArray | float, side: float
     ) -> Found:
         far = np.broadcast_to(reach, len(origins))
-        return self._in_parts(
-            len(origins), lambda part: self._first(origins[part], ways[part], far[part], side)
+        return self._asked(
+            len(origins), lambda x: self._finder.first_hits(origins[x], ways[x], far[x], side)
         )
 
-    def _in_parts(self, count: int, answer: Callable[[slice], tuple[IndexArray, ...]]) -> Found:
-        """From candidates, as the sorted row that each is for, its triangle and its distance."""
-        found = Found(np.full(count, -1), np.full(count, np.inf))
-        for part in chunks(count, _QUERIES):
-            if part.start and not part.start % _BETWEEN_TICKS:
+    def _asked(self, count: int, answer: Callable[[slice], Answers]) -> Found:
+        found = Found(np.empty(count, np.int64), np.empty(count))
+        for part in chunks(count, _BETWEEN_TICKS):
+            if part.start:
                 self._tick()
-            row, triangle, distance = answer(part)
+            found.triangle[part], found.distance[part] = answer(part)
+        return found
+
+
+@compiled
+class _Finder:
+    """Node i of a level holds nodes 2i and 2i + 1 of the level below."""
+
+    def __init__(
+        self, vertices: FloatArray, triangles: IndexArray, normals: FloatArray, slack: float
+    ) -> None:
+        self.vertices, self.triangles, self.normals, self._slack = (
+            vertices,
+            triangles,
+            normals,
+            slack,
+        )
+
+    def nearest(self, points: FloatArray, radius: float) -> Answers:
+        return self._least(len(points), lambda part: self._nearest(points[part], radius))
+
+    def first_hits(
+        self, origins: FloatArray, ways: FloatArray, reach: FloatArray, side: float
+    ) -> Answers:
+        return self._least(len(origins), lambda x: self._first(origins[x], ways[x], reach[x], side))
+
+    def _least(self, count: int, candidates: Callable[[slice], tuple[IndexArray, ...]]) -> Answers:
+        """Of those, as the sorted row that each is for, its triangle and its distance."""
+        found, least = np.full(count, -1), np.full(count, np.inf)
+        for part in chunks(count if len(self.triangles) else 0, _QUERIES):
+            row, triangle, distance = candidates(part)
             if len(row):
                 starts = np.flatnonzero(run_heads(row))
-                found.distance[part][row[starts]] = np.minimum.reduceat(distance, starts)
-                triangle = np.where(
-                    distance == found.distance[part][row], triangle, len(self.triangles)
-                )
-                found.triangle[part][row[starts]] = np.minimum.reduceat(triangle, starts)
-        return found
+                least[part][row[starts]] = np.minimum.reduceat(distance, starts)
+                triangle = np.where(distance == least[part][row], triangle, len(self.triangles))
+                found[part][row[starts]] = np.minimum.reduceat(triangle, starts)
+        return found, least
 
     def _nearest(self, points: FloatArray, radius: float) -> tuple[IndexArray, ...]:
         row, node = np.arange(len(points)), np.zeros(len(points), np.int64)
@@ -173,6 +204,11 @@ def _levels(low: FloatArray, high: FloatArray) -> list[FloatArray]:
 def _children(row: IndexArray, node: IndexArray, met: Mask) -> tuple[IndexArray, IndexArray]:
     slot = np.flatnonzero(met)
     return row.take(slot >> 1), 2 * node.take(slot >> 1) + (slot & 1)
+
+
+@compiled
+def _ways_from(vertices: FloatArray, triangles: IndexArray, points: FloatArray) -> FloatArray:
+    return _ways(points.T, columns_of(vertices, triangles.T)).T
 
 
 def _ways(points: FloatArray, corners: FloatArray) -> FloatArray:

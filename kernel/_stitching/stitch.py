@@ -12,8 +12,7 @@ from .._mesh.graphs import components
 from .._mesh.measures import diagonal, heights, sides, spacing
 from .._mesh.splits import split_edges
 from .._mesh.topology import Edges, group_copies, has_repeats, next_corner
-from .._search.box_tree import gather
-from .._search.boxes import box_elements, close_pairs, overlaps_between
+from .._search.boxes import box_elements, close_pairs, in_order, overlaps_between
 from ..arrays import (
     FloatArray,
     IndexArray,
@@ -289,7 +288,7 @@ def _junctions(
         return no_indices(), no_indices(), np.zeros(0)
     low, high = np.minimum(start, vertices[border.b]), np.maximum(start, vertices[border.b])
     boxes = box_elements(low - reach[:, None], high + reach[:, None])
-    edge, point = gather(
+    edge, point = in_order(
         beside(*p) for p in overlaps_between(*boxes, vertices, candidates[:, None])
     )
     row, own = join(point, ends)

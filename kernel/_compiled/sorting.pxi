@@ -1,0 +1,221 @@
+# Sorting and grouping rows, for `arrays.py`.
+
+cdef struct Keyed:
+    uint64_t key
+    Index row
+
+
+cdef inline int bit_length(uint64_t value) noexcept nogil:
+    cdef int bits = 0, step = 32
+    while step:
+        if value >> step:
+            value, bits = value >> step, bits + step
+        step >>= 1
+    return bits + <int>value
+
+
+cdef inline void sort_few(Keyed *items, Index count) noexcept nogil:
+    cdef Index i, j
+    cdef Keyed item
+    for i in range(1, count):
+        item, j = items[i], i
+        while j and items[j - 1].key > item.key:
+            items[j] = items[j - 1]
+            j -= 1
+        items[j] = item
+
+
+cdef int deal(Keyed *items, Keyed *spare, Index count, Index *ends) noexcept nogil:
+    """Into buckets by the leading bits in which the keys differ. Returns how many need more sorting."""
+    cdef uint64_t least = items[0].key, most = least
+    cdef Index i, total = 0, size
+    cdef bint rising = True
+    for i in range(1, count):
+        least, most = min(least, items[i].key), max(most, items[i].key)
+        rising &= items[i - 1].key <= items[i].key
+    if rising:
+        return 0
+    cdef int shift = max(bit_length(most - least) - min(bit_length(count) - 1, 11), 0)
+    cdef int buckets = <int>((most - least) >> shift) + 1
+    memset(ends, 0, buckets * sizeof(Index))
+    for i in range(count):
+        ends[(items[i].key - least) >> shift] += 1
+    for i in range(buckets):
+        size, ends[i] = ends[i], total
+        total += size
+    for i in range(count):
+        spare[ends[(items[i].key - least) >> shift]] = items[i]
+        ends[(items[i].key - least) >> shift] += 1
+    memcpy(items, spare, count * sizeof(Keyed))
+    return buckets if shift else 0
+
+
+cdef void sort_keyed(Keyed *items, Keyed *spare, Index count) noexcept nogil:
+    """Stable. Each level takes at least four bits, so there are at most 16."""
+    cdef Index ends[2048]
+    cdef Index start = 0
+    cdef int bucket
+    if count < 32:
+        sort_few(items, count)
+        return
+    for bucket in range(deal(items, spare, count, ends)):
+        if ends[bucket] - start < 32:
+            sort_few(items + start, ends[bucket] - start)
+        else:
+            sort_keyed(items + start, spare + start, ends[bucket] - start)
+        start = ends[bucket]
+
+
+@cython.final
+cdef class Buckets(Loop):
+    cdef Keyed *items
+    cdef Keyed *spare
+    cdef Index ends[2049]
+
+    cdef void run(self, Index start, Index stop, int thread) noexcept nogil:
+        cdef Index bucket, first
+        for bucket in range(start, stop):
+            first = self.ends[bucket]
+            sort_keyed(self.items + first, self.spare + first, self.ends[bucket + 1] - first)
+
+
+cdef int sort_many(Keyed *items, Keyed *spare, Index count) except -1:
+    cdef Buckets loop
+    if count < 30_000:
+        sort_keyed(items, spare, count)
+    else:
+        loop = Buckets()
+        loop.items, loop.spare = items, spare
+        loop.over(0, deal(items, spare, count, loop.ends + 1), 16)
+    return 0
+
+
+cdef inline uint64_t float_key(double value) noexcept nogil:
+    """In the order of the floats, with both zeros alike."""
+    cdef uint64_t bits
+    value += 0.0
+    memcpy(&bits, &value, 8)
+    return ~bits if bits >> 63 else bits | (<uint64_t>1 << 63)
+
+
+cdef tuple sorted_rows(tuple columns, bint with_heads):
+    """The order, and which of its rows differ from the one before. None for what it cannot sort."""
+    cdef Held held = Held()
+    cdef Index count = len(columns[0]), row
+    cdef uint64_t *words = <uint64_t *>held.scratch(8 * count)
+    cdef Keyed *items = <Keyed *>held.scratch(2 * count * sizeof(Keyed))
+    cdef uint64_t least, most
+    cdef int used = 0, width
+    cdef bint several = False
+    for row in range(count):
+        items[row].key, items[row].row = 0, row
+    # The last columns first, as many at a time as fit in a key.
+    for column in reversed(columns):
+        if not read_keys(column, words, count):
+            return None
+        least, most = ~<uint64_t>0, 0
+        for row in range(count):
+            least, most = min(least, words[row]), max(most, words[row])
+        width = bit_length(most - least) if count else 0
+        if used + width > 64:
+            sort_many(items, items + count, count)
+            used, several = 0, True
+            for row in range(count):
+                items[row].key = 0
+        if width:
+            for row in range(count):
+                items[row].key |= (words[items[row].row] - least) << used
+        used += width
+    sort_many(items, items + count, count)
+
+    order, heads = _empty(count, INDEX), _empty(count * with_heads, bool)
+    cdef Index *ordered = held.indices(order)
+    cdef uint8_t *head = held.flags(heads)
+    for row in range(count):
+        ordered[row] = items[row].row
+    for row in range(count * with_heads):
+        head[row] = row == 0 or items[row].key != items[row - 1].key
+    for column in columns if with_heads and several else ():
+        read_keys(column, words, count)
+        for row in range(1, count):
+            head[row] |= words[ordered[row]] != words[ordered[row - 1]]
+    return order, heads
+
+
+cdef int read_keys(column, uint64_t *words, Index count) except -1:
+    """Returns whether it is a column of integers, flags, or floats with no NaN."""
+    cdef Held held = Held()
+    cdef Index row
+    cdef Index *integers
+    cdef double *floats
+    if column.shape != (count,):
+        return False
+    if column.dtype.kind in "ib":
+        integers = held.indices(column)
+        for row in range(count):
+            words[row] = <uint64_t>integers[row] ^ (<uint64_t>1 << 63)
+        return True
+    if column.dtype.kind != "f":
+        return False
+    floats = held.floats(column)
+    for row in range(count):
+        if floats[row] != floats[row]:
+            return False
+        words[row] = float_key(floats[row])
+    return True
+
+
+def sort_rows(*columns):
+    found = sorted_rows(columns, False)
+    return NotImplemented if found is None else found[0]
+
+
+def group_rows(*columns):
+    found = sorted_rows(columns, True)
+    if found is None:
+        return NotImplemented
+    cdef Held held = Held()
+    groups = _empty(len(found[0]), INDEX)
+    cdef Index *order = held.indices(found[0])
+    cdef Index *group = held.indices(groups)
+    cdef uint8_t *head = held.flags(found[1])
+    cdef Index row, count = 0
+    for row in range(len(groups)):
+        count += head[row]
+        group[order[row]] = count - 1
+    return found[0][found[1]], groups
+
+
+def extents(group, Index count, values):
+    cdef Held held = Held()
+    lows = np.full((count, *values.shape[1:]), INFINITY)
+    highs = -lows
+    cdef Index *of = held.indices(group)
+    cdef double *value = held.floats(values)
+    cdef double *low = held.floats(lows)
+    cdef double *high = held.floats(highs)
+    cdef Index row, k, at, width = lows.size // max(count, 1)
+    for row in range(len(group)):
+        if not 0 <= of[row] < count:
+            return NotImplemented
+        for k in range(width):
+            at = of[row] * width + k
+            if value[row * width + k] != value[row * width + k]:
+                return NotImplemented
+            low[at], high[at] = min(low[at], value[row * width + k]), max(high[at], value[row * width + k])
+    return lows, highs
+
+
+def sum_rows(group, Index count, values):
+    cdef Held held = Held()
+    cdef Index row, k, width = values.shape[1]
+    sums = _zeros((count, width))
+    cdef Index *of = held.indices(group)
+    cdef double *value = held.floats(values)
+    cdef double *total = held.floats(sums)
+    for row in range(len(group)):
+        if not 0 <= of[row] < count:
+            return NotImplemented
+        for k in range(width):
+            total[of[row] * width + k] += value[row * width + k]
+    return sums

@@ -1,0 +1,48 @@
+"""Builds the compiled core where that is possible. All else about the package is in pyproject.toml."""
+
+import os
+import sysconfig
+from pathlib import Path
+
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+# The error bounds, and the same bits on both paths, need every operation rounded by itself.
+_EXACT = {
+    "msvc": ["/O2", "/fp:precise"],
+    "other": [
+        "-O3",
+        "-g0",
+        "-ffp-contract=off",
+        "-fno-fast-math",
+        "-fno-math-errno",
+        "-fno-strict-aliasing",
+    ],
+}
+_STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
+
+
+class BuildCore(build_ext):
+    def build_extension(self, extension: Extension) -> None:
+        from Cython.Build import cythonize
+
+        made = cythonize(extension, build_dir=self.build_temp, quiet=True)[0]
+        flags = _EXACT.get(self.compiler.compiler_type, _EXACT["other"])
+        extension.sources, extension.extra_compile_args = made.sources, flags
+        super().build_extension(extension)
+
+
+core = Extension(
+    "exact_repair.kernel._compiled._core",
+    ["kernel/_compiled/_core.pyx"],
+    depends=[path.as_posix() for path in Path("kernel/_compiled").glob("*.pxi")],
+    define_macros=[("Py_LIMITED_API", "0x030B0000")] * _STABLE_ABI,
+    py_limited_api=_STABLE_ABI,
+    optional=not os.environ.get("EXACT_REPAIR_REQUIRE_CORE"),
+)
+plain = os.environ.get("EXACT_REPAIR_PLAIN", "0") not in ("", "0")
+setup(
+    ext_modules=[] if plain else [core],
+    cmdclass={"build_ext": BuildCore},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}} if _STABLE_ABI and not plain else {},
+)
