@@ -139,6 +139,20 @@ def look_up(keys: IndexArray, wanted: IndexArray) -> IndexArray:
     return np.where(keys[place] == wanted, place, -1)
 
 
+def mixed(state: IndexArray, words: IndexArray) -> IndexArray:
+    """One step of a hash, on unsigned words."""
+    state = (state ^ words ^ (words >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15)
+    return state ^ (state >> np.uint64(32))
+
+
+def scattered(*columns: IndexArray) -> IndexArray:
+    """For each row a number of 32 bits that seems random, and is the same everywhere."""
+    state = np.zeros(len(columns[0]), np.uint64)
+    for column in columns:
+        state = mixed(state, column.astype(np.uint64))
+    return (state >> np.uint64(32)).view(np.int64)
+
+
 def dot(a: FloatArray, b: FloatArray) -> FloatArray:
     """Row by row, along the last axis."""
     return np.einsum("...i,...i->...", a, b)

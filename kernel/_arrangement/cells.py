@@ -90,7 +90,7 @@ def cut_into_cells(surface: Surface, contacts: Contacts) -> Cells:
     if not len(contacts):
         return uncut_cells(surface)
     points = Points(surface.vertices)
-    sheets = lay_out_sheets(surface, contacts, points)
+    sheets = lay_out_sheets(surface, contacts)
     segments = find_segments(surface, contacts, sheets, points)
     drawing = draw(surface, sheets, segments, points)
     regions = find_regions(sheets, drawing, points)

@@ -5,13 +5,17 @@ works on rounded points, and flips only when it is sure.
 """
 
 from fractions import Fraction
+from math import sqrt
 
 import numpy as np
 
-from .._exact.points import Points, turn_slack
-from ..arrays import IndexArray
+from .._compiled import compiled
+from .._exact.points import Points
+from .._exact.rationals import Rationals, turn_slack
+from ..arrays import FloatArray, IndexArray, inverse_of, scattered, sort_rows
 
 Edge = tuple[int, int]
+_FRAME = np.array([[-1, 1, 0], [-1, -1, 1]])
 
 
 def constrained_delaunay(
@@ -19,46 +23,67 @@ def constrained_delaunay(
 ) -> IndexArray:
     """Triangles on the left of the half-edges `outline` (k, 2), with the `inner` points too."""
     ids, local = np.unique(np.concatenate([outline.reshape(-1), inner]), return_inverse=True)
-    mesh = _Triangulation(points, axis, ids)
-    for point in mesh.insertion_order():
+    x, y = (points.nearest[ids, (axis + step) % 3] for step in (1, 2))
+    largest = max(abs(x).max(), abs(y).max())
+    size = 8 * max(np.ptp(x), np.ptp(y), 1e-12 * largest, 1e-100)
+    framed = np.hstack([[x, y], [[x[0]], [y[0]]] + size * _FRAME])
+    slack, half_edges = float(turn_slack(largest + size)), local[: outline.size].reshape(-1, 2)
+    found = _triangulated(
+        points.exact, axis, ids, framed, slack, _insertion_order(x, y), half_edges
+    )
+    return ids[found[(found < len(ids)).all(axis=1)]]
+
+
+def _insertion_order(x: FloatArray, y: FloatArray) -> IndexArray:
+    """Scattered batches that double in size, so flips stay few; each in strips, so walks are short."""
+    batch = np.frexp(scattered(np.arange(len(x))) * (len(x) / 2**32))[1].clip(0)
+    strip = inverse_of(sort_rows(x)) * np.sqrt(2.0**batch) // (2 * len(x))
+    return sort_rows(batch, strip, np.where(strip % 2, y, -y))
+
+
+@compiled
+def _triangulated(
+    exact: Rationals,
+    axis: int,
+    ids: IndexArray,
+    framed: FloatArray,
+    slack: float,
+    order: IndexArray,
+    outline: IndexArray,
+) -> IndexArray:
+    """`framed` has the points' coordinates in the view, and then those of a triangle around them."""
+    mesh, half_edges = (
+        _Triangulation(exact, axis, ids, framed, slack),
+        [(a, b) for a, b in outline.tolist()],
+    )
+    for point in order.tolist():
         mesh.insert(point)
-    half_edges = [(a, b) for a, b in local[: outline.size].reshape(-1, 2).tolist()]
     for a, b in half_edges:
         mesh.constrain(a, b)
-    found = np.array(mesh.left_of(half_edges))
-    return ids[found[(found < len(ids)).all(axis=1)]]
+    return np.array(mesh.left_of(half_edges))
 
 
 class _Triangulation:
     """Starts as one triangle around all the points; its corners come after them."""
 
-    def __init__(self, points: Points, axis: int, ids: IndexArray) -> None:
-        x, y = points.nearest[ids, (axis + 1) % 3], points.nearest[ids, (axis + 2) % 3]
-        largest = max(abs(x).max(), abs(y).max())
-        size = 8 * max(np.ptp(x), np.ptp(y), 1e-12 * largest, 1e-100)
-        frame = [(x[0] - size, y[0] - size), (x[0] + size, y[0] - size), (x[0], y[0] + size)]
-        self._x: list[float] = np.append(x, [p[0] for p in frame]).tolist()
-        self._y: list[float] = np.append(y, [p[1] for p in frame]).tolist()
-        self._slack = float(turn_slack(largest + size))
-        self._exact = points.seen_along(np.full(len(ids), axis), ids).T.tolist()
-        for corner in frame:
-            fx, fy = (Fraction(value) * points.scale for value in corner)
+    def __init__(
+        self, exact: Rationals, axis: int, ids: IndexArray, framed: FloatArray, slack: float
+    ) -> None:
+        self._x: list[float] = framed[0].tolist()
+        self._y: list[float] = framed[1].tolist()
+        self._slack = slack
+        self._exact = exact.seen_along(np.full(len(ids), axis), ids).T.tolist()
+        for corner in framed.T[-3:].tolist():
+            fx, fy = (Fraction(value) * exact.scale for value in corner)
             w = fx.denominator * fy.denominator
             self._exact.append([int(fx * w), int(fy * w), w])
+
         self._count = len(ids)
         self._apex: dict[Edge, int] = {}  # the third corner of the triangle left of each edge
         self._neighbour = [0] * (self._count + 3)  # the end of one edge from each point
         self._fixed: set[Edge] = set()
         self._last = self._count
         self._add(self._count, self._count + 1, self._count + 2)
-
-    def insertion_order(self) -> list[int]:
-        """Random batches that double in size, so flips stay few; each in strips, so walks are short."""
-        x, y = np.array(self._x[:-3]), np.array(self._y[:-3])
-        shuffled = np.random.default_rng(0).permutation(self._count)
-        batch = np.frexp(shuffled)[1]
-        strip = np.argsort(np.argsort(x)) * np.sqrt(2.0**batch) // (2 * self._count)
-        return np.lexsort((np.where(strip % 2, y, -y), strip, batch)).tolist()
 
     def insert(self, p: int) -> None:
         a, b, c, on_edge = self._locate(p)
@@ -179,7 +204,7 @@ class _Triangulation:
         inside = aa * (bx * cy - by * cx) + bb * (cx * ay - cy * ax) + cc * (ax * by - ay * bx)
         if inside <= 0:
             return False
-        size = aa * (bb * cc) ** 0.5 + bb * (cc * aa) ** 0.5 + cc * (aa * bb) ** 0.5
+        size = aa * sqrt(bb * cc) + bb * sqrt(cc * aa) + cc * sqrt(aa * bb)
         return inside > 1e-14 * size and self._is_convex(a, b)
 
     def _turn(self, a: int, b: int, c: int) -> int:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._errors import too_tangled
-from .._exact.points import Points, meet
+from .._exact.points import Points
 from .._exact.predicates import plane_axes
 from .._mesh.surface import Surface
 from .._search.boxes import overlaps_within
-from ..arrays import BigIntArray, FloatArray, IndexArray, group_rows, no_indices
+from ..arrays import FloatArray, IndexArray, group_rows, no_indices
 from .segments import Segments, Sheets
 
 MOST_CROSSINGS = 2_000_000  # and one more for each segment
@@ -31,8 +31,9 @@ def draw(surface: Surface, sheets: Sheets, segments: Segments, points: Points) -
     ends = np.concatenate([segments.start, segments.end])
     crossed_at = no_indices()
     if len(crossing):
-        new = _crossing_points(surface, sheets, segments, points, crossing)
-        crossed_at = points.add(new, np.unique(ends))
+        crossed_at = points.add_meetings(
+            _planes_at(surface, sheets, segments, crossing), np.unique(ends)
+        )
     everyone = np.arange(len(segments.sheet))
     segment = np.concatenate([everyone, everyone, touched, crossing[:, 0], crossing[:, 1]])
     point = np.concatenate([ends, toucher, crossed_at, crossed_at])
@@ -87,17 +88,13 @@ def _meetings(
     return np.concatenate(crossing), np.concatenate(touched), np.concatenate(toucher)
 
 
-def _crossing_points(
-    surface: Surface, sheets: Sheets, segments: Segments, points: Points, crossing: IndexArray
-) -> BigIntArray:
+def _planes_at(
+    surface: Surface, sheets: Sheets, segments: Segments, crossing: IndexArray
+) -> IndexArray:
     """Each segment is where its sheet meets a second plane, so a crossing is on three planes."""
-    involved, place = np.unique(crossing.reshape(-1), return_inverse=True)
-    second = np.empty((4, len(involved)), object)
-    own = segments.cutter[involved] < 0
-    edges = involved[own]
-    axis = sheets.axis[segments.sheet[edges]]
-    second[:, own] = points.walls(axis, segments.start[edges], segments.end[edges])
-    second[:, ~own] = points.planes(surface.faces[segments.cutter[involved[~own]]])
-    drawn_on, sheet = np.unique(segments.sheet[crossing[:, 0]], return_inverse=True)
-    base = points.planes(surface.faces[sheets.first[drawn_on]])
-    return meet(base[:, sheet], second[:, place[::2]], second[:, place[1::2]])
+    sheet, cutter = segments.sheet[crossing], segments.cutter[crossing]
+    walls = np.stack(
+        [segments.start[crossing], segments.end[crossing], ~sheets.axis[sheet]], axis=2
+    )
+    seconds = np.where(cutter[..., None] < 0, walls, surface.faces[cutter])
+    return np.concatenate([surface.faces[sheets.first[sheet[:, :1]]], seconds], axis=1)

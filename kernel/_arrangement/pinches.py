@@ -22,9 +22,7 @@ def split_pinches(
     suspect = mask_of(len(vertices), edges.tail[doubtful])
     edges = Edges.of_triangles(triangles[near])
     pinched = edges.uses > 2
-    ordered = order_around(
-        Points(vertices), edges, pinched, triangles[near], np.arange(3 * len(near)) // 3
-    )
+    ordered = order_around(Points(vertices), edges, pinched, triangles[near], lambda x: x // 3)
     backward = edges.tail[ordered] > edges.head[ordered]
     falling, rising = ordered[backward], edges.around(ordered)[backward]
     alternating = (

@@ -1,15 +1,26 @@
 """Triangulation of flat polygons: small simple loops in bulk, the rest one by one."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._exact.points import Points, estimate_turn
+from .._compiled import compiled
+from .._exact.points import Points
 from .._exact.predicates import plane_axes
+from .._exact.rationals import estimate_turn
 from .._mesh.graphs import components
 from .._mesh.loops import cheapest_triangulations, corner_triples
-from ..arrays import IndexArray, Mask, SignArray, chunks, group_rows, look_up, mask_of, no_indices
+from ..arrays import (
+    IndexArray,
+    Mask,
+    SignArray,
+    chunks,
+    group_rows,
+    look_up,
+    mask_of,
+    no_indices,
+    sort_rows,
+)
 from .delaunay import constrained_delaunay
 
 _LARGEST_IN_BULK = 24  # corners; the bulk method's work grows with their cube
@@ -30,22 +41,12 @@ class Polygons:
 
 def triangulate(points: Points, polygons: Polygons) -> tuple[IndexArray, IndexArray]:
     """Triangles that have area and use every point, and the polygon of each."""
-    triangles, owners = [no_indices(3)], [no_indices()]
-    left = np.zeros(len(polygons.axis), bool)
-    unfilled = np.ones(len(polygons.tail), bool)
-    for steps in _simple_loops(polygons, len(points)):
-        polygon = polygons.of_half_edge[steps[:, 0]]
-        solved, found = _fill_loops(
-            points, polygons.axis[polygon], polygons.facing[polygon], polygons.tail[steps]
-        )
-        triangles.append(found.reshape(-1, 3))
-        owners.append(np.repeat(polygon[solved], steps.shape[1] - 2))
-        unfilled[steps[solved]] = False
+    start, size, following, left = _short_loops(polygons, len(points))
+    solved, found = _filled_loops(points, polygons, start, size, following)
     # A hole's loop runs the other way and cannot be filled, so its polygon is done again as a whole.
-    left[polygons.of_half_edge[unfilled]] = True
-    kept = [~left[owner] for owner in owners]
-    triangles = [found[rows] for found, rows in zip(triangles, kept, strict=True)]
-    owners = [owner[rows] for owner, rows in zip(owners, kept, strict=True)]
+    left[polygons.of_half_edge[start[~solved]]] = True
+    owner = np.repeat(polygons.of_half_edge[start[solved]], size[solved] - 2)
+    triangles, owners = [found[~left[owner]]], [owner[~left[owner]]]
     for index in np.flatnonzero(left):
         own = slice(*np.searchsorted(polygons.of_half_edge, [index, index + 1]))
         lone = slice(*np.searchsorted(polygons.of_lone_point, [index, index + 1]))
@@ -58,11 +59,11 @@ def triangulate(points: Points, polygons: Polygons) -> tuple[IndexArray, IndexAr
     return np.concatenate(triangles), np.concatenate(owners)
 
 
-def _simple_loops(polygons: Polygons, count: int) -> Iterator[IndexArray]:
-    """The half-edges of loops in order, in batches of equal size, for polygons with only short loops."""
+def _short_loops(polygons: Polygons, count: int) -> tuple[IndexArray, IndexArray, IndexArray, Mask]:
+    """Loops by size, as a half-edge and that size; what follows each half-edge; and the polygons left out."""
     polygon = polygons.of_half_edge
     key = polygon * count + polygons.tail
-    order = np.argsort(key, kind="stable")
+    order = sort_rows(key)
     following = order[look_up(key[order], polygon * count + polygons.head)]
     start, loop = group_rows(components(len(key), np.arange(len(key)), following))
     size = np.bincount(loop)
@@ -74,14 +75,30 @@ def _simple_loops(polygons: Polygons, count: int) -> Iterator[IndexArray]:
             polygon[start[(size < 3) | (size > _LARGEST_IN_BULK)]],
         ]
     )
-    size[mask_of(len(polygons.axis), awkward)[polygon[start]]] = 0
-    for corners in np.unique(size[size > 0]):
+    left = mask_of(len(polygons.axis), awkward)
+    loops = np.flatnonzero(~left[polygon[start]])
+    loops = loops[sort_rows(size[loops])]
+    return start[loops], size[loops], following, left
+
+
+@compiled
+def _filled_loops(
+    points: Points, polygons: Polygons, start: IndexArray, size: IndexArray, following: IndexArray
+) -> tuple[Mask, IndexArray]:
+    solved, triangles = [np.zeros(0, bool)], [no_indices(3)]
+    for corners in np.unique(size):
         walk = [start[size == corners]]
         for _ in range(corners - 1):
             walk.append(following[walk[-1]])
         steps = np.stack(walk, axis=1)
         for part in chunks(len(steps), 400_000 // int(corners) ** 3):
-            yield steps[part]
+            polygon = polygons.of_half_edge[steps[part, 0]]
+            done, found = _fill_loops(
+                points, polygons.axis[polygon], polygons.facing[polygon], polygons.tail[steps[part]]
+            )
+            solved.append(done)
+            triangles.append(found.reshape(-1, 3))
+    return np.concatenate(solved), np.concatenate(triangles)
 
 
 def _fill_loops(

@@ -1,16 +1,20 @@
 """The exact order of faces around an edge."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from .._exact.integers import order_by_angle
 from .._exact.points import Points
-from .._exact.predicates import plane_axes
 from .._mesh.topology import Edges
 from ..arrays import IndexArray, Mask
 
 
 def order_around(
-    points: Points, edges: Edges, chosen: Mask, triangles: IndexArray, of_half_edge: IndexArray
+    points: Points,
+    edges: Edges,
+    chosen: Mask,
+    triangles: IndexArray,
+    face_of: Callable[[IndexArray], IndexArray],
 ) -> IndexArray:
     """The chosen edges' half-edges, by edge, then anticlockwise about the way to its higher end.
 
@@ -31,13 +35,10 @@ def order_around(
     along[short] = points.rank[high[short]] - points.rank[low[short]]
     axis = abs(along).argmax(axis=1)
     rows = np.arange(len(axis))
-    distinct, which = np.unique(of_half_edge[half_edge], return_inverse=True)
-    normal = points.planes(triangles[distinct])
     # A normal is a quarter turn from its face, and square to the edge, so normals keep the faces'
     # order when seen along any axis that the edge is not square to.
-    u, v = plane_axes(axis)
     way = np.where(tail < head, 1, -1)
     mirrored = np.where(along[rows, axis] < 0, -way, way)
-    x, y = normal[u, which] * way.astype(object), normal[v, which] * mirrored.astype(object)
-    ordered[crowded] = half_edge[order_by_angle(edge[crowded], x, y)]
+    planes, ways = triangles[face_of(half_edge)], np.stack([way, mirrored], axis=1)
+    ordered[crowded] = half_edge[points.normals_by_angle(edge[crowded], axis, planes, ways)]
     return ordered

@@ -23,7 +23,6 @@ from ..arrays import (
     look_up,
     mask_of,
     no_indices,
-    signs,
 )
 from .cells import Cells
 
@@ -103,10 +102,7 @@ def _pass_through(
         np.arange(len(each)),
     )
     rows = rows[(beside == facing[each]).reshape(-1, 3).all(axis=1)]
-    first, which = group_rows(*triangles[rows].T)
-    planes = np.empty((4, len(triangles)), object)
-    planes[:, rows] = points.planes(triangles[rows[first]])[:, which]
-    height = _first_sign(lambda at, ids: signs(points.heights(planes[:, at], ids)), starts, rows)
+    height = _first_sign(lambda at, ids: points.side(triangles[at], ids), starts, rows)
     rows = rows[height == -facing[rows]]
     return rows, facing[rows]
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._exact.integers import order_by_angle
 from .._exact.points import Points
 from .._exact.predicates import plane_axes
 from .._mesh.graphs import components, count_of
@@ -37,10 +36,8 @@ class Regions:
 
 def find_regions(sheets: Sheets, drawing: Drawing, points: Points) -> Regions:
     tail = drawing.lines.reshape(-1)
-    start, end = drawing.point[drawing.lines.T]
-    x, y = points.directions(sheets.axis[drawing.sheet[drawing.lines[:, 0]]], start, end)
-    x, y = np.stack([x, -x], axis=1).reshape(-1), np.stack([y, -y], axis=1).reshape(-1)
-    around = order_by_angle(tail, x, y)
+    axis = sheets.axis[drawing.sheet[drawing.lines[:, 0]]]
+    around = points.lines_by_angle(tail, axis, drawing.point[drawing.lines])
     following = around[next_in_run(run_heads(tail[around]))]
     cycle = components(len(tail), following ^ 1, around)
 

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._exact.points import Points
+from .._exact.predicates import turn
 from .._mesh.graphs import components
 from .._mesh.surface import Surface
 from .._search.contacts import Contacts, corner_sides, piercings
-from ..arrays import FloatArray, IndexArray, SignArray, extents, group_rows, signs
+from ..arrays import FloatArray, IndexArray, SignArray, extents, group_rows
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Segments:
     of_edge: IndexArray  # (sheets.faces, 3) the segment that each face's edge is
 
 
-def lay_out_sheets(surface: Surface, contacts: Contacts, points: Points) -> Sheets:
+def lay_out_sheets(surface: Surface, contacts: Contacts) -> Sheets:
     faces = np.unique(contacts.pairs)
     a, b = np.searchsorted(faces, contacts.pairs[contacts.coplanar]).T
     sheet = components(len(faces), a, b)
@@ -43,8 +44,7 @@ def lay_out_sheets(surface: Surface, contacts: Contacts, points: Points) -> Shee
     axis = surface.axis[first]
     facing = surface.facing[faces]
     other = np.flatnonzero(surface.axis[faces] != axis[sheet])
-    normal = points.planes(surface.faces[faces[other]])
-    facing[other] = signs(normal[axis[sheet[other]], np.arange(len(other))])
+    facing[other] = turn(surface.vertices, axis[sheet[other]], *surface.faces[faces[other]].T)
     return Sheets(faces, sheet, facing, axis, first)
 
 
@@ -84,8 +84,8 @@ def _common_segments(
     p, q = a[edge[new], row[new]], a[(edge[new] + 1) % 3, row[new]]
     pierced = other[row[new]]
     first, same = group_rows(np.minimum(p, q), np.maximum(p, q), pierced)
-    faces, face = np.unique(pierced[first], return_inverse=True)
-    planes = points.planes(surface.faces[faces])[:, face]
-    point[new] = points.add(points.pierce(p[first], q[first], planes), corners)[same]
+    point[new] = points.add_piercings(p[first], q[first], surface.faces[pierced[first]], corners)[
+        same
+    ]
     low, high = extents(row % max(len(pairs), 1), len(pairs), point.astype(np.float64))
     return low.astype(np.int64), high.astype(np.int64)

@@ -131,7 +131,9 @@ def find_spaces(cells: Cells) -> Spaces:
 
     # Patch p has sides 2p (front) and 2p + 1. Two sides that face each other bound one space.
     faces = cells.surface.faces
-    this = order_around(cells.points, edges, ~edges.regular, faces, cells.face[cell_of])
+    this = order_around(
+        cells.points, edges, ~edges.regular, faces, lambda x: cells.face[cell_of[x]]
+    )
     following = edges.around(this)
     onward = 2 * patch[cell_of[this]] + (edges.tail[this] > edges.head[this])
     backward = 2 * patch[cell_of[following]] + (edges.tail[following] < edges.head[following])

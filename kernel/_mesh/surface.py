@@ -1,13 +1,13 @@
 """A mesh reduced to its geometry: equal points welded, and each distinct face once."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
 from .._compiled import compiled
 from .._exact.predicates import views
-from ..arrays import FloatArray, IndexArray, Mask, SignArray, group_rows, look_up, mask_of
+from ..arrays import FloatArray, IndexArray, Mask, SignArray, group_rows, look_up, mask_of, mixed
 from .graphs import components
 from .topology import Edges, compact, group_copies, may_have_copies, parities
 
@@ -95,8 +95,4 @@ def loose_parts(vertices: FloatArray, triangles: IndexArray) -> IndexArray:
 def position_hashes(vertices: FloatArray) -> IndexArray:
     """Equal for equal positions, and seldom otherwise. Saved files hold values that come from these."""
     bits = np.add(vertices, 0.0, dtype=np.float64, order="C").view(np.uint64)
-    mixed = np.zeros(len(bits), np.uint64)
-    for column in bits.T:
-        mixed = (mixed ^ column ^ (column >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15)
-        mixed ^= mixed >> np.uint64(32)
-    return (mixed >> np.uint64(2)).view(np.int64)
+    return (reduce(mixed, bits.T, np.zeros(len(bits), np.uint64)) >> np.uint64(2)).view(np.int64)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from exact_repair.kernel._exact.integers import order_by_angle, rank_ratios, ratios
-from exact_repair.kernel._exact.points import Points, meet
+from exact_repair.kernel._exact.points import Points
 from exact_repair.kernel._exact.predicates import side, turn, views
 
 COUNT = 600
@@ -93,27 +93,32 @@ def test_turn_of_constructed_points_is_exact(seed):
     ends[0, ::3, 2] += 2.0**-40
     vertices = np.concatenate([*ends, [[0, 0, 0], [0.03125, 7, 0], [0, 1, 1000]]])
     points, each = Points(vertices), np.arange(60)
-    new = points.pierce(each, each + 60, points.planes(np.tile([120, 121, 122], (60, 1))))
-    ids = points.add(new, np.arange(len(vertices)))
+    ids = points.add_piercings(each, each + 60, np.tile([120, 121, 122], (60, 1)), np.arange(123))
+    exact = np.vectorize(Fraction)(vertices)
+    at_a, at_b = (exact[x] @ np.cross(exact[121], exact[122]) for x in (each, each + 60))
+    new = exact[each] + (exact[each + 60] - exact[each]) * (at_a / (at_a - at_b))[:, None]
+    assert np.array_equal(points.nearest[ids], new.astype(float))
     rows = rng.integers(0, 60, (3, COUNT))
-    a, b, c = (new[1:3] * Fraction(1) / new[3]).T[rows]
+    a, b, c = new[:, 1:][rows]
     expected = [sign(x) for x in (b - a)[:, 0] * (c - a)[:, 1] - (b - a)[:, 1] * (c - a)[:, 0]]
     assert set(expected) == {-1, 0, 1}
     assert points.turn(np.zeros(COUNT, int), *ids[rows]).tolist() == expected
 
 
 def test_three_planes_meet_on_all_three():
-    points = Points(np.random.default_rng(0).normal(size=(90, 3)))
-    planes = [points.planes(triangles) for triangles in np.arange(90).reshape(3, 10, 3)]
-    point = meet(*planes)
-    assert (point[3] > 0).all()
-    assert not any((plane * point).sum(axis=0).any() for plane in planes)
+    points, planes = Points(np.random.default_rng(0).normal(size=(90, 3))), np.arange(90).reshape(10, 3, 3)
+    ids = points.add_meetings(planes, np.arange(90))
+    assert not any(points.side(planes[:, k], ids).any() for k in range(3))
+    assert points.side(np.roll(planes[:, 0], 1, axis=0), ids).all()
 
 
 def test_one_point_constructed_two_ways_is_one_point():
-    points = Points(np.array([[0.0, 0, 0], [3, 3, 3]]))
-    new = np.array([[1, 2, 6, 10**30 + 1]] * 3 + [[3, 6, 2, 3 * 10**30]], object)
-    assert points.add(new, np.arange(2)).tolist() == [2, 2, 1, 3]
+    """Edges along the diagonal pierce planes at a third of it, at its end, and a hair past the third."""
+    triangles = [np.eye(3), 9 * np.eye(3), np.diag([1, 1, 1 + 2.0**-52])]
+    points = Points(np.vstack([[0, 0, 0], [3, 3, 3], [-1, -1, -1], *triangles]))
+    planes = np.array([(3, 4, 5), (4, 3, 5), (6, 7, 8), (9, 10, 11)])
+    found = points.add_piercings(np.array([0, 2, 0, 0]), np.ones(4, int), planes, np.arange(12))
+    assert found.tolist() == [12, 12, 1, 13]
 
 
 def test_ratios_that_round_alike_are_still_ranked():

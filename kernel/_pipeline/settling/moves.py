@@ -54,12 +54,7 @@ def dissolve_slivers(draft: Draft) -> Draft:
         side = side[draft.reach[corners[next_corner(next_corner(side))]] > 0]
         middle = np.tile(corners[next_corner(next_corner(side))], 2)
         end = corners[np.concatenate([side, next_corner(side)])]
-        # The border between two source triangles must stay, or their UVs would move.
-        fewer = (
-            slide(draft, (middle, end), draft.reach, draft.source, fold_slivers=True)
-            if len(side)
-            else None
-        )
+        fewer = slide(draft, (middle, end)) if len(side) else None
         if fewer is None:
             break
         draft = fewer
