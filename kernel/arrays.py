@@ -131,6 +131,7 @@ def join(left: IndexArray, right: IndexArray) -> tuple[IndexArray, IndexArray]:
     return np.repeat(np.arange(len(left)), counts), order[ranges(starts, counts)]
 
 
+@compiled
 def look_up(keys: IndexArray, wanted: IndexArray) -> IndexArray:
     """Where each wanted value stands in the sorted `keys`, or -1."""
     if not len(keys):

@@ -27,6 +27,14 @@ def fuzz_runs(request):
 
 
 @pytest.fixture
+def plain_path(monkeypatch):
+    """For tests that reach into the numpy twins."""
+    from exact_repair.kernel import _compiled
+
+    monkeypatch.setattr(_compiled, "core", None)
+
+
+@pytest.fixture
 def empty_scene_with_the_addon():
     import bpy
 

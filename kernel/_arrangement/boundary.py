@@ -35,10 +35,9 @@ def extract(cells: Cells, direction: SignArray, added: Mask | None = None) -> Bo
     """
     added = np.zeros(len(cells.surface), bool) if added is None else added
     whole = np.flatnonzero(direction[: cells.whole])
-    triangles = cells.surface.faces[cells.face[whole]]
-    turned = direction[whole] < 0
-    triangles[turned] = triangles[turned, ::-1]
     face = cells.face[whole]
+    triangles, turned = cells.surface.faces.take(face, axis=0), np.flatnonzero(direction[whole] < 0)
+    triangles[turned] = triangles[turned, ::-1]
     if direction[cells.whole :].any():
         polygons, polygon_face = _polygons(cells, direction, added)
         pieces, polygon = triangulate(cells.points, polygons)
@@ -69,12 +68,12 @@ def _polygons(cells: Cells, direction: SignArray, added: Mask) -> tuple[Polygons
     axis, facing = surface.axis[face], surface.facing[face] * way[first]
 
     # Whole cells matter only where they reach a point of a cut one.
-    kept = direction[cells.of_half_edge] != 0
     on_cut = mask_of(count, edges.tail[3 * cells.whole :])
     lone = direction[cells.lone_cell] != 0
     on_cut[cells.lone_point] = True
-    half_edges = np.flatnonzero(kept & (on_cut[edges.tail] | on_cut[edges.head]))
-    cell = cells.of_half_edge[half_edges]
+    half_edges = np.flatnonzero(on_cut.take(edges.tail) | on_cut.take(edges.head))
+    half_edges = half_edges[direction[cells.of_sides(half_edges)] != 0]
+    cell = cells.of_sides(half_edges)
     tail, head = edges.tail[half_edges], edges.head[half_edges]
     turned = direction[cell] < 0
     local = Edges.of(np.where(turned, head, tail), np.where(turned, tail, head))

@@ -7,9 +7,9 @@ import numpy as np
 
 from .._exact.points import Points
 from .._mesh.graphs import count_of
-from .._mesh.measures import normals
+from .._mesh.measures import areas, normals
 from .._mesh.surface import Surface
-from .._mesh.topology import Edges
+from .._mesh.topology import Edges, next_corners
 from .._search.contacts import Contacts
 from ..arrays import (
     FloatArray,
@@ -39,7 +39,7 @@ class Cells:
     whole: int
     face: IndexArray  # for each cell, one face that covers it
     edges: Edges
-    of_half_edge: IndexArray
+    of_cut_side: IndexArray  # the cell of each half-edge after the three of each whole one
     cover_cell: IndexArray  # every pair of a cell and a face that covers it
     cover_face: IndexArray
     cover_sign: SignArray  # +1 if they face the same way
@@ -51,22 +51,35 @@ class Cells:
 
     def weights(self, of_face: IndexArray) -> IndexArray:
         """Each cell's sum of its faces' weights; opposite faces cancel."""
-        signed = of_face[self.cover_face] * self.cover_sign
-        return np.bincount(self.cover_cell, signed, len(self)).astype(np.int64)
+        cut = slice(self.whole, None)  # a whole cell is covered once, by its own face
+        signed = of_face[self.cover_face[cut]] * self.cover_sign[cut]
+        sums = np.bincount(self.cover_cell[cut] - self.whole, signed, len(self) - self.whole)
+        return np.append(of_face[self.face[: self.whole]], sums.astype(np.int64))
+
+    def of_sides(self, half_edges: IndexArray) -> IndexArray:
+        cell, cut = half_edges // 3, np.flatnonzero(half_edges >= 3 * self.whole)
+        cell[cut] = self.of_cut_side[half_edges[cut] - 3 * self.whole]
+        return cell
+
+    def last_sides(self, cells: IndexArray) -> IndexArray:
+        last = np.empty(len(self) - self.whole, np.int64)
+        last[self.of_cut_side - self.whole] = np.arange(len(self.of_cut_side))
+        side, cut = 3 * cells + 2, np.flatnonzero(cells >= self.whole)
+        side[cut] = 3 * self.whole + last[cells[cut] - self.whole]
+        return side
 
     @cached_property
-    def normals(self) -> FloatArray:
-        """Each cell's normal, as long as twice its area."""
-        at, cut = self.points.nearest, slice(3 * self.whole, None)
-        cell = self.of_half_edge[cut]
-        apex = at[self.surface.faces[self.face[cell], 0]]
-        fans = np.cross(at[self.edges.tail[cut]] - apex, at[self.edges.head[cut]] - apex)
-        of_whole = normals(at, self.surface.faces[self.face[: self.whole]])
-        return np.concatenate([of_whole, sum_rows(cell - self.whole, len(self) - self.whole, fans)])
+    def cut_normals(self) -> FloatArray:
+        """Of the cells that are not whole, each as long as twice its area."""
+        at, cut, cell = self.points.nearest, slice(3 * self.whole, None), self.of_cut_side
+        apex = self.surface.faces[self.face[cell], 0]
+        fans = normals(at, np.stack([apex, self.edges.tail[cut], self.edges.head[cut]], axis=1))
+        return sum_rows(cell - self.whole, len(self) - self.whole, fans)
 
     @cached_property
     def areas(self) -> FloatArray:
-        return lengths(self.normals) / 2
+        of_faces = areas(self.surface.vertices, self.surface.faces)
+        return np.append(of_faces[self.face[: self.whole]], lengths(self.cut_normals) / 2)
 
 
 def uncut_cells(surface: Surface) -> Cells:
@@ -77,7 +90,7 @@ def uncut_cells(surface: Surface) -> Cells:
         whole=len(surface),
         face=faces,
         edges=surface.edges,
-        of_half_edge=np.repeat(faces, 3),
+        of_cut_side=no_indices(),
         cover_cell=faces,
         cover_face=faces,
         cover_sign=np.ones(len(faces), np.int8),
@@ -105,9 +118,8 @@ def cut_into_cells(surface: Surface, contacts: Contacts) -> Cells:
     cell = cell_of[regions.of_half_edge[half_edges]]
     half_edges ^= facing[cell] < 0
     ends = drawing.point[drawing.lines.reshape(-1)]
-    corners = surface.faces[whole]
-    tail = np.concatenate([corners.reshape(-1), ends[half_edges]])
-    head = np.concatenate([corners[:, [1, 2, 0]].reshape(-1), ends[half_edges ^ 1]])
+    tail = np.append(surface.faces.take(whole, axis=0), ends[half_edges])
+    head = np.append(next_corners(tail[: 3 * len(whole)].reshape(-1, 3)), ends[half_edges ^ 1])
     whole_cells = np.arange(len(whole))
     return Cells(
         surface=surface,
@@ -115,7 +127,7 @@ def cut_into_cells(surface: Surface, contacts: Contacts) -> Cells:
         whole=len(whole),
         face=np.concatenate([whole, sheets.faces[cover[first]]]),
         edges=Edges.of(tail, head),
-        of_half_edge=np.concatenate([np.repeat(whole_cells, 3), len(whole) + cell]),
+        of_cut_side=len(whole) + cell,
         cover_cell=np.concatenate([whole_cells, len(whole) + cell_of[region]]),
         cover_face=np.concatenate([whole, sheets.faces[cover]]),
         cover_sign=np.concatenate(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._compiled import compiled
 from .._errors import too_tangled
 from .._exact.points import Points
 from .._exact.predicates import plane_axes
@@ -60,32 +61,39 @@ def _meetings(
     sheets: Sheets, segments: Segments, points: Points
 ) -> tuple[IndexArray, IndexArray, IndexArray]:
     """Pairs of segments that cross; and segments with the end of another inside them."""
-    sheet, start, end, order = segments.sheet, segments.start, segments.end, points.order
-    sheet, point = np.tile(sheet, 2), np.concatenate([start, end])
+    sheet, point = np.tile(segments.sheet, 2), np.concatenate([segments.start, segments.end])
     first, node = group_rows(sheet, point)
     places, ends = spread_out(sheets, sheet[first], point[first], points), node.reshape(2, -1).T
-    sheet = segments.sheet
-    crossing, touched, toucher, count = [no_indices(2)], [no_indices()], [no_indices()], 0
+    found, count = [(no_indices(),) * 4], 0
     for s, t in overlaps_within(places, ends, np.zeros(len(places), bool)):
-        # Along a common line, or across, segments can only meet where their orders overlap.
-        able = sheet[s] == sheet[t]
-        able &= (order[start[s]] < order[end[t]]) & (order[start[t]] < order[end[s]])
-        s, t = s[able], t[able]
-        crosses = np.ones(len(s), bool)
-        for one, other in ((s, t), (t, s)):
-            a, b = np.tile(start[one], 2), np.tile(end[one], 2)
-            c = np.concatenate([start[other], end[other]])
-            turn = points.turn(np.tile(sheets.axis[sheet[one]], 2), a, b, c)
-            inside = (turn == 0) & (order[a] < order[c]) & (order[c] < order[b])
-            touched.append(np.tile(one, 2)[inside])
-            toucher.append(c[inside])
-            crosses &= turn[: len(one)] * turn[len(one) :] < 0
-        crossing.append(np.stack([s[crosses], t[crosses]], axis=1))
-        if (count := count + len(crossing[-1])) > MOST_CROSSINGS + len(ends):
+        found.append(_pair_meetings(points, sheets.axis, segments, s, t))
+        if (count := count + len(found[-1][0])) > MOST_CROSSINGS + len(ends):
             raise too_tangled(
                 f"its cuts cross each other more than {MOST_CROSSINGS + len(ends):,} times"
             )
-    return np.concatenate(crossing), np.concatenate(touched), np.concatenate(toucher)
+    s, t, touched, toucher = map(np.concatenate, zip(*found, strict=True))
+    return np.stack([s, t], axis=1), touched, toucher
+
+
+@compiled
+def _pair_meetings(
+    points: Points, axis: IndexArray, segments: Segments, s: IndexArray, t: IndexArray
+) -> tuple[IndexArray, IndexArray, IndexArray, IndexArray]:
+    """The same among these pairs, in no order. `axis` is given for each sheet."""
+    sheet, start, end, order = segments.sheet, segments.start, segments.end, points.order
+    # Along a common line, or across, segments can only meet where their orders overlap.
+    able = (
+        (sheet[s] == sheet[t])
+        & (order[start[s]] < order[end[t]])
+        & (order[start[t]] < order[end[s]])
+    )
+    s, t = s[able], t[able]
+    one, c = np.concatenate([s, s, t, t]), np.concatenate([start[t], end[t], start[s], end[s]])
+    a, b = start[one], end[one]
+    turn = points.turn(axis[sheet[one]], a, b, c)
+    inside = (turn == 0) & (order[a] < order[c]) & (order[c] < order[b])
+    crosses = (turn.reshape(2, 2, -1).prod(axis=1) < 0).all(axis=0)
+    return s[crosses], t[crosses], one[inside], c[inside]
 
 
 def _planes_at(

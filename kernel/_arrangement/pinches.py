@@ -18,6 +18,8 @@ def split_pinches(
     not alternate there, the surface bounds no solid, and comes back as it is.
     """
     doubtful = edges.tangled_corners
+    if not len(doubtful):
+        return np.arange(len(vertices)), triangles
     near = np.unique(doubtful // 3)
     suspect = mask_of(len(vertices), edges.tail[doubtful])
     edges = Edges.of_triangles(triangles[near])
@@ -28,7 +30,7 @@ def split_pinches(
     alternating = (
         2 * len(falling) == len(ordered) and (edges.tail[rising] < edges.head[rising]).all()
     )
-    if not (len(near) and alternating):
+    if not alternating:
         return np.arange(len(vertices)), triangles
 
     corners = np.flatnonzero(suspect[edges.tail])

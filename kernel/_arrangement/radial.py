@@ -6,7 +6,7 @@ import numpy as np
 
 from .._exact.points import Points
 from .._mesh.topology import Edges
-from ..arrays import IndexArray, Mask
+from ..arrays import IndexArray, Mask, no_indices
 
 
 def order_around(
@@ -21,6 +21,8 @@ def order_around(
     Each half-edge lies in the plane of a triangle of input vertices, and runs anticlockwise there.
     So one that runs to the higher end has its front towards the next, and any other its back.
     """
+    if not chosen.any():
+        return no_indices()
     ordered = edges.half_edges(chosen)
     uses = edges.uses[chosen]
     edge = np.repeat(np.arange(len(uses)), uses)

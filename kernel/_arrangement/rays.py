@@ -10,10 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._compiled import compiled
+from .._exact.points import Points
 from .._exact.predicates import turn
-from .._mesh.graphs import count_of
 from .._search.box_tree import gather
-from .._search.boxes import box_elements, overlaps_between
+from .._search.boxes import box_elements, group_boxes, overlaps_between
 from ..arrays import (
     IndexArray,
     SignArray,
@@ -44,19 +45,12 @@ def shoot(cells: Cells, half_edges: IndexArray, part: IndexArray) -> Hits:
     """
     surface, points = cells.surface, cells.points
     starts = _starts(cells, half_edges)
-    axis = surface.axis[cells.face[cells.of_half_edge[half_edges]]]
+    axis = surface.axis[cells.face[cells.of_sides(half_edges)]]
     origin = points.nearest[starts[0]]
     each = np.arange(len(origin))
 
-    count = count_of(part)
-    of_vertex = np.empty(len(surface.vertices), np.int64)
-    of_vertex[surface.faces] = part[:, None]
-    used = np.flatnonzero(mask_of(len(of_vertex), surface.faces))
-    face, corner = np.nonzero(of_vertex[surface.faces] != part[:, None])  # vertices of two parts
-    members = np.concatenate([used, surface.faces[face, corner]])
-    low, high = extents(
-        np.concatenate([of_vertex[used], part[face]]), count, surface.vertices[members]
-    )
+    low, high = group_boxes(surface.vertices, surface.faces, part)
+    count = len(low)
     held, holder = gather(overlaps_between(origin, each[:, None], *box_elements(low, high)))
     holds = np.sort(held * count + holder)
     reach = origin.copy()
@@ -68,15 +62,16 @@ def shoot(cells: Cells, half_edges: IndexArray, part: IndexArray) -> Hits:
     ):
         relevant = look_up(holds, ray * count + part[face]) >= 0
         ray, face = ray[relevant], face[relevant]
-        hit, sign = _pass_through(cells, starts[:, ray], axis[ray], surface.faces[face])
-        found.append((ray[hit], face[hit], sign))
+        sign = _passages(points, starts[:, ray], axis[ray], surface.faces[face])
+        hit = np.flatnonzero(sign)
+        found.append((ray[hit], face[hit], sign[hit]))
     return Hits(*(np.concatenate(column) for column in zip(*found, strict=True)))
 
 
 def _starts(cells: Cells, half_edges: IndexArray) -> IndexArray:
     """(3, k) the points P, Q and R of each ray."""
     surface = cells.surface
-    face = cells.face[cells.of_half_edge[half_edges]]
+    face = cells.face[cells.of_sides(half_edges)]
     p, q, corners = cells.edges.tail[half_edges], cells.edges.head[half_edges], surface.faces[face]
     left = np.stack([cells.points.turn(surface.axis[face], p, q, r) for r in corners.T])
     return np.stack(
@@ -84,12 +79,12 @@ def _starts(cells: Cells, half_edges: IndexArray) -> IndexArray:
     )
 
 
-def _pass_through(
-    cells: Cells, starts: IndexArray, axis: IndexArray, triangles: IndexArray
-) -> tuple[IndexArray, SignArray]:
-    """The rows whose ray passes through its triangle, and +1 where it leaves by the front."""
-    points = cells.points
-    facing = turn(cells.surface.vertices, axis, *triangles.T)
+@compiled
+def _passages(
+    points: Points, starts: IndexArray, axis: IndexArray, triangles: IndexArray
+) -> SignArray:
+    """+1 where a ray leaves its row's triangle by the front, -1 by the back, and 0 where it misses."""
+    facing = turn(points.nearest, axis, *triangles.T)
     rows = np.flatnonzero(facing)
     a, b, each = (
         triangles[rows].reshape(-1),
@@ -103,8 +98,7 @@ def _pass_through(
     )
     rows = rows[(beside == facing[each]).reshape(-1, 3).all(axis=1)]
     height = _first_sign(lambda at, ids: points.side(triangles[at], ids), starts, rows)
-    rows = rows[height == -facing[rows]]
-    return rows, facing[rows]
+    return facing * mask_of(len(facing), rows[height == -facing[rows]])
 
 
 def _first_sign(
@@ -127,12 +121,12 @@ def cells_hit(cells: Cells, half_edges: IndexArray, hits: Hits) -> tuple[IndexAr
 
     # A cell holds the ray if the triangles from any one point to its sides do, taken with their signs.
     cut = np.flatnonzero(cell >= cells.whole)
-    row, side = join(cell[cut], cells.of_half_edge[3 * cells.whole :])
+    row, side = join(cell[cut], cells.of_cut_side)
     row, side = cut[row], side + 3 * cells.whole
     apex = cells.surface.faces[cells.face[cell[row]], 0]
     a = np.concatenate([apex, cells.edges.tail[side], cells.edges.head[side]])
     b, of_ray = np.roll(a, -len(row)), np.tile(ray[row], 3)
-    axis = cells.surface.axis[cells.face[cells.of_half_edge[half_edges]]][of_ray]
+    axis = cells.surface.axis[cells.face[cells.of_sides(half_edges)]][of_ray]
     turns = _first_sign(
         lambda at, ids: cells.points.turn(axis[at], a[at], b[at], ids),
         _starts(cells, half_edges)[:, of_ray],

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._compiled import compiled
 from .._exact.points import Points
 from .._exact.predicates import plane_axes
 from .._mesh.graphs import components, count_of
@@ -22,6 +23,7 @@ from ..arrays import (
     no_indices,
     ranges,
     run_heads,
+    sort_rows,
 )
 from .drawing import Drawing, spread_out
 from .segments import Segments, Sheets
@@ -107,14 +109,22 @@ def find_cover(
 
     Each face floods inward from its own edges, across all other lines.
     """
-    region = regions.of_half_edge
-    count, line_count = count_of(region), len(drawing.lines)
     edge, piece = join(segments.of_edge.reshape(-1), drawing.piece_segment)
     face, line = edge // 3, drawing.piece_line[piece]
     as_drawn = surface.faces[sheets.faces].reshape(-1) == segments.start[segments.of_edge].flat
     inner = 2 * line + (as_drawn[edge] != (sheets.facing[face] > 0))
-    walls = np.sort(face * line_count + line)
+    face, region = _flooded(regions.of_half_edge, face, inner)
+    order = sort_rows(face, region)
+    return region[order], face[order]
 
+
+@compiled
+def _flooded(
+    region: IndexArray, face: IndexArray, inner: IndexArray
+) -> tuple[IndexArray, IndexArray]:
+    """Pairs of a face and a region, in no order, from the half-edges just inside the sorted faces."""
+    count, line_count = count_of(region), len(region) // 2
+    walls = np.sort(face * line_count + inner // 2)
     by_region = np.argsort(region, kind="stable")
     starts = np.searchsorted(region[by_region], np.arange(count + 1))
     layers = [no_indices(), np.unique(face * count + region[inner])]
@@ -127,4 +137,4 @@ def find_cover(
         new = (look_up(layers[-1], reached) < 0) & (look_up(layers[-2], reached) < 0)
         layers.append(reached[new])
     face, at = np.divmod(np.concatenate(layers), count)
-    return at, face
+    return face, at

@@ -5,8 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from .._columns import inner
+from .._compiled import compiled
 from .._mesh.graphs import components, count_of, potentials
 from .._mesh.lattice import Lattice
+from .._mesh.measures import normals
 from ..arrays import (
     FloatArray,
     IndexArray,
@@ -48,9 +51,7 @@ class Spaces:
 
     @cached_property
     def _ray_half_edge(self) -> IndexArray:
-        half_edge = np.empty(len(self.cells), np.int64)
-        half_edge[self.cells.of_half_edge] = np.arange(len(self.cells.of_half_edge))
-        return half_edge[self.ray_cell]
+        return self.cells.last_sides(self.ray_cell)
 
     @cached_property
     def hits(self) -> Hits:
@@ -88,15 +89,16 @@ class Spaces:
         return np.bincount(np.concatenate([self.front, self.back]), np.tile(of_patch, 2), len(self))
 
     @cached_property
+    def areas(self) -> FloatArray:
+        return self.totals(self.cells.areas)
+
+    @cached_property
     def volumes(self) -> FloatArray:
         """Of each space, ignoring other parts within it. Negative for the space around a part."""
         cells = self.cells
-        corner = cells.surface.vertices.take(cells.surface.faces[cells.face, 0], axis=0)
         # Cones are taken about a nearby point, so that a tiny space is not lost to cancellation.
-        apex = corner[self.first_cell]
-        cones = dot(corner - apex.take(self.patch, axis=0), cells.normals)
-        cone = np.bincount(self.patch, cones, len(apex))
-        normal = sum_rows(self.patch, len(apex), cells.normals)
+        apex = cells.surface.vertices[cells.surface.faces[cells.face[self.first_cell], 0]]
+        cone, normal = _moments(cells, self.patch, apex)
         centre = np.zeros((len(self), 3))
         centre[self.front], centre[self.back] = apex, apex
         behind, ahead = (
@@ -112,9 +114,13 @@ class Spaces:
 
     def thinner_than(self, steps: float, lattice: Lattice) -> Mask:
         """Enclosed spaces whose mean thickness is less than so many of the lattice's steps."""
-        surface = self.cells.surface
+        surface, twice = self.cells.surface, 2 * self.volumes
+        coarsest = lattice.step(np.full(3, max(surface.vertices.max(), -surface.vertices.min())))
+        thin = self.enclosed & (twice < steps * coarsest * self.areas)
+        if not thin.any():
+            return thin
         step = row_max(lattice.step(surface.vertices)[surface.faces])[self.cells.face]
-        return self.enclosed & (2 * self.volumes < steps * self.totals(self.cells.areas * step))
+        return thin & (twice < steps * self.totals(self.cells.areas * step))
 
     def directions(self, solid: Mask) -> SignArray:
         """+1 for a cell with solid behind it only, -1 for one with solid in front only, else 0."""
@@ -122,30 +128,45 @@ class Spaces:
 
 
 def find_spaces(cells: Cells) -> Spaces:
-    edges, cell_of = cells.edges, cells.of_half_edge
-    if cells.whole == len(cells):
-        patch = edges.patches
-    else:
-        patch = components(len(cells), *(cell_of[side] for side in edges.pairs(edges.regular)))
+    edges = cells.edges
+    patch = edges.patches if cells.whole == len(cells) else _patches_of_cells(cells)
     first_cell = np.flatnonzero(run_heads(np.maximum.accumulate(patch)))
 
     # Patch p has sides 2p (front) and 2p + 1. Two sides that face each other bound one space.
     faces = cells.surface.faces
     this = order_around(
-        cells.points, edges, ~edges.regular, faces, lambda x: cells.face[cell_of[x]]
+        cells.points, edges, ~edges.regular, faces, lambda x: cells.face[cells.of_sides(x)]
     )
     following = edges.around(this)
-    onward = 2 * patch[cell_of[this]] + (edges.tail[this] > edges.head[this])
-    backward = 2 * patch[cell_of[following]] + (edges.tail[following] < edges.head[following])
+    onward = 2 * patch[cells.of_sides(this)] + (edges.tail[this] > edges.head[this])
+    backward = 2 * patch[cells.of_sides(following)] + (
+        edges.tail[following] < edges.head[following]
+    )
     space = components(2 * len(first_cell), onward, backward)
     front, back = space[::2], space[1::2]
     part = components(count_of(space), front, back)
 
-    part_of_cell = part[front][patch]
-    part_of_face = np.empty(len(faces), np.int64)
-    part_of_face[cells.cover_face] = part_of_cell[cells.cover_cell]
+    part_of_face = np.zeros(len(faces), np.int64)
+    if part.any():
+        part_of_face[cells.cover_face] = part[front][patch][cells.cover_cell]
     ray_patch = group_rows(part[front])[0]
     ray_cell = first_cell[ray_patch]
     leaves_front = cells.surface.facing[cells.face[ray_cell]] > 0
     ray_space = np.where(leaves_front, front[ray_patch], back[ray_patch])
     return Spaces(cells, patch, first_cell, front, back, part, part_of_face, ray_space, ray_cell)
+
+
+@compiled
+def _patches_of_cells(cells: Cells) -> IndexArray:
+    return components(len(cells), *map(cells.of_sides, cells.edges.pairs(cells.edges.regular)))
+
+
+@compiled
+def _moments(cells: Cells, patch: IndexArray, apex: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """For each patch, six times the volume of its cone about its apex, and the sum of its normals."""
+    vertices, corners = cells.surface.vertices, cells.surface.faces.take(cells.face, axis=0)
+    normal = np.concatenate([normals(vertices, corners[: cells.whole]), cells.cut_normals])
+    reach = vertices.take(corners[:, 0], axis=0) - apex.take(patch, axis=0)
+    return np.bincount(patch, inner(reach.T, normal.T), len(apex)), sum_rows(
+        patch, len(apex), normal
+    )

@@ -61,8 +61,7 @@ cdef inline void bounds_of(const Elements *of, Index row, Vector *low, Vector *h
     cdef int k
     for k in range(1, of.width):
         p = of.at[corner[k]]
-        least = vector(min(least.x, p.x), min(least.y, p.y), min(least.z, p.z))
-        most = vector(max(most.x, p.x), max(most.y, p.y), max(most.z, p.z))
+        least, most = lower(least, p), higher(most, p)
     low[0], high[0] = least, most
 
 
@@ -109,10 +108,9 @@ cdef class Tree(Loop):
         cdef int bits
         while row < self.elements.count:
             bounds_of(&self.elements, row, &a, &b)
-            low = vector(min(low.x, a.x), min(low.y, a.y), min(low.z, a.z))
-            high = vector(max(high.x, b.x), max(high.y, b.y), max(high.z, b.z))
+            low, high = lower(low, a), higher(high, b)
             row += 1 + self.elements.count // 1024
-        self.origin = vector(min(max(0, low.x), high.x), min(max(0, low.y), high.y), min(max(0, low.z), high.z))
+        self.origin = lower(higher(vector(0, 0, 0), low), high)
         frexp(max(high.x - low.x, high.y - low.y, high.z - low.z, 1e-100), &bits)
         self.scale = ldexp(1, -bits)
 
@@ -268,3 +266,19 @@ cdef class BoxIndex(Tree):
     def crowding(self, Index sample):
         rows = self.rows[:: len(self.rows) // sample + 1]
         return sum([len(found) for found, _ in self.overlaps(self.points, rows)]) / max(len(rows), 1)
+
+
+def group_boxes(points, elements, groups):
+    cdef Held held = Held()
+    cdef Elements of = elements_of(held, points, elements)
+    cdef const Index *group = held.indices(groups)
+    lows = np.full((count_of(group, of.count), 3), INFINITY)
+    highs = -lows
+    cdef Vector *low = held.vectors(lows)
+    cdef Vector *high = held.vectors(highs)
+    cdef Vector a, b
+    cdef Index row
+    for row in range(of.count):
+        bounds_of(&of, row, &a, &b)
+        low[group[row]], high[group[row]] = lower(low[group[row]], a), higher(high[group[row]], b)
+    return lows, highs

@@ -329,20 +329,25 @@ cdef class Store:
             sign[row] = self.turn_of(at, rank, axis[row], p[row], q[row], r[row])
         return found
 
-    def side(self, triangles, ids):
-        cdef Held held = Held()
+    cdef int side_of(self, const Index *corner, Index own) noexcept nogil:
         cdef Exact plane, point
         cdef Integer height
+        if own < self.count and corner[2] >= 0:
+            return side_at(self.at + corner[0], self.at + corner[1], self.at + corner[2], self.at + own)
+        self.plane(&plane, corner)
+        self.point(&point, own)
+        exact_inner(&height, &plane, &point, 4)
+        return height.sign
+
+    def side(self, triangles, ids):
+        cdef Held held = Held()
         found = _empty(len(ids), np.int8)
         cdef const Index *corner = held.indices(triangles)
         cdef const Index *own = held.indices(ids)
         cdef int8_t *sign = held.signs(found)
         cdef Index row
         for row in range(len(ids)):
-            self.plane(&plane, corner + 3 * row)
-            self.point(&point, own[row])
-            exact_inner(&height, &plane, &point, 4)
-            sign[row] = height.sign
+            sign[row] = self.side_of(corner + 3 * row, own[row])
         return found
 
     def lines_by_angle(self, nearest, ranks, groups, axes, ends):
@@ -419,10 +424,21 @@ cdef class ByNormal(Ordering):
         cdef int x = self.sign_along(row, 0)
         return x < 0 or (x == 0 and self.sign_along(row, 1) < 0)
 
+    cdef inline int clear_turn(self, Index a, Index b, int u, int v) noexcept nogil:
+        """0 if floats cannot tell. Each term passes through 10 roundings, and more cover the bound's own."""
+        cdef const Vector *at = self.store.at
+        cdef Plane p = plane_through(at + self.corner[3 * a], at + self.corner[3 * a + 1], at + self.corner[3 * a + 2])
+        cdef Plane q = plane_through(at + self.corner[3 * b], at + self.corner[3 * b + 1], at + self.corner[3 * b + 2])
+        cdef double left = along(&p.normal, u) * along(&q.normal, v) * self.way[2 * a] * self.way[2 * b + 1]
+        cdef double right = along(&p.normal, v) * along(&q.normal, u) * self.way[2 * a + 1] * self.way[2 * b]
+        cdef double size = along(&p.size, u) * along(&q.size, v) + along(&p.size, v) * along(&q.size, u)
+        return sign_of(left - right) if fabs(left - right) > 12 * ROUNDOFF * size + 1e-290 else 0
+
     cdef int compare(self, Index a, Index b) noexcept nogil:
         cdef Exact one, other
         cdef Integer turn
         cdef int u = after(self.axis[a]), v = before(self.axis[a]), sides = self.leftward(a) - self.leftward(b)
+        sides = sides or -self.clear_turn(a, b, u, v)
         if sides:
             return sides
         self.store.plane(&one, self.corner + 3 * a)

@@ -219,3 +219,31 @@ def sum_rows(group, Index count, values):
         for k in range(width):
             total[of[row] * width + k] += value[row * width + k]
     return sums
+
+
+def look_up(keys, wanted):
+    """Many that are wanted pass a table of bits first, which spares most searches that would fail."""
+    if keys.dtype != INDEX or wanted.dtype != INDEX:
+        return NotImplemented
+    cdef Held held = Held()
+    found = _empty(wanted.shape, INDEX)
+    cdef const Index *key = held.indices(keys)
+    cdef const Index *value = held.indices(wanted)
+    cdef Index *place = held.indices(found)
+    cdef Index row, low, size, count = len(keys)
+    cdef uint64_t bit, mask = (<uint64_t>16 << bit_length(count)) - 1 if wanted.size > count else 7
+    cdef uint8_t *present = <uint8_t *>held.cleared(mask // 8)
+    present[0] = 255 * (mask == 7)
+    for row in range(count * (mask > 7)):
+        bit = mixed(0, key[row]) & mask
+        present[bit >> 3] |= 1 << (bit & 7)
+    for row in range(wanted.size):
+        bit, low, size = mixed(0, value[row]) & mask, 0, count
+        if not (count and present[bit >> 3] >> (bit & 7) & 1):
+            place[row] = -1
+            continue
+        while size > 1:
+            low += size // 2 if key[low + size // 2 - 1] < value[row] else 0
+            size -= size // 2
+        place[row] = low if key[low] == value[row] else -1
+    return found

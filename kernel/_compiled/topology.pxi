@@ -214,6 +214,24 @@ cdef inline uint64_t mixed(uint64_t state, uint64_t word) noexcept nogil:
     return state ^ (state >> 32)
 
 
+cdef inline uint64_t hash_of(const Vector *point) noexcept nogil:
+    cdef Vector unsigned_zeros = plus(point[0], vector(0, 0, 0))
+    cdef uint64_t bits[3]
+    memcpy(bits, &unsigned_zeros, 24)
+    return mixed(mixed(mixed(0, bits[0]), bits[1]), bits[2])
+
+
+def position_hashes(vertices):
+    cdef Held held = Held()
+    hashes = _empty(len(vertices), INDEX)
+    cdef const Vector *at = held.vectors(vertices)
+    cdef Index *found = held.indices(hashes)
+    cdef Index row
+    for row in range(len(vertices)):
+        found[row] = hash_of(at + row) >> 2
+    return hashes
+
+
 def weld(vertices):
     cdef Held held = Held()
     cdef Index row, count = len(vertices)
@@ -226,7 +244,7 @@ def weld(vertices):
     cdef uint32_t *table = <uint32_t *>held.cleared(4 * (mask + 1))  # one more than a vertex
     cdef const Vector *other
     for row in range(count):  # by itself, so that the table's cache misses overlap
-        target[row] = mixed(mixed(mixed(0, float_key(at[row].x)), float_key(at[row].y)), float_key(at[row].z)) & mask
+        target[row] = hash_of(at + row) & mask
     for row in range(count):
         slot = target[row]
         while table[slot]:

@@ -43,6 +43,14 @@ cdef inline Vector absolute(Vector a) noexcept nogil:
     return vector(fabs(a.x), fabs(a.y), fabs(a.z))
 
 
+cdef inline Vector lower(Vector a, Vector b) noexcept nogil:
+    return vector(min(a.x, b.x), min(a.y, b.y), min(a.z, b.z))
+
+
+cdef inline Vector higher(Vector a, Vector b) noexcept nogil:
+    return vector(max(a.x, b.x), max(a.y, b.y), max(a.z, b.z))
+
+
 cdef inline double along(const Vector *a, int axis) noexcept nogil:
     return (<const double *>a)[axis]
 

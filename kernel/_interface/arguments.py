@@ -72,6 +72,19 @@ def read_mesh(
         raise MeshError("The mesh is empty: it has no triangles")
     if not len(points):
         raise MeshError("The mesh is empty: it has no vertices")
+    largest = float(np.finfo(np.float32).max)
+    if not (
+        -largest <= float(points.min()) <= float(points.max()) <= largest
+        and corners.dtype.kind != "f"
+        and 0 <= corners.min() <= corners.max() < len(points)
+    ):
+        _name_any_fault(points, corners)
+    return lattice.round(np.ascontiguousarray(points, np.float64)), corners.astype(
+        np.int64, order="C"
+    )
+
+
+def _name_any_fault(points: FloatArray, corners: IndexArray) -> None:
     for bad, cause in (
         (np.isnan(points), "is NaN (not a number)"),
         (np.isinf(points), "is infinite"),
@@ -91,9 +104,6 @@ def read_mesh(
             raise MeshError(
                 f"Triangle {row} has the index {corners[row, column]}, which is {cause}"
             )
-    return lattice.round(np.ascontiguousarray(points, np.float64)), corners.astype(
-        np.int64, order="C"
-    )
 
 
 def read_meshes(

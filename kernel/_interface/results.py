@@ -8,6 +8,7 @@ import numpy as np
 from .._mesh.measures import volume
 from .._pipeline.draft import donors
 from .._pipeline.finish import Finished
+from .._pipeline.proofs import remember
 from ..arrays import FloatArray, IndexArray, Mask, no_indices, sort_rows
 
 
@@ -184,9 +185,12 @@ def arrays_of(
     """The order of the triangles, by `keys` and then as their sources were; and a result's arrays."""
     donor = donors(source)
     order = sort_rows(*keys, source < 0, donor)
+    triangles = finished.triangles.take(order, axis=0)
+    if finished.counts and not any(finished.counts.values()):
+        remember(finished.vertices, triangles)
     return order, {
         "vertices": finished.vertices.astype(finished.draft.lattice.precision),
-        "triangles": finished.triangles[order],
+        "triangles": triangles,
         "source": np.maximum(source, -1)[order],
         "donor": donor[order],
     }

@@ -27,7 +27,7 @@ class Lattice:
         points = np.clip(points, -_LARGEST, _LARGEST)
         if self.precision == "float64":
             return np.where(abs(points) < _SMALLEST, 0.0, points)
-        return points.astype(np.float32).astype(np.float64) + 0.0
+        return np.add(points.astype(np.float32), 0.0, dtype=np.float64)
 
     def step(self, points: FloatArray) -> FloatArray:
         """The distance between neighbours, at each point's largest coordinate."""

@@ -85,7 +85,9 @@ def volumes(
     vertices: FloatArray, triangles: IndexArray, shell: IndexArray, weight: IndexArray | int = 1
 ) -> FloatArray:
     """Each shell's signed volume."""
-    return np.bincount(shell, cones(vertices, triangles, shell) * weight)
+    found = cones(vertices, triangles, shell)
+    found *= weight
+    return np.bincount(shell, found)
 
 
 def volume(vertices: FloatArray, triangles: IndexArray) -> float:

@@ -45,6 +45,11 @@ class Surface:
     def __len__(self) -> int:
         return len(self.faces)
 
+    @property
+    def _is_one_to_one(self) -> bool:
+        """Faces are in the order of their triangles, so then each has its triangle's number."""
+        return len(self.faces) == len(self.face_of)
+
     @cached_property
     def edges(self) -> Edges:
         return Edges.of_triangles(self.faces)
@@ -52,10 +57,14 @@ class Surface:
     @cached_property
     def copies(self) -> IndexArray:
         """How many triangles each face stands for."""
+        if self._is_one_to_one:
+            return np.broadcast_to(1, len(self))
         return np.bincount(self.face_of + 1, minlength=len(self) + 1)[1:]
 
     def weights_of(self, triangles: IndexArray, chosen: Mask) -> IndexArray:
         """The part of each face's weight that is due to the chosen triangles."""
+        if self._is_one_to_one:
+            return chosen.astype(np.int64)
         rows = np.flatnonzero(chosen & (self.face_of >= 0))
         face = self.face_of[rows]
         same = parities(triangles[rows]) * parities(self.faces[face])
@@ -63,11 +72,13 @@ class Surface:
 
     def faces_of(self, triangles: Mask) -> Mask:
         """The faces of which a chosen triangle is a copy."""
+        if self._is_one_to_one:
+            return triangles.copy()
         return mask_of(len(self) + 1, self.face_of[triangles])[:-1]
 
     def triangles_in(self, faces: Mask) -> Mask:
         """The triangles that are copies of the chosen faces."""
-        return np.append(faces, False)[self.face_of]
+        return faces.copy() if self._is_one_to_one else np.append(faces, False)[self.face_of]
 
 
 @compiled
@@ -85,6 +96,12 @@ def weld(vertices: FloatArray) -> IndexArray:
     return target
 
 
+def welded_triangles(vertices: FloatArray, triangles: IndexArray) -> IndexArray:
+    """The same array, if no two vertices share a position."""
+    target = weld(vertices)
+    return triangles if (target == np.arange(len(target))).all() else target.take(triangles)
+
+
 def loose_parts(vertices: FloatArray, triangles: IndexArray) -> IndexArray:
     """A number that triangles share if corners join them, welded or not; from 0, with none left out."""
     a, b, c = weld(vertices)[triangles].T
@@ -92,6 +109,7 @@ def loose_parts(vertices: FloatArray, triangles: IndexArray) -> IndexArray:
     return compact(len(vertices), part)[1]
 
 
+@compiled
 def position_hashes(vertices: FloatArray) -> IndexArray:
     """Equal for equal positions, and seldom otherwise. Saved files hold values that come from these."""
     bits = np.add(vertices, 0.0, dtype=np.float64, order="C").view(np.uint64)

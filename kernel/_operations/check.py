@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._arrangement.segments import contact_lines
 from .._interface.arguments import read_lattice, read_mesh
+from .._pipeline.proofs import remember
 from .._pipeline.survey import survey
 from ..arrays import FloatArray, IndexArray
 
@@ -51,5 +52,8 @@ def check(vertices: ArrayLike, triangles: ArrayLike, *, precision: str = "float3
         MeshError: if the arrays are not a mesh.
         RepairError: if the mesh is too tangled to check.
     """
-    found = survey(*read_mesh(vertices, triangles, read_lattice(precision)))
+    mesh = read_mesh(vertices, triangles, read_lattice(precision))
+    found = survey(*mesh)
+    if found.valid:
+        remember(*mesh)
     return CheckReport(found.defects, partial(contact_lines, found.surface, found.contacts))

@@ -8,17 +8,19 @@ from .._arrangement.cells import cut_into_cells
 from .._arrangement.spaces import Spaces, find_spaces
 from .._errors import NothingLeft
 from .._mesh.lattice import Lattice
-from .._mesh.measures import distances, spacing
-from .._mesh.surface import weld
+from .._mesh.measures import spacing
+from .._mesh.surface import weld, welded_triangles
 from .._mesh.topology import Edges, compact
 from .._progress import Progress
 from .._search.boxes import box_elements, in_order, overlaps_between
 from .._search.contacts import contacts_between
 from .._search.nearest import nearest_triangles
-from ..arrays import FloatArray, IndexArray, Mask, least_in_groups
+from .._search.surface_tree import ways_from
+from ..arrays import FloatArray, IndexArray, Mask, least_in_groups, lengths, row_max
 from .draft import Draft
 from .finish import Finished, finish
 from .options import Options
+from .proofs import is_proved
 from .settling.settle import keep_solid
 from .settling.slides import merge_flat
 from .solid import make_solid
@@ -31,7 +33,14 @@ def as_solid(
     vertices: FloatArray, triangles: IndexArray, lattice: Lattice, treat_as: str = "auto"
 ) -> tuple[Draft, bool]:
     """A valid solid, which may be empty; and whether it had to be repaired."""
+    proved = is_proved(vertices, triangles)
     used, triangles = compact(len(vertices), triangles)
+    if proved:
+        points = vertices.take(used, axis=0)
+        draft = Draft.of(
+            points, welded_triangles(points, triangles), np.arange(len(triangles)), lattice
+        )
+        return replace(draft, changed=~draft.changed), False
     found = survey(vertices[used], triangles)
     draft = Draft.surveyed(vertices[used], found.welded, found.surface, found.contacts, lattice)
     if found.valid:
@@ -92,29 +101,27 @@ class Combination:
         if merge and draft.changed.any():
             family = 2 * self.operand + (self.source < 0)
             draft = self._resourced(
-                merge_flat(draft, np.unique(draft.triangles[draft.changed]), family), family
+                merge_flat(draft, draft.triangles[draft.changed], family), family
             )
         return finish(draft.on_grid(grid), progress, may_vanish=True)
 
     def _resourced(self, draft: Draft, family: IndexArray) -> Draft:
         """A merged triangle belongs to the one that holds its centre."""
         rows = np.flatnonzero(draft.changed)
-        centre = draft.vertices[draft.triangles[rows]].mean(axis=1)
+        a, b, c = draft.vertices.take(draft.triangles[rows].T, axis=0)
+        centre, own = (a + b + c) / 3, self.draft.triangles.take(draft.source[rows], axis=0)
         margin = (
-            4 * draft.lattice.step(self._corners(draft.source[rows])).max(axis=1) + draft.movement
+            4 * row_max(draft.lattice.step(self.draft.vertices.take(own, axis=0))) + draft.movement
         )
-        best = distances(centre, self._corners(draft.source[rows]))
+        best = lengths(ways_from(self.draft.vertices, own, centre))
         astray = np.flatnonzero(best > margin)
         source, reach = draft.source.copy(), margin[astray, None]
         boxes = box_elements(centre[astray] - reach, centre[astray] + reach)
         one, other = in_order(overlaps_between(*boxes, self.draft.vertices, self.draft.triangles))
         kin = family[other] == family[source[rows[astray[one]]]]
         one, other = astray[one[kin]], other[kin]
-        distance = distances(centre[one], self._corners(other))
+        distance = lengths(ways_from(self.draft.vertices, self.draft.triangles[other], centre[one]))
         least = least_in_groups(one, distance)
         least = least[distance[least] <= best[one[least]]]
         source[rows[one[least]]] = other[least]
         return replace(draft, source=source)
-
-    def _corners(self, rows: IndexArray) -> FloatArray:
-        return self.draft.vertices.take(self.draft.triangles.take(rows, axis=0), axis=0)

@@ -10,7 +10,7 @@ from .._mesh.lattice import Lattice
 from .._mesh.surface import Surface, position_hashes, weld
 from .._mesh.topology import Edges, has_repeats
 from .._search.contacts import Contacts, find_contacts
-from ..arrays import FloatArray, IndexArray, Mask, extents, lengths, look_up, mask_of
+from ..arrays import FloatArray, IndexArray, Mask, extents, lengths, look_up, mask_of, row_max
 
 ROLES = ("kept", "cap", "bridge", "back", "rebuilt")
 _ROLE_SHIFT = 40
@@ -69,11 +69,14 @@ class Draft:
         lattice: Lattice,
     ) -> "Draft":
         """The input as a draft, which does not look again for the contacts that are known."""
-        proper = np.flatnonzero(~has_repeats(welded))
-        offending = surface.triangles_in(mask_of(len(surface), contacts.pairs))
-        draft = replace(
-            cls.of(vertices, welded[proper], proper, lattice), changed=offending[proper]
+        proper = (
+            surface.triangle
+            if len(surface) == len(welded)
+            else np.flatnonzero(~has_repeats(welded))
         )
+        triangles = welded if len(proper) == len(welded) else welded[proper]
+        offending = surface.triangles_in(mask_of(len(surface), contacts.pairs))
+        draft = replace(cls.of(vertices, triangles, proper, lattice), changed=offending[proper])
         if len(proper) < len(welded):
             triangle = np.searchsorted(proper, surface.triangle)
             surface = replace(surface, triangle=triangle, face_of=surface.face_of[proper])
@@ -92,6 +95,11 @@ class Draft:
         """Of the triangles, copies and flat ones too."""
         same = len(self.surface) == len(self)
         return self.surface.edges if same else Edges.of_triangles(self.triangles)
+
+    def release_edges(self) -> None:
+        """Frees the largest table that it holds. That is made again if it is asked for."""
+        for holder in (self, self.surface):
+            vars(holder).pop("edges", None)
 
     @cached_property
     def face_source(self) -> IndexArray:
@@ -119,7 +127,10 @@ class Draft:
         return replace(self, changed=self.offending)
 
     def only(self, kept: Mask | IndexArray) -> "Draft":
-        triangles, source, changed = self.triangles[kept], self.source[kept], self.changed[kept]
+        rows = np.flatnonzero(kept) if kept.dtype == bool else kept
+        triangles, source, changed = (
+            x.take(rows, axis=0) for x in (self.triangles, self.source, self.changed)
+        )
         return replace(self, triangles=triangles, source=source, changed=changed)
 
     def plus(self, *others: "Draft") -> "Draft":
@@ -185,8 +196,12 @@ class Draft:
         draft = replace(self, triangles=triangles, changed=changed, movement=movement)
         return draft.only(~has_repeats(triangles))
 
-    def moved_to(self, positions: FloatArray) -> "Draft":
-        """With vertices on the lattice, nearest to these positions. Those that meet become one."""
+    def moved_to(self, positions: FloatArray, first_new: int | None = None) -> "Draft":
+        """With vertices on the lattice, nearest to these positions. Those that meet become one.
+
+        From the `first_new` on, they may meet others though they seem not to move: two exact points can
+        differ by less than float64 shows.
+        """
         vertices = self.lattice.round(positions)
         differs = np.flatnonzero((vertices != self.vertices).reshape(-1)) // 3
         moved = mask_of(len(vertices), differs) & mask_of(len(vertices), self.triangles)
@@ -195,9 +210,11 @@ class Draft:
         drift[at] += lengths(vertices[at] - self.vertices[at])
         changed = self.changed | self.touching(moved)
         movement = max(self.movement, float(drift[at].max(initial=0)))
+        if first_new is not None:
+            moved[first_new:] = True
         return replace(
             self, vertices=vertices, changed=changed, drift=drift, movement=movement
-        ).welded_at(at)
+        ).welded_at(np.flatnonzero(moved))
 
     def on_grid(self, grid: float) -> "Draft":
         if not grid:
@@ -235,11 +252,17 @@ class Draft:
         """The boundary that was extracted from this draft's surface, rounded."""
         old = len(self.vertices)
         corner = boundary.triangles[boundary.cut].reshape(-1)
-        history = np.stack([self.drift, self.reach], axis=1)
-        of_face = history[self.surface.faces[boundary.face[boundary.cut]]].max(axis=1)
         new = np.flatnonzero(corner >= old)
-        inherited = extents(corner[new] - old, len(boundary.vertices) - old, of_face[new // 3])[1]
-        drift, reach = np.concatenate([history, inherited.clip(0)]).T
+        parents = self.surface.faces.take(boundary.face[boundary.cut][new // 3], axis=0)
+        drift, reach = (
+            np.append(
+                x,
+                extents(corner[new] - old, len(boundary.vertices) - old, row_max(x[parents]))[
+                    1
+                ].clip(0),
+            )
+            for x in (self.drift, self.reach)
+        )
         source = self.face_source[boundary.face]
         exact = Draft(
             boundary.vertices,
@@ -251,7 +274,5 @@ class Draft:
             self.movement,
             self.lattice,
         )
-        result = exact.moved_to(boundary.vertices)
-        # Two exact points may differ by less than float64 shows, and so seem not to have moved.
-        result = result.welded_at(np.arange(old, len(boundary.vertices)))
+        result = exact.moved_to(boundary.vertices, first_new=old)
         return replace(result, collapsed=self.collapsed + len(exact) - len(result))

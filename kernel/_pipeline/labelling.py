@@ -81,9 +81,9 @@ def label(
     bare &= ~_flaps(spaces, solid, bare, shell, mended, thickness)
     sheets = mask_of(len(surface), cells.cover_face[bare[cells.cover_cell]]) & (given | small)
     shown = mask_of(len(surface), cells.face[~own & (solid[front] != solid[back])])
-    gaps = spaces.totals(
-        cells.areas * (~own & ~solid[front] & ~solid[back])
-    ) <= _LINED * spaces.totals(cells.areas)
+    gaps = (
+        spaces.totals(cells.areas * (~own & ~solid[front] & ~solid[back])) <= _LINED * spaces.areas
+    )
     return Labels(
         solid,
         gaps,
@@ -134,7 +134,7 @@ def _prices(
     price[cells.surface.face_of[mended.is_cap]] = np.where(
         _screened(mended), _SCREENED, 1
     ) * np.where(mended.told, _TOLD_PRICE, mended.caps.price)
-    film = spaces.enclosed & (2 * spaces.volumes <= thickness * spaces.totals(cells.areas))
+    film = spaces.enclosed & (2 * spaces.volumes <= thickness * spaces.areas)
     price = np.maximum(price[cells.face], _FILM_PRICE * film[inner])
     return np.where(small[cells.face], np.minimum(price, _SMALL_PRICE), price)
 
@@ -171,8 +171,8 @@ def _flaps(
     asked = bare & (skin[of_cell] | mended.shaken) & direction.any()
     if not asked.any():
         return asked
-    sides = np.flatnonzero(asked[cells.of_half_edge])
-    corners, cell = cells.points.nearest[cells.edges.tail[sides]], cells.of_half_edge[sides]
+    sides = np.flatnonzero(np.append(np.repeat(asked[: cells.whole], 3), asked[cells.of_cut_side]))
+    corners, cell = cells.points.nearest[cells.edges.tail[sides]], cells.of_sides(sides)
     middles = (
         sum_rows(cell, len(cells), corners)[asked]
         / np.bincount(cell, minlength=len(cells))[asked, None]

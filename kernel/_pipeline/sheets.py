@@ -26,8 +26,8 @@ def fragile_faces(spaces: Spaces, solid: Mask, lattice: Lattice) -> Mask:
         return np.zeros(len(cells.surface), bool)
     front, back = spaces.sides()
     bounding = solid[front] != solid[back]
-    fragile &= spaces.totals(cells.areas * bounding) > _FREE_SHARE * spaces.totals(cells.areas)
-    fragile &= spaces.totals(cells.areas) > _SPECK * cells.areas.sum()
+    fragile &= spaces.totals(cells.areas * bounding) > _FREE_SHARE * spaces.areas
+    fragile &= spaces.areas > _SPECK * cells.areas.sum()
     return mask_of(len(cells.surface), cells.face[bounding & (fragile[front] | fragile[back])])
 
 

@@ -38,6 +38,8 @@ def make_solid(given: Draft, options: Options, progress: Progress) -> Repaired:
 
     progress("cutting")
     surface = draft.surface
+    if len(draft.contacts):  # then the cells have a table of their own
+        draft.release_edges()
     cells = cut_into_cells(surface, draft.contacts)
 
     progress("classifying")

@@ -9,7 +9,7 @@ from .._arrangement.spaces import find_spaces
 from .._mesh.graphs import count_of
 from .._mesh.measures import areas, volumes
 from .._mesh.orientation import orient
-from .._mesh.surface import Surface, weld
+from .._mesh.surface import Surface, welded_triangles
 from .._mesh.topology import Edges, fans, has_repeats, leaky_shells
 from .._search.boxes import boxed_in
 from .._search.contacts import Contacts, find_contacts
@@ -49,7 +49,7 @@ def survey(vertices: FloatArray, triangles: IndexArray, changed: Mask | None = N
 
     Contacts go by position, so that parts may touch. Edges and fans go by index, as in Blender.
     """
-    welded = weld(vertices)[triangles]
+    welded = welded_triangles(vertices, triangles)
     surface = Surface.of(vertices, welded)
     contacts = find_contacts(surface, None if changed is None else surface.faces_of(changed))
     return list_defects(vertices, triangles, welded, surface, contacts)
@@ -66,8 +66,8 @@ def list_defects(
     overlap = (surface.copies > 1) | mask_of(len(surface), contacts.pairs[contacts.overlapping])
     intersection = mask_of(len(surface), contacts.pairs[~contacts.overlapping])
 
-    proper = np.flatnonzero(~has_repeats(triangles))
-    same = np.array_equal(surface.faces, triangles)
+    same = surface.faces is triangles or np.array_equal(surface.faces, triangles)
+    proper = surface.triangle if same else np.flatnonzero(~has_repeats(triangles))
     edges = surface.edges if same else Edges.of_triangles(triangles[proper])
     found = {
         "degenerate": surface.face_of < 0,
@@ -116,7 +116,9 @@ def _wrong_shells(surface: Surface, tangled: Mask) -> Mask:
         return tangled
     spaces = find_spaces(uncut_cells(surface))
     part, count, edges = spaces.part_of_face, len(spaces.ray_space), surface.edges
-    leaky = leaky_shells(edges, part, np.repeat(surface.weight, 3))
+    leaky = leaky_shells(
+        edges, part, np.repeat(surface.weight, 3) if np.ptp(surface.weight) else surface.weight[0]
+    )
     knotted = mask_of(count, part[tangled])
     wrong = ~(leaky | knotted)[part]
     if wrong.any():

@@ -80,7 +80,7 @@ def _shells_to_turn(spaces: Spaces, shell: IndexArray, inverted: Mask, doubted: 
 
 def _crumbs(spaces: Spaces, folded: Mask) -> Mask:
     """The smallest inside-out spaces of each part, as many as together go unnoticed."""
-    size = spaces.totals(spaces.cells.areas)
+    size = spaces.areas
     allowed = CRUMB_SHARE * np.bincount(spaces.part, size) / 2
     order = np.flatnonzero(folded)
     order = order[np.lexsort((size[order], spaces.part[order]))]

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from .._compiled import compiled
 from .._mesh.graphs import count_of
 from ..arrays import FloatArray, IndexArray, Mask, extents, lengths, sort_rows
 from .box_index import BoxIndex
@@ -71,8 +72,7 @@ def boxed_in(
     points: FloatArray, elements: IndexArray, group: IndexArray, these: IndexArray
 ) -> Pairs:
     """Pairs of one of `these` groups of elements and another whose box holds its box."""
-    corners = np.repeat(group, elements.shape[1])
-    low, high = extents(corners, count_of(group), points[elements.reshape(-1)])
+    low, high = group_boxes(points, elements, group)
     inner, outer = in_order(
         overlaps_between(*box_elements(low[these], high[these]), *box_elements(low, high))
     )
@@ -81,6 +81,19 @@ def boxed_in(
         axis=1
     )
     return inner[held], outer[held]
+
+
+@compiled
+def group_boxes(
+    points: FloatArray, elements: IndexArray, group: IndexArray
+) -> tuple[FloatArray, FloatArray]:
+    """The least and greatest corner of the box around each group of elements."""
+    of_point = np.full(len(points), -1)
+    of_point[elements] = group[:, None]
+    used = np.flatnonzero(of_point >= 0)
+    row, corner = np.nonzero(of_point[elements] != group[:, None])  # points of two groups
+    members = np.concatenate([used, elements[row, corner]])
+    return extents(np.concatenate([of_point[used], group[row]]), count_of(group), points[members])
 
 
 def box_elements(low: FloatArray, high: FloatArray) -> tuple[FloatArray, IndexArray]:

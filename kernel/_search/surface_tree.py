@@ -51,7 +51,7 @@ class SurfaceTree:
         rows, way = np.flatnonzero(found.triangle >= 0), np.zeros((len(points), 3))
         for part in chunks(len(rows)):
             at = rows[part]
-            way[at] = _ways_from(self.vertices, self.triangles[found.triangle[at]], points[at])
+            way[at] = ways_from(self.vertices, self.triangles[found.triangle[at]], points[at])
         return found, way
 
     def exits(self, origins: FloatArray, ways: FloatArray, reach: FloatArray | float) -> Found:
@@ -207,7 +207,8 @@ def _children(row: IndexArray, node: IndexArray, met: Mask) -> tuple[IndexArray,
 
 
 @compiled
-def _ways_from(vertices: FloatArray, triangles: IndexArray, points: FloatArray) -> FloatArray:
+@compiled
+def ways_from(vertices: FloatArray, triangles: IndexArray, points: FloatArray) -> FloatArray:
     return _ways(points.T, columns_of(vertices, triangles.T)).T
 
 

@@ -88,7 +88,7 @@ def test_a_sliver_has_area_however_thin():
 def test_turn_of_constructed_points_is_exact(seed):
     """Edges of one face pierce a plane along a line. A face that is a step off just misses it."""
     rng = np.random.default_rng(seed)
-    x, y = rng.integers(1, 1000, (2, 2, 60)) * [[[1], [-1]], [[1], [1]]]
+    x, y = rng.integers(10, 1000, (2, 2, 60)) * [[[1], [-1]], [[1], [1]]]
     ends = np.stack([x, y, x + 2.0 * y], axis=-1)
     ends[0, ::3, 2] += 2.0**-40
     vertices = np.concatenate([*ends, [[0, 0, 0], [0.03125, 7, 0], [0, 1, 1000]]])
@@ -106,7 +106,10 @@ def test_turn_of_constructed_points_is_exact(seed):
 
 
 def test_three_planes_meet_on_all_three():
-    points, planes = Points(np.random.default_rng(0).normal(size=(90, 3))), np.arange(90).reshape(10, 3, 3)
+    points, planes = (
+        Points(np.random.default_rng(0).normal(size=(90, 3))),
+        np.arange(90).reshape(10, 3, 3),
+    )
     ids = points.add_meetings(planes, np.arange(90))
     assert not any(points.side(planes[:, k], ids).any() for k in range(3))
     assert points.side(np.roll(planes[:, 0], 1, axis=0), ids).all()

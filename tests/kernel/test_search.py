@@ -12,7 +12,7 @@ from exact_repair.kernel._mesh import surface as surface_module
 from exact_repair.kernel._mesh.graphs import components, potentials
 from exact_repair.kernel._mesh.surface import Surface, weld
 from exact_repair.kernel._mesh.topology import Edges, fans
-from exact_repair.kernel._search import boxes, contacts, sliver_tree
+from exact_repair.kernel._search import box_index, boxes, contacts, sliver_tree
 from exact_repair.kernel._search.box_tree import gather
 from exact_repair.kernel._search.boxes import overlaps_between, overlaps_within
 from exact_repair.kernel._search.simple_stars import simple_stars
@@ -31,7 +31,7 @@ def pairs_of(found):
 @pytest.mark.parametrize("count", [1, 2, 3, 64, 65, 700])
 @pytest.mark.parametrize("few", [0, 10**6], ids=["tree", "all pairs"])
 def test_the_search_finds_exactly_the_boxes_that_meet(count, few, monkeypatch):
-    monkeypatch.setattr(boxes, "_FEW_PAIRS", few)
+    monkeypatch.setattr(box_index, "_FEW_PAIRS", few)
     rng = np.random.default_rng(count)
     points = (rng.integers(0, 30, (count, 1, 3)) + rng.integers(0, 6, (count, 2, 3))).astype(float)
     points[0] *= 1e30
@@ -95,12 +95,13 @@ def slivers_and_fans(rng):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.usefixtures("plain_path")
 def test_oriented_boxes_find_the_contacts_that_upright_ones_do(seed, monkeypatch):
     rng = np.random.default_rng(seed)
     mesh = slivers_and_fans(rng)
     surface = surface_of(shapes.tumbled(mesh, rng) if seed % 2 else mesh)
     found = []
-    monkeypatch.setattr(boxes, "_FEW_PAIRS", 0)
+    monkeypatch.setattr(box_index, "_FEW_PAIRS", 0)
     for crowded in (0, 10**9):
         monkeypatch.setattr(boxes, "_CROWDED", crowded)
         found.append(sorted(np.sort(contacts.find_contacts(surface).pairs).tolist()))
@@ -108,12 +109,13 @@ def test_oriented_boxes_find_the_contacts_that_upright_ones_do(seed, monkeypatch
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.usefixtures("plain_path")
 def test_oriented_boxes_give_the_same_repair(seed, monkeypatch):
     rng = np.random.default_rng(seed)
     mesh = families.lattice_tetrahedra(rng) if seed else slivers_and_fans(rng)
     expected = repair(*mesh)
     monkeypatch.setattr(boxes, "_CROWDED", 0)
-    monkeypatch.setattr(boxes, "_FEW_PAIRS", 0)
+    monkeypatch.setattr(box_index, "_FEW_PAIRS", 0)
     monkeypatch.setattr(sliver_tree, "LEAST_SPOKES", 2)
     monkeypatch.setattr(contacts, "simple_stars", lambda points, *_: np.zeros(len(points), bool))
     oracle.assert_solid(
@@ -159,6 +161,7 @@ def test_a_few_changed_slivers_find_the_contacts_that_a_whole_search_does(seed, 
 
 
 @pytest.mark.parametrize("family", families.FAMILIES)
+@pytest.mark.usefixtures("plain_path")
 def test_plain_gaps_and_simple_stars_hide_no_contact(family, monkeypatch):
     surface = surface_of(family(np.random.default_rng(0)))
     quick = pairs_of(contacts.find_contacts(surface))
@@ -167,6 +170,7 @@ def test_plain_gaps_and_simple_stars_hide_no_contact(family, monkeypatch):
     assert quick == pairs_of(contacts.find_contacts(surface))
 
 
+@pytest.mark.usefixtures("plain_path")
 def test_welding_by_hash_agrees_with_sorting_even_if_hashes_collide(monkeypatch):
     points = np.random.default_rng(0).integers(-2, 3, (400, 3)) * [1.0, -1.0, 0.5]
     _, first, group = np.unique(points + 0.0, axis=0, return_index=True, return_inverse=True)

@@ -27,8 +27,7 @@ SLOW = files.binary_stl(
 
 
 @pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def folder(in_an_empty_folder):
     files.save(Path("in/pair.obj"), files.obj())
     files.save(Path("in/deep/er/good.stl"), files.binary_stl(shapes.box()))
     files.save(Path("in/notes.txt"), "not a mesh")

@@ -9,8 +9,7 @@ from calls import call, mesh_in, solid_volume
 
 
 @pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def folder(in_an_empty_folder):
     files.save(Path("a.stl"), files.binary_stl(shapes.box(0, 2)))
     files.save(Path("b.obj"), files.obj(shapes.without(shapes.box(1, 3), [0])))
     files.save(Path("far.off"), files.off(shapes.box((2, 2, 0), (3, 3, 2))))

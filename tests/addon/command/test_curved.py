@@ -12,8 +12,7 @@ from surfaces import radius
 
 
 @pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def folder(in_an_empty_folder):
     files.save(Path("drum.stl"), files.binary_stl(shapes.cylinder(16, 2.5)))
 
 

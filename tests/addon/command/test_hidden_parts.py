@@ -12,8 +12,7 @@ PARTS = dict(zip(("lid", "base", "screw"), (*lid_and_base(0.01), shapes.box(0, 0
 
 
 @pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def folder(in_an_empty_folder):
     text, start = "mtllib paints.mtl\n", 1
     for name, (points, faces) in PARTS.items():
         text += f"o {name}\nusemtl {name}\n" + "".join(f"v {x} {y} {z}\n" for x, y, z in points)

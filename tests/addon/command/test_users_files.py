@@ -18,11 +18,6 @@ from exact_repair.addon.command.reports.console import say
 from exact_repair.addon.formats.registry import read_model
 
 
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def everything():
     return {str(path): path.read_bytes() for path in Path().rglob("*") if path.is_file()}
 

@@ -1,0 +1,28 @@
+"""The meshes that were last proved valid in this process, so that a Boolean need not prove them again.
+
+They are known by a SHA-256 of their numbers. So an array that was changed since is not taken on trust.
+"""
+
+from collections import deque
+from hashlib import sha256
+
+import numpy as np
+
+from ..arrays import FloatArray, IndexArray
+
+_LATEST: deque[bytes] = deque(maxlen=1024)
+
+
+def remember(vertices: FloatArray, triangles: IndexArray) -> None:
+    _LATEST.append(_digest(vertices, triangles))
+
+
+def is_proved(vertices: FloatArray, triangles: IndexArray) -> bool:
+    return bool(_LATEST) and bool(_LATEST.count(_digest(vertices, triangles)))
+
+
+def _digest(vertices: FloatArray, triangles: IndexArray) -> bytes:
+    found = sha256(len(vertices).to_bytes(8))
+    found.update(np.ascontiguousarray(vertices, np.float64).data)
+    found.update(triangles.astype(np.min_scalar_type(len(vertices)), order="C").data)
+    return found.digest()
