@@ -11,38 +11,56 @@ cdef Located located(Held held, points) except *:
     return found
 
 
+@cython.final
+cdef class Meetings(Loop):
+    cdef Store store
+    cdef Located where
+    cdef const Index *order
+    cdef const Index *sheet
+    cdef const Index *start
+    cdef const Index *end
+    cdef const int8_t *axis
+    cdef const Index *one
+    cdef const Index *other
+    cdef PairLoop crossing, touching
+
+    cdef void run(self, Index first, Index stop, int thread) noexcept nogil:
+        cdef const Index *order = self.order
+        cdef Index row, s, t
+        for row in range(first, stop):
+            s, t = self.one[row], self.other[row]
+            if (
+                self.sheet[s] == self.sheet[t]
+                and order[self.start[s]] < order[self.end[t]]
+                and order[self.start[t]] < order[self.end[s]]
+                and self.parts(s, t, thread) & self.parts(t, s, thread)
+            ):
+                self.crossing.add(thread, s, t)
+
+    cdef inline bint parts(self, Index s, Index t, int thread) noexcept nogil:
+        """Whether the ends of t are on opposite sides of s. Notes any that is inside s."""
+        cdef Index c, a = self.start[s], b = self.end[s]
+        cdef int k, side, product = 1
+        for k in range(2):
+            c = self.end[t] if k else self.start[t]
+            side = self.store.turn_of(self.where.at, self.where.rank, self.axis[self.sheet[s]], a, b, c)
+            product *= side
+            if not side and self.order[a] < self.order[c] < self.order[b]:
+                self.touching.add(thread, s, c)
+        return product < 0
+
+
 def pair_meetings(points, axes, segments, ones, others):
     if not isinstance(points.exact, Store):
         return NotImplemented
     cdef Held held = Held()
-    cdef Store store = points.exact
-    cdef Located where = located(held, points)
-    cdef const Index *order = held.indices(points.order)
-    cdef const Index *sheet = held.indices(segments.sheet)
-    cdef const Index *start = held.indices(segments.start)
-    cdef const Index *end = held.indices(segments.end)
-    cdef const int8_t *axis = held.signs(axes)
-    cdef const Index *one = held.indices(ones)
-    cdef const Index *other = held.indices(others)
-    cdef PairLoop crossing = PairLoop(), touching = PairLoop()
-    cdef Index row, s, t, c
-    cdef int turn, k, side, product, straddles
-    for row in range(len(ones)):
-        s, t, straddles = one[row], other[row], 0
-        if sheet[s] != sheet[t] or order[start[s]] >= order[end[t]] or order[start[t]] >= order[end[s]]:
-            continue
-        for turn in range(2):
-            product = 1
-            for k in range(2):
-                c = end[t] if k else start[t]
-                side = store.turn_of(where.at, where.rank, axis[sheet[s]], start[s], end[s], c)
-                product *= side
-                if not side and order[start[s]] < order[c] < order[end[s]]:
-                    touching.add(0, s, c)
-            s, t, straddles = t, s, straddles + (product < 0)
-        if straddles == 2:
-            crossing.add(0, s, t)
-    return (*crossing.pairs(), *touching.pairs())
+    cdef Meetings loop = Meetings()
+    loop.store, loop.where, loop.order = points.exact, located(held, points), held.indices(points.order)
+    loop.sheet, loop.start, loop.end = held.indices(segments.sheet), held.indices(segments.start), held.indices(segments.end)
+    loop.axis, loop.one, loop.other = held.signs(axes), held.indices(ones), held.indices(others)
+    loop.crossing, loop.touching = PairLoop(), PairLoop()
+    loop.over(0, len(ones), 1024)
+    return (*loop.crossing.pairs(), *loop.touching.pairs())
 
 
 def flooded(regions, faces, inner_sides):

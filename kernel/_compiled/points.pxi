@@ -93,8 +93,13 @@ cdef inline double rounded_turn(double ax, double ay, double bx, double by, doub
     return ux * vy - uy * vx
 
 
-cdef class Ordering:
-    """A stable sort by exact comparisons."""
+cdef class Ordering(Loop):
+    """A stable sort of each run of rows, by exact comparisons."""
+
+    cdef Index *rows
+    cdef Index *spare
+    cdef const uint8_t *head  # of each run
+    cdef uint8_t *differs  # from the row before, if that is wanted
 
     cdef int compare(self, Index a, Index b) noexcept nogil:
         return 0
@@ -114,17 +119,23 @@ cdef class Ordering:
             else:
                 rows[row], right = rows[right], right + 1
 
+    cdef void run(self, Index start, Index stop, int thread) noexcept nogil:
+        cdef Index first, end, row
+        for first in range(start, stop):
+            if not self.head[first]:
+                continue
+            end = first + 1
+            while end < self.count and not self.head[end]:
+                end += 1
+            self.sort(self.rows + first, self.spare + first, end - first)
+            for row in range(first, end if self.differs != NULL else first):
+                self.differs[row] = row == first or self.compare(self.rows[row - 1], self.rows[row]) != 0
+
     cdef object within_groups(self, groups):
         cdef Held held = Held()
-        order = sort_rows(groups)
-        cdef Index *rows = held.indices(order)
-        cdef const Index *group = held.indices(groups)
-        cdef Index row, start = 0, count = len(order)
-        cdef Index *spare = <Index *>held.scratch(8 * count)
-        for row in range(1, count + 1):
-            if row == count or group[rows[row]] != group[rows[start]]:
-                self.sort(rows + start, spare, row - start)
-                start = row
+        order, heads = sorted_rows((groups,), True)
+        self.rows, self.head, self.spare = held.indices(order), held.flags(heads), <Index *>held.scratch(8 * len(order))
+        self.over(0, len(order), 1024)
         return order
 
 
@@ -194,7 +205,7 @@ cdef class Store:
         exact_inner(&out.part[3], out, &a, 3)
         out.part[3].sign = -out.part[3].sign
 
-    cdef int append(self, Exact *point, double *nearest) except -1:
+    cdef int append(self, Exact *point) except -1:
         cdef Index *words
         cdef Integer *part
         cdef int k, way = point.part[3].sign
@@ -211,16 +222,21 @@ cdef class Store:
             self.words.count += 2 + part.size // 2
         if not way:
             raise ZeroDivisionError("The planes have no one point in common")
-        for k in range(3):
-            nearest[k] = nearest_ratio(&point.part[k], &point.part[3], self.exponent)
         return 0
+
+    cdef object rounded(self, Index count):
+        """The last so many points."""
+        cdef Rounding loop = Rounding()
+        cdef Held held = Held()
+        found = _empty((count, 3))
+        loop.store, loop.first, loop.nearest = self, self.count + self.starts.count // 4 - count, held.floats(found)
+        loop.over(0, count, 128)
+        return found
 
     def add_piercings(self, tails, heads, triangles):
         cdef Held held = Held()
         cdef Exact plane, a, b, point
         cdef Integer at_a, at_b
-        found = _empty((len(tails), 3))
-        cdef double *nearest = held.floats(found)
         cdef const Index *tail = held.indices(tails)
         cdef const Index *head = held.indices(heads)
         cdef const Index *corner = held.indices(triangles)
@@ -235,14 +251,12 @@ cdef class Store:
             at_a.sign, at_b.sign = -(at_a.sign != 0), at_b.sign != 0
             for k in range(4):
                 minor(&point.part[k], &at_b, &a.part[k], &at_a, &b.part[k])
-            self.append(&point, nearest + 3 * row)
-        return found
+            self.append(&point)
+        return self.rounded(len(tails))
 
     def add_meetings(self, planes):
         cdef Held held = Held()
         cdef Exact first, second, third, across, moment, point
-        found = _empty((len(planes), 3))
-        cdef double *nearest = held.floats(found)
         cdef const Index *corner = held.indices(planes)
         cdef Index row
         cdef int k
@@ -257,8 +271,8 @@ cdef class Store:
             for k in range(3):
                 add_product(&point.part[k], &third.part[3], &across.part[k], -1)
             exact_inner(&point.part[3], &across, &third, 3)
-            self.append(&point, nearest + 3 * row)
-        return found
+            self.append(&point)
+        return self.rounded(len(planes))
 
     def keep(self, Index first, kept):
         cdef Held held = Held()
@@ -274,22 +288,16 @@ cdef class Store:
     def ranks(self, ids, nearest):
         cdef ByCoordinate by = ByCoordinate()
         cdef Held held = Held()
-        cdef Index row, start, stop, place, count = len(ids)
+        cdef Index row, place, count = len(ids)
         found = _empty((count, 3), INDEX)
         cdef Index *rank = held.indices(found)
-        cdef const double *value = held.floats(nearest)
-        cdef Index *spare = <Index *>held.scratch(8 * count)
-        cdef Index *rows
-        by.store, by.point = self, held.indices(ids)
+        cdef const Index *rows
+        by.store, by.point, by.differs = self, held.indices(ids), <uint8_t *>held.scratch(count)
         for by.axis in range(3):
-            rows, start, place = held.indices(sort_rows(nearest[:, by.axis])), 0, -1
-            for stop in range(1, count + 1):
-                if stop == count or value[3 * rows[stop] + by.axis] != value[3 * rows[start] + by.axis]:
-                    by.sort(rows + start, spare, stop - start)
-                    for row in range(start, stop):
-                        place += row == start or by.compare(rows[row - 1], rows[row]) != 0
-                        rank[3 * rows[row] + by.axis] = place
-                    start = stop
+            rows, place = held.indices(by.within_groups(nearest[:, by.axis])), -1
+            for row in range(count):
+                place += by.differs[row]
+                rank[3 * rows[row] + by.axis] = place
         return found
 
     cdef inline int turn_of(self, const Vector *at, const Index *rank, int axis, Index a, Index b, Index c) noexcept nogil:
@@ -362,6 +370,22 @@ cdef class Store:
         cdef ByNormal by = ByNormal()
         by.store, by.axis, by.corner, by.way = self, held.signs(axes), held.indices(triangles), held.signs(ways)
         return by.within_groups(groups)
+
+
+@cython.final
+cdef class Rounding(Loop):
+    cdef Store store
+    cdef Index first
+    cdef double *nearest
+
+    cdef void run(self, Index start, Index stop, int thread) noexcept nogil:
+        cdef Exact point
+        cdef Index row
+        cdef int k
+        for row in range(start, stop):
+            self.store.point(&point, self.first + row)
+            for k in range(3):
+                self.nearest[3 * row + k] = nearest_ratio(&point.part[k], &point.part[3], self.store.exponent)
 
 
 @cython.final

@@ -2,12 +2,25 @@
 
 cdef double BOX_SLACK = 2.0**-42
 
+cdef enum:
+    SMALL_BRANCH = 32  # elements, whose pairs with all others still fit in memory
+    SHARED_LEVEL = 4  # of the tree, from which each thread builds whole branches
+
 
 cdef struct Oriented:
     Vector centre
     Vector axis[3]  # the longest last
     double half[3]
     Index hub  # that all its elements share, or -1
+
+
+cdef struct Branch:
+    Index node, start, stop
+
+
+cdef inline Branch half_of(Branch whole, bint second) noexcept nogil:
+    cdef Index middle = (whole.start + whole.stop) // 2
+    return Branch(2 * whole.node + second, middle if second else whole.start, whole.stop if second else middle)
 
 
 cdef inline bint oriented_meet(const Oriented *a, const Oriented *b) noexcept nogil:
@@ -56,12 +69,39 @@ cdef class Slivers(PairLoop):
     cdef int dimensions
     cdef Keyed *items  # the elements, in the tree's order
     cdef Oriented *boxes
+    cdef int level  # that is being built, or -1
+    cdef Elements others  # if only these are asked about
+    cdef uint8_t *near
+
+    def __init__(self, points, elements, hub, places):
+        cdef Index row, count = len(elements)
+        cdef Held held = Held()
+        self.held, self.elements = held, elements_of(held, points, elements)
+        self.hub, self.places, self.dimensions = held.indices(hub), held.floats(places), places.shape[1]
+        self.items = <Keyed *>held.scratch(2 * count * sizeof(Keyed))
+        self.boxes = <Oriented *>held.scratch((<Index>2 << bit_length(count)) * sizeof(Oriented))
+        for row in range(count):
+            self.items[row].row = row
+        for self.level in range(SHARED_LEVEL + 1):
+            self.over(1 << self.level, 2 << self.level, 1, 1 if count > 2048 else 1024)
+        self.level = -1
+
+    cdef void build_at_level(self, Index node) noexcept nogil:
+        cdef Branch own = Branch(1, 0, self.elements.count)
+        cdef int bit
+        for bit in reversed(range(self.level)):
+            if own.stop - own.start < 2:
+                return
+            own = half_of(own, node >> bit & 1)
+        if own.stop > own.start:
+            self.build(node, own.start, own.stop)
 
     cdef void build(self, Index node, Index start, Index stop) noexcept nogil:
         if stop - start > 1:
             self.sort_along_widest(start, stop)
-            self.build(2 * node, start, (start + stop) // 2)
-            self.build(2 * node + 1, (start + stop) // 2, stop)
+            if self.level == SHARED_LEVEL:
+                self.build(2 * node, start, (start + stop) // 2)
+                self.build(2 * node + 1, (start + stop) // 2, stop)
         self.fit(&self.boxes[node], start, stop)
 
     cdef void sort_along_widest(self, Index start, Index stop) noexcept nogil:
@@ -126,42 +166,66 @@ cdef class Slivers(PairLoop):
             box.half[axis] = (high[axis] - low[axis]) / 2 + BOX_SLACK * (length(box.centre) + value)
 
     cdef void run(self, Index start, Index stop, int thread) noexcept nogil:
-        """Each element against those after it, which are in the second halves that it is not in."""
-        cdef Index row, node, low, high, middle, leaf
+        cdef Index row
         for row in range(start, stop):
-            leaf, low, high = 1, 0, self.elements.count
-            while high - low > 1:
-                middle = (low + high) // 2
-                leaf, low, high = (2 * leaf, low, middle) if row < middle else (2 * leaf + 1, middle, high)
-            node, low, high = 1, 0, self.elements.count
-            while high - low > 1:
-                middle = (low + high) // 2
-                if row < middle:
-                    self.descend(&self.boxes[leaf], row, 2 * node + 1, middle, high, thread)
-                node, low, high = (2 * node, low, middle) if row < middle else (2 * node + 1, middle, high)
+            if self.level >= 0:
+                self.build_at_level(row)
+            elif self.near != NULL:
+                self.near[row] = self.reaches(self.others.corner + 3 * row, 1, self.elements.count)
+            else:
+                self.pair_with_later(row, thread)
         self.count_in(thread)
 
-    cdef void descend(self, const Oriented *own, Index row, Index node, Index start, Index stop, int thread) noexcept nogil:
-        if not oriented_meet(&self.boxes[node], own):
+    cdef bint reaches(self, const Index *corner, Index node, Index count) noexcept nogil:
+        cdef const Oriented *box = &self.boxes[node]
+        cdef Vector a = minus(self.others.at[corner[0]], box.centre), b = minus(self.others.at[corner[1]], box.centre)
+        cdef Vector c = minus(self.others.at[corner[2]], box.centre), size = higher(higher(absolute(a), absolute(b)), absolute(c))
+        cdef double p, q, r, slack = BOX_SLACK * (size.x + size.y + size.z)
+        cdef int k
+        for k in range(3):
+            p, q, r = inner(a, box.axis[k]), inner(b, box.axis[k]), inner(c, box.axis[k])
+            if max(min(p, q, r), -max(p, q, r)) > box.half[k] + slack:
+                return False
+        return count == 1 or self.reaches(corner, 2 * node, count // 2) or self.reaches(corner, 2 * node + 1, count - count // 2)
+
+    cdef void pair_with_later(self, Index row, int thread) noexcept nogil:
+        """For the small branch that starts at a row. Later elements are in the second halves that it is not in."""
+        cdef Branch own = Branch(1, 0, self.elements.count), above = own
+        while own.stop - own.start > SMALL_BRANCH:
+            own = half_of(own, row >= (own.start + own.stop) // 2)
+        if row != own.start:
             return
-        if stop - start == 1:
-            self.add(thread, self.items[row].row, self.items[start].row)
+        self.within(own, thread)
+        while above.node != own.node:
+            if row < (above.start + above.stop) // 2:
+                self.between(own, half_of(above, True), thread)
+            above = half_of(above, row >= (above.start + above.stop) // 2)
+
+    cdef void within(self, Branch a, int thread) noexcept nogil:
+        if a.stop - a.start > 1 and self.boxes[a.node].hub < 0:
+            self.within(half_of(a, False), thread)
+            self.within(half_of(a, True), thread)
+            self.between(half_of(a, False), half_of(a, True), thread)
+
+    cdef void between(self, Branch a, Branch b, int thread) noexcept nogil:
+        if not oriented_meet(&self.boxes[b.node], &self.boxes[a.node]):
+            return
+        if a.stop - a.start > b.stop - b.start:
+            a, b = b, a
+        if b.stop - b.start == 1:
+            self.add(thread, self.items[a.start].row, self.items[b.start].row)
         else:
-            self.descend(own, row, 2 * node, start, (start + stop) // 2, thread)
-            self.descend(own, row, 2 * node + 1, (start + stop) // 2, stop, thread)
+            self.between(a, half_of(b, False), thread)
+            self.between(a, half_of(b, True), thread)
 
 
 def oriented_pairs(points, elements, hub, places):
-    cdef Slivers loop = Slivers()
-    cdef Index row, count = len(elements)
-    cdef Held held = Held()
-    loop.held, loop.elements = held, elements_of(held, points, elements)
-    loop.hub, loop.places, loop.dimensions = held.indices(hub), held.floats(places), places.shape[1]
-    loop.items = <Keyed *>held.scratch(2 * count * sizeof(Keyed))
-    loop.boxes = <Oriented *>held.scratch((<Index>2 << bit_length(count)) * sizeof(Oriented))
-    for row in range(count):
-        loop.items[row].row = row
-    if count:
-        with nogil:
-            loop.build(1, 0, count)
-    return loop.batches(count, 64)
+    return Slivers(points, elements, hub, places).batches(len(elements), 64)
+
+
+def near_oriented(points, few, places, triangles):
+    cdef Slivers loop = Slivers(points, few, np.full(len(few), -1), places)
+    found = _zeros(len(triangles), bool)
+    loop.others, loop.near = elements_of(loop.held, points, triangles), loop.held.flags(found)
+    loop.over(0, len(triangles) if len(few) else 0, 512)
+    return found

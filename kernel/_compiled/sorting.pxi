@@ -14,19 +14,20 @@ cdef inline int bit_length(uint64_t value) noexcept nogil:
     return bits + <int>value
 
 
-cdef inline void sort_few(Keyed *items, Index count) noexcept nogil:
+cdef inline void sort_few(const Keyed *items, Keyed *out, Index count) noexcept nogil:
+    """Or many that are in order. The two may be the same."""
     cdef Index i, j
     cdef Keyed item
-    for i in range(1, count):
+    for i in range(count):
         item, j = items[i], i
-        while j and items[j - 1].key > item.key:
-            items[j] = items[j - 1]
+        while j and out[j - 1].key > item.key:
+            out[j] = out[j - 1]
             j -= 1
-        items[j] = item
+        out[j] = item
 
 
-cdef int deal(Keyed *items, Keyed *spare, Index count, Index *ends) noexcept nogil:
-    """Into buckets by the leading bits in which the keys differ. Returns how many need more sorting."""
+cdef int deal(const Keyed *items, Keyed *dealt, Index count, Index *ends) noexcept nogil:
+    """Into buckets by the leading bits in which the keys differ. Returns how many; 0 if they are in order."""
     cdef uint64_t least = items[0].key, most = least
     cdef Index i, total = 0, size
     cdef bint rising = True
@@ -44,39 +45,41 @@ cdef int deal(Keyed *items, Keyed *spare, Index count, Index *ends) noexcept nog
         size, ends[i] = ends[i], total
         total += size
     for i in range(count):
-        spare[ends[(items[i].key - least) >> shift]] = items[i]
+        dealt[ends[(items[i].key - least) >> shift]] = items[i]
         ends[(items[i].key - least) >> shift] += 1
-    memcpy(items, spare, count * sizeof(Keyed))
-    return buckets if shift else 0
+    return buckets
 
 
-cdef void sort_keyed(Keyed *items, Keyed *spare, Index count) noexcept nogil:
-    """Stable. Each level takes at least four bits, so there are at most 16."""
+cdef void sort_into(Keyed *items, Keyed *spare, Index count, Keyed *out) noexcept nogil:
+    """Stable. `out` is one of the other two. Each level takes at least four bits, so there are at most 16."""
     cdef Index ends[2048]
     cdef Index start = 0
-    cdef int bucket
-    if count < 32:
-        sort_few(items, count)
-        return
-    for bucket in range(deal(items, spare, count, ends)):
+    cdef int bucket, buckets = deal(items, spare, count, ends) if count >= 32 else 0
+    if not buckets:
+        sort_few(items, out, count)
+    for bucket in range(buckets):
         if ends[bucket] - start < 32:
-            sort_few(items + start, ends[bucket] - start)
+            sort_few(spare + start, out + start, ends[bucket] - start)
         else:
-            sort_keyed(items + start, spare + start, ends[bucket] - start)
+            sort_into(spare + start, items + start, ends[bucket] - start, out + start)
         start = ends[bucket]
+
+
+cdef inline void sort_keyed(Keyed *items, Keyed *spare, Index count) noexcept nogil:
+    sort_into(items, spare, count, items)
 
 
 @cython.final
 cdef class Buckets(Loop):
     cdef Keyed *items
-    cdef Keyed *spare
+    cdef Keyed *dealt
     cdef Index ends[2049]
 
     cdef void run(self, Index start, Index stop, int thread) noexcept nogil:
         cdef Index bucket, first
         for bucket in range(start, stop):
             first = self.ends[bucket]
-            sort_keyed(self.items + first, self.spare + first, self.ends[bucket + 1] - first)
+            sort_into(self.dealt + first, self.items + first, self.ends[bucket + 1] - first, self.items + first)
 
 
 cdef int sort_many(Keyed *items, Keyed *spare, Index count) except -1:
@@ -85,7 +88,7 @@ cdef int sort_many(Keyed *items, Keyed *spare, Index count) except -1:
         sort_keyed(items, spare, count)
     else:
         loop = Buckets()
-        loop.items, loop.spare = items, spare
+        loop.items, loop.dealt = items, spare
         loop.over(0, deal(items, spare, count, loop.ends + 1), 16)
     return 0
 
@@ -98,35 +101,59 @@ cdef inline uint64_t float_key(double value) noexcept nogil:
     return ~bits if bits >> 63 else bits | (<uint64_t>1 << 63)
 
 
+cdef enum:
+    MOST_COLUMNS = 8
+
+
+@cython.final
+cdef class Keying(Loop):
+    """Packs some columns of each item's row into its key, the first one highest."""
+
+    cdef Keyed *items
+    cdef const Index *column[MOST_COLUMNS]
+    cdef uint64_t least[MOST_COLUMNS]
+    cdef int width[MOST_COLUMNS]
+    cdef int first, last
+    cdef bint fresh  # then the items are yet to get their rows
+
+    cdef void run(self, Index start, Index stop, int thread) noexcept nogil:
+        cdef Index at, row
+        cdef uint64_t key
+        cdef int k
+        for at in range(start, stop):
+            row, key = at if self.fresh else self.items[at].row, 0
+            for k in range(self.first, self.last):
+                key = (key << self.width[k] if self.width[k] < 64 else 0) | (<uint64_t>self.column[k][row] - self.least[k])
+            self.items[at].key, self.items[at].row = key, row
+
+
 cdef tuple sorted_rows(tuple columns, bint with_heads):
     """The order, and which of its rows differ from the one before. None for what it cannot sort."""
     cdef Held held = Held()
-    cdef Index count = len(columns[0]), row
-    cdef uint64_t *words = <uint64_t *>held.scratch(8 * count)
-    cdef Keyed *items = <Keyed *>held.scratch(2 * count * sizeof(Keyed))
-    cdef uint64_t least, most
-    cdef int used = 0, width
-    cdef bint several = False
-    for row in range(count):
-        items[row].key, items[row].row = 0, row
-    # The last columns first, as many at a time as fit in a key.
-    for column in reversed(columns):
-        if not read_keys(column, words, count):
+    cdef Keying keys = Keying()
+    cdef Index row, least, most, count = len(columns[0])
+    cdef int k, used, width = len(columns)
+    if width > MOST_COLUMNS:
+        return None
+    for k in range(width):
+        column = as_integers(columns[k]) if columns[k].shape == (count,) else None
+        if column is None:
             return None
-        least, most = ~<uint64_t>0, 0
+        keys.column[k] = held.indices(column)
+        least = most = keys.column[k][0] if count else 0
         for row in range(count):
-            least, most = min(least, words[row]), max(most, words[row])
-        width = bit_length(most - least) if count else 0
-        if used + width > 64:
-            sort_many(items, items + count, count)
-            used, several = 0, True
-            for row in range(count):
-                items[row].key = 0
-        if width:
-            for row in range(count):
-                items[row].key |= (words[items[row].row] - least) << used
-        used += width
-    sort_many(items, items + count, count)
+            least, most = min(least, keys.column[k][row]), max(most, keys.column[k][row])
+        keys.least[k], keys.width[k] = least, bit_length(<uint64_t>most - <uint64_t>least)
+    cdef Keyed *items = <Keyed *>held.scratch(2 * count * sizeof(Keyed))
+    keys.items, keys.first, keys.fresh = items, width, True
+    while keys.first:  # the last columns first, as many at a time as fit in a key
+        keys.last, used = keys.first, 0
+        while keys.first and used + keys.width[keys.first - 1] <= 64:
+            keys.first -= 1
+            used += keys.width[keys.first]
+        keys.over(0, count, 16_384)
+        sort_many(items, items + count, count)
+        keys.fresh = False
 
     order, heads = _empty(count, INDEX), _empty(count * with_heads, bool)
     cdef Index *ordered = held.indices(order)
@@ -135,34 +162,25 @@ cdef tuple sorted_rows(tuple columns, bint with_heads):
         ordered[row] = items[row].row
     for row in range(count * with_heads):
         head[row] = row == 0 or items[row].key != items[row - 1].key
-    for column in columns if with_heads and several else ():
-        read_keys(column, words, count)
-        for row in range(1, count):
-            head[row] |= words[ordered[row]] != words[ordered[row - 1]]
+        for k in range(width if head[row] else keys.last, width):
+            head[row] |= keys.column[k][ordered[row]] != keys.column[k][ordered[row - 1]]
     return order, heads
 
 
-cdef int read_keys(column, uint64_t *words, Index count) except -1:
-    """Returns whether it is a column of integers, flags, or floats with no NaN."""
-    cdef Held held = Held()
-    cdef Index row
-    cdef Index *integers
-    cdef double *floats
-    if column.shape != (count,):
-        return False
-    if column.dtype.kind in "ib":
-        integers = held.indices(column)
-        for row in range(count):
-            words[row] = <uint64_t>integers[row] ^ (<uint64_t>1 << 63)
-        return True
+cdef object as_integers(column):
+    """In the same order. None unless it is of integers, flags, or floats with no NaN."""
     if column.dtype.kind != "f":
-        return False
-    floats = held.floats(column)
-    for row in range(count):
-        if floats[row] != floats[row]:
-            return False
-        words[row] = float_key(floats[row])
-    return True
+        return column if column.dtype.kind in "ib" else None
+    cdef Held held = Held()
+    found = _empty(len(column), INDEX)
+    cdef const double *value = held.floats(column)
+    cdef uint64_t *key = <uint64_t *>held.indices(found)
+    cdef Index row
+    for row in range(len(column)):
+        if value[row] != value[row]:
+            return None
+        key[row] = float_key(value[row]) ^ (<uint64_t>1 << 63)
+    return found
 
 
 def sort_rows(*columns):

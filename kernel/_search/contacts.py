@@ -23,7 +23,6 @@ from .sliver_tree import near_slivers
 
 MOST_CONTACTS = 1_000_000  # and two more for each face
 
-_FEW_CHANGED = 512  # faces, for which a pass over all others each is quicker than a tree of those
 _CROWDING = 100  # faces in each one's upright box, which shows that they are slanted slivers
 _NEXT = [1, 2, 0]
 _APART, _CROSSING, _TOUCHING, _OVERLAPPING = range(4)
@@ -64,7 +63,7 @@ def find_contacts(surface: Surface, changed: Mask | None = None) -> Contacts:
     vertices, faces, near = surface.vertices, surface.faces, None
     if changed.mean() < 0.5:
         near = np.flatnonzero(near_any(vertices, faces[changed], vertices, faces))
-        if changed.sum() <= _FEW_CHANGED and len(near) > _CROWDING * changed.sum():
+        if len(near) > _CROWDING * changed.sum():
             near = near[near_slivers(vertices, faces[changed], faces[near])]
     return _among(surface, near, -changed.view(np.int8))
 

@@ -5,6 +5,7 @@ from functools import reduce
 import numpy as np
 
 from .._columns import columns_of, cross, inner
+from .._compiled import compiled
 from .._exact.predicates import ROUNDOFF
 from ..arrays import FloatArray, IndexArray, Mask
 
@@ -28,6 +29,7 @@ def clearly_apart(vertices: FloatArray, a: IndexArray, b: IndexArray) -> Mask:
     return _parted(vertices, a, b, _ACROSS_FACES, None, _FEW)
 
 
+@compiled
 def farther_than(margin: FloatArray, vertices: FloatArray, a: IndexArray, b: IndexArray) -> Mask:
     """The same, by more than a margin. No exact test follows, so more directions are tried."""
     return _parted(vertices, a, b, _ACROSS_FACES + _ACROSS_EDGES, margin, 1)

@@ -14,6 +14,7 @@ LEAST_SPOKES = 32  # elements at a point, for them to be kept together as a fan
 # Each box grows by this share of its reach from the origin. Its frame, its extents and the test
 # below are each good to a few roundoffs of that, and a constructed point to one.
 _SLACK = 2.0**-42
+_FEW = 512  # boxes, for which a pass over all elements each is quicker than a tree of those
 _ASKEW = np.array([0.61, 0.53, 0.59])
 
 
@@ -52,8 +53,18 @@ class _OrientedBoxes:
         return met & ((self.hub != other.hub) | (self.hub < 0))
 
 
-def near_slivers(points: FloatArray, few: IndexArray, elements: IndexArray) -> Mask:
-    """The elements that do not lie wholly beyond one side of each oriented box of a `few` others."""
+def near_slivers(points: FloatArray, few: IndexArray, triangles: IndexArray) -> Mask:
+    """The triangles that may meet one of a `few` others."""
+    return _near_oriented(points, few, _places(points, few, np.full(len(few), -1)), triangles)
+
+
+@compiled
+def _near_oriented(
+    points: FloatArray, few: IndexArray, places: FloatArray, elements: IndexArray
+) -> Mask:
+    """Leaves out some or all of those that lie wholly beyond one side of each one's oriented box."""
+    if len(few) > _FEW:
+        return np.ones(len(elements), bool)
     boxes, near = _fit(points[few], np.full(len(few), -1)), np.zeros(len(elements), bool)
     columns, corners = np.ascontiguousarray(points.T), np.ascontiguousarray(elements.T)
     slack = _SLACK * abs(points).max()
