@@ -6,6 +6,7 @@ from pathlib import Path
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.command.build_py import build_py
 
 # The error bounds, and the same bits on both paths, need every operation rounded by itself.
 _EXACT = {
@@ -32,6 +33,13 @@ class BuildCore(build_ext):
         super().build_extension(extension)
 
 
+class BuildModules(build_py):
+    """The package's folder is the repository's root, but this file is no part of the package."""
+
+    def find_package_modules(self, package: str, folder: str) -> list[tuple[str, str, str]]:
+        return [x for x in super().find_package_modules(package, folder) if x[1] != "setup"]
+
+
 core = Extension(
     "exact_repair.kernel._compiled._core",
     ["kernel/_compiled/_core.pyx"],
@@ -43,6 +51,6 @@ core = Extension(
 plain = os.environ.get("EXACT_REPAIR_PLAIN", "0") not in ("", "0")
 setup(
     ext_modules=[] if plain else [core],
-    cmdclass={"build_ext": BuildCore},
+    cmdclass={"build_ext": BuildCore, "build_py": BuildModules},
     options={"bdist_wheel": {"py_limited_api": "cp311"}} if _STABLE_ABI and not plain else {},
 )

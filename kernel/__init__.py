@@ -3,6 +3,7 @@
 A mesh is `vertices` (n, 3) and `triangles` (m, 3), as anything that numpy can convert.
 """
 
+from ._compiled import PATH_IN_USE, THREADS
 from ._errors import MeshError, RepairError
 from ._interface.arguments import CREASE_ANGLE
 from ._interface.results import (
@@ -34,8 +35,10 @@ __all__ = [
     "DEFECT_KINDS",
     "FORBIDDEN_IN_SURFACE",
     "LARGEST_SET",
+    "PATH_IN_USE",
     "ROLES",
     "SURFACE_KINDS",
+    "THREADS",
     "BooleanReport",
     "BooleanResult",
     "CheckReport",

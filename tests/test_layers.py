@@ -26,7 +26,7 @@ LAYERS = [
     "kernel._interface",
     "kernel._operations",
     "kernel kernel.mesh",
-    "addon.options addon.wording addon.data",
+    "addon.about addon.options addon.wording addon.data",
     "addon.repairing addon.data.carrying",
     "addon.formats addon.blender.transfer",
     "addon.exporting",
@@ -71,6 +71,8 @@ def may_import(module, name):
     top, *rest = name.split(".")
     if top in BLENDER:  # the command asks only whether Blender is there
         return module.startswith(("addon.blender", "addon.command.opening"))
+    if top in ("dask", "distributed"):
+        return module in ("addon.command.batch.cluster", "addon.command.batch.on_cluster")
     if top not in ("kernel", "addon"):
         return top in ALWAYS_THERE
     if top == "kernel" and module.startswith("addon"):

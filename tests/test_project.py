@@ -1,19 +1,23 @@
 """The project as a whole: its manual, and its packages outside the checkout."""
 
+import json
 import os
 import re
 import shutil
 import subprocess
 import sys
 import tomllib
+import zipfile
 from pathlib import Path
 
-import bpy
 import files
 import pytest
 import shapes
 
+from exact_repair.addon.about import VERSION
+
 ROOT = Path(__file__).parents[1]
+CAN_COMPILE = bool(shutil.which("cc") or os.environ.get("EXACT_REPAIR_REQUIRE_CORE"))
 
 
 def test_the_wheel_and_the_extension_have_one_version():
@@ -21,7 +25,7 @@ def test_the_wheel_and_the_extension_have_one_version():
         tomllib.loads((ROOT / name).read_text())
         for name in ("pyproject.toml", "blender_manifest.toml")
     )
-    assert project["project"]["version"] == extension["version"]
+    assert project["project"]["version"] == extension["version"] == VERSION
 
 
 def sources_in(folder):
@@ -42,7 +46,9 @@ def source(tmp_path_factory):
     """A repository with the working tree's files, in a folder that is no Python name."""
     folder = tmp_path_factory.mktemp("clone") / "exact-repair"
     shutil.copytree(
-        ROOT, folder, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__")
+        ROOT,
+        folder,
+        ignore=shutil.ignore_patterns(".*", "build", "dist", "*.so", "*.egg-info", "__pycache__"),
     )
     run("git", "init", "-q", folder)
     run("git", "add", ".", cwd=folder)
@@ -61,19 +67,28 @@ def source(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def with_extension(source, tmp_path_factory):
-    """Runs a script in a new Blender, in which the zip is installed. Returns what it printed."""
-    folder = tmp_path_factory.mktemp("extension")
-    builder = Path(bpy.utils.system_resource("SCRIPTS"), "addons_core/bl_pkg/cli/blender_ext.py")
-    archive = folder / "exact_repair.zip"
-    run(sys.executable, builder, "build", "--source-dir", source, "--output-filepath", archive)
-    run(sys.executable, builder, "validate", archive)
-    install = (
+def release(source, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist")
+    run(
+        sys.executable,
+        source / "release/build.py",
+        "--out",
+        folder,
+        *["--plain"] * (not CAN_COMPILE),
+    )
+    return folder
+
+
+@pytest.fixture(scope="module")
+def with_extension(release):
+    """Runs a script in a new Blender, in which the plain zip is installed. Returns what it printed."""
+    archive = release / f"extensions/exact_repair-{VERSION}.zip"
+    from_zip = (
         f"bpy.ops.extensions.package_install_files(filepath={str(archive)!r}, "
         f"repo='user_default', enable_on_install=True)"
     )
 
-    def run_script(script, cwd):
+    def run_script(script, cwd, install=from_zip):
         environment = os.environ | {"BLENDER_USER_RESOURCES": str(cwd / "user")}
         leave = "import os, sys; sys.stdout.flush(); os._exit(0)"  # bpy can hang on exit
         return run(
@@ -85,6 +100,46 @@ def with_extension(source, tmp_path_factory):
         )
 
     return run_script
+
+
+def test_the_plain_zip_has_python_only(release):
+    names = zipfile.ZipFile(release / f"extensions/exact_repair-{VERSION}.zip").namelist()
+    assert {Path(name).suffix for name in names} == {
+        "",
+        ".py",
+        ".css",
+        ".js",
+        ".md",
+        ".toml",
+        ".typed",
+    }
+    assert "setup.py" not in names
+
+
+@pytest.mark.parametrize(
+    ("folder", "path"), [("extensions", "plain Python"), ("extensions-compiled", "compiled core")]
+)
+def test_blender_installs_from_each_repository(release, with_extension, tmp_path, folder, path):
+    if not (CAN_COMPILE or "plain" in path):
+        pytest.skip("there is no C compiler")
+    index = release / folder / "index.json"
+    assert [row["version"] for row in json.loads(index.read_text())["data"]] == [VERSION]
+    install = f"""
+repos = bpy.context.preferences.extensions.repos
+for other in repos:  # so that only ours is asked, which is a file
+    other.enabled = False
+bpy.context.preferences.system.use_online_access = True
+repos.new(name="Ours", module="ours", remote_url={index.as_uri()!r})
+bpy.ops.extensions.repo_sync(repo_index=len(repos) - 1)
+bpy.ops.extensions.package_install(repo_index=len(repos) - 1, pkg_id="exact_repair")
+"""
+    script = """
+from bl_ext.ours.exact_repair import kernel
+print(kernel.PATH_IN_USE, bpy.ops.exact_repair.check())
+print(type(bpy.context.preferences.addons["bl_ext.ours.exact_repair"].preferences).__name__)
+"""
+    printed = with_extension(script, tmp_path, install)
+    assert re.search(f"{path}.*FINISHED.*\nExactRepairPreferences", printed)
 
 
 def test_the_installed_zip_checks_and_repairs(with_extension, tmp_path):
@@ -128,19 +183,20 @@ print("surfaces", [row.kind for row in bpy.context.object.data.exact_repair.surf
     assert "surfaces ['cylinder', 'plane', 'plane']" in printed
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_the_pip_package_runs_outside_the_checkout(source, tmp_path, origin):
-    pip, what = [sys.executable, "-m", "pip"], f"git+{source.as_uri()}"
-    if origin == "wheel":
-        run(*pip, "wheel", "--no-deps", "-w", tmp_path, source)
-        (what,) = tmp_path.glob("*.whl")
-    run(*pip, "install", "--no-deps", "--target", tmp_path / "site", what)
-    ours = {
-        path for path in sources_in(source) if path.parts[0] not in ("tests", "assets", "build")
-    }
+@pytest.mark.parametrize("origin", ["wheel", "git, with no compiler"])
+def test_the_pip_package_runs_outside_the_checkout(source, release, tmp_path, origin):
+    wheels = sorted((release / "python").glob("*.whl"))  # the one with the core is first
+    what = wheels[0] if origin == "wheel" else f"git+{source.as_uri()}"
+    pip = sys.executable, "-m", "pip", "install", "--no-deps", "--target", tmp_path / "site"
+    run(*pip, what, env=os.environ | {"CC": "no-such-compiler", "EXACT_REPAIR_REQUIRE_CORE": ""})
+    ours = {x for x in sources_in(source) if x.parts[0] in ("kernel", "addon", "__init__.py")}
     assert sources_in(tmp_path / "site/exact_repair") == ours
     how = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
     command = tmp_path / "site/bin/exact-repair"
+    path = "compiled core" if origin == "wheel" and CAN_COMPILE else "plain Python)"
+    assert run(command, "--version", **how).startswith(f"Exact Repair {VERSION} ({path}")
+    forced = how | {"env": how["env"] | {"EXACT_REPAIR_PLAIN": "1"}}
+    assert "plain Python, since" in run(command, "--version", **forced)
     run(
         command,
         "repair",

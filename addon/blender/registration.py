@@ -35,6 +35,7 @@ from .ui.overview_panels import (
     EXACT_REPAIR_PT_measures,
     EXACT_REPAIR_UL_objects,
 )
+from .ui.preferences import ExactRepairPreferences
 from .ui.print_panel import EXACT_REPAIR_PT_print
 from .ui.tool_panels import (
     EXACT_REPAIR_PT_boolean,
@@ -45,6 +46,7 @@ from .ui.tool_panels import (
 )
 
 _CLASSES = (
+    ExactRepairPreferences,
     ExactRepairSettings,
     ExactRepairView,
     ExactRepairRegion,

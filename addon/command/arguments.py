@@ -2,9 +2,11 @@
 
 import argparse
 import math
+import re
 from typing import Any
 
 from ...kernel import LARGEST_SET
+from ..about import DESCRIPTION
 from ..formats.registry import FORMATS
 from ..options import (
     CHOICES,
@@ -91,6 +93,15 @@ def _count(word: str) -> int:
     return int(word)
 
 
+def _size(word: str) -> int:
+    """In bytes, from such as 500M or 1.5GB."""
+    found = re.fullmatch(r"(\d{1,15}\.?\d*) ?(?:([KMGT])I?B?|B?)", word.upper())
+    size = int(float(found[1]) * 1024 ** " KMGT".index(found[2] or " ")) if found else 0
+    if size < 2**20:
+        raise argparse.ArgumentTypeError(f"{word!r} is not a size such as 500M or 4G")
+    return size
+
+
 _LENGTH, _VECTOR = (
     {"type": _length, "metavar": "LENGTH"},
     {"type": _number, "nargs": 3, "metavar": ("X", "Y", "Z")},
@@ -128,6 +139,7 @@ def make_parser(program: str) -> argparse.ArgumentParser:
         epilog=_EXIT_CODES,
         allow_abbrev=False,
     )
+    parser.add_argument("--version", action="version", version=DESCRIPTION.replace("%", "%%"))
     commands = parser.add_subparsers(dest="command", required=True)
     for name, (meaning, options) in COMMANDS.items():
         sub = commands.add_parser(
@@ -206,7 +218,7 @@ def _add_batch(sub: argparse.ArgumentParser) -> None:
         type=_count,
         default=1,
         metavar="N",
-        help="Files to work on at once (default: 1)",
+        help="Files to work on at once on this machine (default: 1)",
     )
     batch.add_argument(
         "--timeout",
@@ -214,6 +226,23 @@ def _add_batch(sub: argparse.ArgumentParser) -> None:
         default=math.inf,
         metavar="SECONDS",
         help="Give up on a file after this long",
+    )
+    batch.add_argument(
+        "--memory",
+        type=_size,
+        default=0,
+        metavar="SIZE",
+        help="Give up on a file that needs more memory, such as 4G",
+    )
+    batch.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Run on this Dask cluster, which must be trusted and share the files",
+    )
+    batch.add_argument(
+        "--log",
+        metavar="PATH",
+        help="Append each file's record to this JSON Lines file, and go on from what it holds",
     )
     batch.add_argument(
         "--json",

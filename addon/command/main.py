@@ -1,18 +1,21 @@
 """The command from start to end: plan, work, report."""
 
-import signal
 import sys
 from argparse import Namespace
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
 from .arguments import make_parser
 from .batch import paths, staging
+from .batch.journal import Journal
 from .batch.planning import make_orders, options_of
-from .batch.pool import WORKER_FLAG, run_orders
-from .records import STATUSES, Order, Record
-from .reports import json_and_html
-from .reports.console import Console, plain, say, summary
+from .batch.running import Batch
+from .batch.worker_process import WORKER_FLAG
+from .records import STATUSES, BatchError, Limits, Order, Record
+from .reports.console import Console, plain, say, summary, tally
+from .reports.json_report import as_json
+from .reports.page import as_html
 
 INTERRUPTED = 130
 
@@ -26,65 +29,50 @@ def main(arguments: list[str] | None = None, program: str = "exact-repair") -> i
         return serve()
     try:
         call = make_parser(program).parse_args(arguments)
-        orders, settled = make_orders(call)
+        return _run(call, *make_orders(call), program)
     except SystemExit as stop:
         return int(stop.code or 0)
-    except paths.UsageError as error:
-        say(f"{program}: error: {plain(str(error))}", sys.stderr)
-        return 2
+    except (paths.UsageError, BatchError) as error:
+        return _refused(program, error)
     except KeyboardInterrupt:
         return INTERRUPTED
+
+
+def _refused(program: str, error: Exception) -> int:
+    say(f"{program}: error: {plain(str(error))}", sys.stderr)
+    return 2
+
+
+def _run(call: Namespace, orders: list[Order], settled: dict[int, Record], program: str) -> int:
     stream = sys.stderr if call.json == "-" else sys.stdout
-    console, done = Console(len(orders), stream), dict(settled)
-    interrupted = _work(call, orders, done, console)
-    records = [
-        done.get(index) or Record(order.input, "stopped") for index, order in enumerate(orders)
-    ]
-    if len(records) > 1 or interrupted:
-        say(summary(records), stream)
-    code = max(_report(call, records), *(STATUSES[record.status] for record in records))
-    return INTERRUPTED if interrupted else code
+    with closing(Journal(orders, Limits(call.timeout, call.memory), call.log)) as records:
+        batch = Batch(call, orders, records, Console(len(orders), stream))
+        try:
+            code = INTERRUPTED if batch.run(settled) else 0
+        except BatchError as error:
+            if not batch.has_begun:
+                raise
+            code = _refused(program, error)
+        counts = tally(records)
+        if len(records) > 1 or code:
+            say(summary(counts), stream)
+        return max(code, _report(call, counts, records), *map(STATUSES.__getitem__, counts))
 
 
-def _work(call: Namespace, orders: list[Order], done: dict[int, Record], console: Console) -> bool:
-    """Fills `done`. Returns whether it was told to stop, which it does between two steps."""
-    stops: list[int] = []
-    handlers = {
-        number: signal.signal(number, lambda n, _: stops.append(n))
-        for number in {signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGINT)}
-    }
-    try:
-        for earlier in done.values():
-            console.show(earlier)
-        waiting = {index: order for index, order in enumerate(orders) if index not in done}
-        with closing(run_orders(waiting, call.jobs, call.timeout)) as steps:
-            for finished in steps:
-                done |= finished
-                for record in finished.values():
-                    console.show(record)
-                console.tick()
-                if stops:
-                    break
-    finally:
-        console.clear()
-        for number, handler in handlers.items():
-            signal.signal(number, handler or signal.SIG_DFL)
-    return bool(stops)
-
-
-def _report(call: Namespace, records: list[Record]) -> int:
+def _report(call: Namespace, counts: dict[str, int], records: Sequence[Record]) -> int:
     pages = {}
     if call.json:
-        pages[call.json] = json_and_html.as_json(call.command, options_of(call), records)
+        pages[call.json] = as_json(call.command, options_of(call), counts, records)
     if call.html:
-        pages[call.html] = json_and_html.as_html(call.command, records)
+        pages[call.html] = as_html(call.command, counts, records)
     code = 0
-    for name, content in pages.items():
+    for name, pieces in pages.items():
         try:
             if name == "-":
-                say(content, sys.stdout)
+                for piece in pieces:
+                    say(piece, sys.stdout, end="")
             else:
-                staging.write_whole(Path(name), (content + "\n").encode())
+                staging.write_whole(Path(name), map(str.encode, pieces))
         except OSError as error:
             say(plain(f"{name}: unwritable: {error.strerror}"), sys.stderr)
             code = 2

@@ -13,29 +13,28 @@ PLAIN_VARIABLE, THREADS_VARIABLE = "EXACT_REPAIR_PLAIN", "EXACT_REPAIR_THREADS"
 _Twin = TypeVar("_Twin", bound=Callable[..., Any])
 
 
-def available_cores() -> int:
-    own = getattr(os, "sched_getaffinity", None)
+def _wanted_threads() -> int:
+    wanted, own = os.environ.get(THREADS_VARIABLE, ""), getattr(os, "sched_getaffinity", None)
+    if wanted.isdecimal() and int(wanted):
+        return int(wanted)
     return len(own(0)) if own else os.cpu_count() or 1
 
 
-def _load() -> tuple[Any, str]:
-    """The core or None, and words for which it is."""
+def _load() -> tuple[Any, int, str]:
+    """The core or None, its threads, and words for which it is."""
     if os.environ.get(PLAIN_VARIABLE, "0") not in ("", "0"):
-        return None, f"plain Python, since {PLAIN_VARIABLE} is set"
+        return None, 1, f"plain Python, since {PLAIN_VARIABLE} is set"
     try:
         found = import_module("._core", __package__)
     except ModuleNotFoundError:
-        return None, "plain Python"
+        return None, 1, "plain Python"
     except ImportError as error:
-        return None, f"plain Python, since the compiled core cannot be loaded: {error}"
-    wanted = os.environ.get(THREADS_VARIABLE, "")
-    threads = found.use_threads(
-        int(wanted) if wanted.isdecimal() and int(wanted) else available_cores()
-    )
-    return found, f"compiled core, {threads} thread{'s' * (threads > 1)}"
+        return None, 1, f"plain Python, since the compiled core cannot be loaded: {error}"
+    threads = found.use_threads(min(_wanted_threads(), 2**30))
+    return found, threads, f"compiled core, {threads} thread{'s' * (threads > 1)}"
 
 
-core, PATH_IN_USE = _load()
+core, THREADS, PATH_IN_USE = _load()
 
 
 def compiled(plain: _Twin) -> _Twin:

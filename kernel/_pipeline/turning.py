@@ -62,7 +62,7 @@ def _shells_to_turn(spaces: Spaces, shell: IndexArray, inverted: Mask, doubted: 
     part = np.zeros(len(own), np.int64)
     part[shell] = spaces.part_of_face
     host = np.bincount(part, own * ~inverted)[part]
-    lining = np.where(inverted & (own < host), own / np.maximum(host, 1e-300), 0)
+    lining = np.divide(own, host, out=np.zeros(len(own)), where=inverted & (own < host))
     exposed = ~nearly_all(
         nesting[inner] > weight[cells.cover_face], np.clip(lining / 2, CRUMB_SHARE, _MOST_POKING)
     )

@@ -50,6 +50,12 @@ def ours(a, b, operation):
     return lambda: kernel.boolean([a, b], operation), lambda done: (done.vertices, done.triangles)
 
 
+def ours_unproved(a, b, operation):
+    """With operands that this process has not seen, so that they are checked first."""
+    tools.part("kernel._pipeline.proofs")._LATEST.clear()
+    return ours(a, b, operation)
+
+
 def blender_exact(a, b, operation):
     """The evaluation of a Boolean modifier."""
     bpy = tools.empty_blender()
@@ -134,7 +140,7 @@ def pairs(call):
         [],
     )
     for line, a, b, rng in posed_pairs(call):
-        own = _three_results(ours, a, b)
+        own, unproved = (_three_results(tool, a, b) for tool in (ours, ours_unproved))
         halves = kernel.cut(*a, rng.uniform(-0.1, 0.1, 3), rng.normal(size=3))
         halves = [(half.vertices, half.triangles) for half in halves if len(half.triangles)]
         first, second = shapes.volume(*a), shapes.volume(*b)
@@ -151,7 +157,7 @@ def pairs(call):
         )
         for peer in peers:
             if (theirs := tools.apart(_three_results, (peer, a, b), call.limit)) is not None:
-                ratios[peer].extend(own[:, 0] / theirs[:, 0])
+                ratios[peer].extend(np.stack([own[:, 0], unproved[:, 0]], axis=1) / theirs[:, :1])
                 valid[peer.__name__] += theirs[:, 1].sum()
                 line += f"  /{peer.__name__} {own[:, 0].sum() / theirs[:, 0].sum():.2f}"
         print(line, flush=True)
@@ -164,8 +170,9 @@ def pairs(call):
         np.max(errors, axis=0),
     )
     for peer, found in ratios.items():
+        proved, unproved = map(tools.geometric_mean, np.transpose(found))
         print(
-            f"over {peer.__name__}, on {len(found)}: geometric mean {tools.geometric_mean(found):.2f}"
+            f"over {peer.__name__}, on {len(found)}: geometric mean {proved:.2f}; {unproved:.2f} if the operands must be checked"
         )
 
 

@@ -1,17 +1,25 @@
-"""Hidden parts in an assembly of 2,000 parts and a million triangles, beside repair on the tori."""
+"""Hidden parts in an assembly of 2,000 parts and a million triangles, and in any glTF files that are named."""
 
+import sys
 import time
 
 import tools
-import workloads
 
 assemblies, kernel = tools.load("assemblies"), tools.kernel
 
 
-def _best(ajar, options):
-    meshes = [(points.astype("float32"), faces) for points, faces in assemblies.machine(ajar=ajar)]
-    times = []
-    for _ in range(3):
+def _machine(ajar):
+    return [(points.astype("float32"), faces) for points, faces in assemblies.machine(ajar=ajar)]
+
+
+def _scene(path):
+    scene = tools.load("trimesh").load(path, process=False)
+    return [(mesh.vertices.astype("float32"), mesh.faces) for mesh in scene.dump()]
+
+
+def _best(make, argument, options):
+    meshes, times = make(argument), []
+    while len(times) < 3 and sum(times) < 30:
         start = time.perf_counter()
         hidden = kernel.hidden_parts(meshes, **options)
         times.append(time.perf_counter() - start)
@@ -19,19 +27,16 @@ def _best(ajar, options):
 
 
 if __name__ == "__main__":
-    repair = tools.measure(tools.repair, workloads.crossing_tori(1_000_000), 300)["seconds"]
-    print(f"repair on the tori: {repair:.2f} s")
-    for ajar, options in (
-        (0, {}),
-        (0.2, {}),
-        (0.2, {"gap": 0.21}),
-        (0, {"method": "boxes"}),
-        (0, {"method": "boxes", "set_size": 6}),
-        (0, {"method": "spheres"}),
-    ):
-        seconds, hidden, parts, triangles = tools.apart(_best, (ajar, options), 300)
+    cases = {
+        "lid shut": (_machine, 0, {}),
+        "lid ajar": (_machine, 0.2, {}),
+        "lid ajar, with a gap": (_machine, 0.2, {"gap": 0.21}),
+        "boxes": (_machine, 0, {"method": "boxes"}),
+        "spheres": (_machine, 0, {"method": "spheres"}),
+    }
+    for name, case in (cases | {path: (_scene, path, {}) for path in sys.argv[1:]}).items():
+        seconds, hidden, parts, triangles = tools.apart(_best, case, 300)
         print(
-            f"lid {'ajar' if ajar else 'shut'} {options}: {hidden:,} of {parts:,} parts, with "
-            f"{triangles:,} triangles in all; {seconds:.2f} s, {seconds / repair:.3f} of repair",
+            f"{name}: {hidden:,} of {parts:,} parts, with {triangles:,} triangles in all; {seconds:.2f} s",
             flush=True,
         )

@@ -4,14 +4,10 @@ speed.py tori              a million triangles: repair, check and the operator
 speed.py growth            ten times the triangles, for each kind of mesh
 speed.py folder FOLDER     every closed mesh there
 speed.py tangle            how soon input whose crossings explode is refused
-speed.py profile [FOLDER]  the shares of whole-array numpy, Python loops and big integers
+speed.py huge              ten million triangles
 """
 
 import argparse
-import signal
-import time
-import traceback
-from collections import Counter
 from pathlib import Path
 
 import tools
@@ -71,33 +67,9 @@ def folder(call):
         )
 
 
-def profile(call):
-    """By sampling the stack. Float filters within the big integers' files count as big integers."""
-    kinds = {
-        "delaunay.py": "Python loops",
-        "points.py": "big integers",
-        "integers.py": "big integers",
-    }
-    totals, last = Counter(), [0.0]
-
-    def sample(_, frame):
-        names = (Path(one.f_code.co_filename).name for one, _ in traceback.walk_stack(frame))
-        kind = next((kinds[name] for name in names if name in kinds), "whole arrays")
-        totals[kind] += time.perf_counter() - last[0]
-        last[0] = time.perf_counter()
-
-    signal.signal(signal.SIGALRM, sample)
-    tori = [("tori", workloads.crossing_tori(1_000_000))]
-    for _, mesh in tools.closed_meshes(call.folder, call.least, call.skip) if call.folder else tori:
-        last[0] = time.perf_counter()
-        signal.setitimer(signal.ITIMER_REAL, 0.002, 0.002)
-        tools.kernel.repair(*mesh)
-        signal.setitimer(signal.ITIMER_REAL, 0)
-    print(
-        ", ".join(
-            f"{kind} {seconds / totals.total():.0%}" for kind, seconds in totals.most_common()
-        )
-    )
+def huge(call):
+    run = tools.measure(tools.repair, workloads.crossing_tori(10_000_000), call.limit, patience=0)
+    print(f"ten million triangles: {run['seconds']:.1f} s, {run['peak']:.0f} MB; {stages(run)}")
 
 
 def tangle(call):
@@ -115,7 +87,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("what", choices=["tori", "growth", "folder", "profile", "tangle"])
+    parser.add_argument("what", choices=["tori", "growth", "folder", "huge", "tangle"])
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument(
         "--least", type=int, default=5000, help="triangles, for a mesh of the folder to count"
@@ -124,4 +96,5 @@ if __name__ == "__main__":
     parser.add_argument("--peers", nargs="*", default=["libigl", "blender_exact"])
     parser.add_argument("--limit", type=float, default=300, help="seconds for one tool on one mesh")
     arguments = parser.parse_args()
+    print(tools.kernel.PATH_IN_USE)
     globals()[arguments.what](arguments)

@@ -23,6 +23,11 @@ load = importlib.import_module  # the tests' helpers can be found only from here
 shapes = load("shapes")
 
 
+def part(name):
+    """A module of the product."""
+    return load(f"{TESTS.parent.name}.{name}")
+
+
 def repair(vertices, triangles):
     def run():
         marks = []
@@ -171,7 +176,7 @@ def geometric_mean(values):
 
 def closed_meshes(folder, least, skip):
     """Each closed mesh of a folder of .npz files (`vertices`, `triangles`) or of plain mesh files."""
-    registry = importlib.import_module(f"{TESTS.parent.name}.addon.formats.registry")
+    registry = part("addon.formats.registry")
     for path in sorted(folder.iterdir()):
         if path.suffix == ".npz":
             with np.load(path) as arrays:

@@ -27,6 +27,7 @@ def main():
     parser.add_argument("folder", type=Path)
     parser.add_argument("--root", type=Path, default=Path("/"))
     parser.add_argument("--only", nargs="+", default=[], help="Stories, as steps.py names them")
+    parser.add_argument("--script", default="steps.py", help="Or freeze.py")
     call = parser.parse_args()
     inside = call.folder.absolute()
     folder = call.root / inside.relative_to("/")
@@ -57,7 +58,7 @@ def main():
         str(inside / "repaired.glb"),
     ]
     subprocess.run([call.blender, *batch], env=environment, check=True)
-    window = ["--window-geometry", "0", "0", "1600", "1000", "--python", str(inside / "steps.py")]
+    window = ["--window-geometry", "0", "0", "1600", "1000", "--python", str(inside / call.script)]
     run = subprocess.run(
         [call.blender, *window, "--", *call.only],
         env=environment,

@@ -86,7 +86,7 @@ class EXACT_REPAIR_OT_export(KernelOperator):
         problem = self._problem or outcomes[0].details.get("message")
         if not problem:
             try:
-                write_whole(self._path, outcomes[0].arrays["content"].tobytes())
+                write_whole(self._path, [outcomes[0].arrays["content"].tobytes()])
             except OSError as error:
                 problem = f"{self._path} cannot be written: {error.strerror}"
         if problem:

@@ -50,7 +50,8 @@ def _record(order: Order) -> Record:
     target = Path(order.output or order.input)
     outcome = _COMMANDS[order.command](order, Path(order.input), target)
     written = write_output(outcome, outcome.document, order) if outcome.document else Written([])
-    pictures = draw_states(outcome.states) if order.pictures and outcome.states[0] else []
+    wanted = order.wants_pictures(outcome.status, outcome.objects) and outcome.states[0]
+    pictures = draw_states(outcome.states) if wanted else []
     return Record(
         order.input,
         outcome.status,
@@ -61,4 +62,5 @@ def _record(order: Order) -> Record:
         lines=outcome.lines,
         dropped=written.dropped,
         original=written.original,
+        untouched=written.untouched,
     )

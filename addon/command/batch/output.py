@@ -27,6 +27,7 @@ _EXPORTS = 3  # an exporter that moves vertices, as Blender's does for a skin, d
 class Written:
     dropped: list[str]
     original: str | None = None  # the name of the input's copy, beside the output
+    untouched: bool = False
 
 
 def write_output(outcome: Outcome, document: Document, order: Order) -> Written:
@@ -36,7 +37,7 @@ def write_output(outcome: Outcome, document: Document, order: Order) -> Written:
         raise OSError("the input needs this file, so it is not replaced")
     unchanged = outcome.unchanged and document.origin.as_read
     if unchanged and in_place:
-        return Written([])
+        return Written([], untouched=True)
     staged.parent.mkdir(parents=True)
     if unchanged and _copied(source, document.origin.links, staged, target):
         written = Written([])

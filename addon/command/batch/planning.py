@@ -12,6 +12,7 @@ from ..arguments import COMMANDS
 from ..records import Order, Record
 from . import paths, staging
 from .paths import Input, UsageError
+from .worker_process import peak_memory
 
 _COMPANIONS = (
     "bin",
@@ -47,6 +48,12 @@ def make_orders(call: Namespace) -> tuple[list[Order], dict[int, Record]]:
         raise UsageError(
             "--min-wall and --base add material to a solid, so not with --goal surface"
         )
+    if call.log in ("", "-"):
+        raise UsageError("--log needs the name of a file")
+    if call.scheduler is not None and not call.scheduler.strip():
+        raise UsageError("--scheduler needs an address, such as tcp://HOST:8786")
+    if call.memory and call.scheduler is None and not peak_memory(os.getpid()):
+        raise UsageError("--memory works on Linux only")
     call.inputs = paths.expanded(call.inputs)
     inputs = paths.find_inputs(call.inputs, Path(call.output) if call.output else None)
     _check_reports(call, inputs)
@@ -131,14 +138,14 @@ def _by_side(
 
 
 def _check_reports(call: Namespace, inputs: list[Input]) -> None:
-    pages = [Path(name) for name in (call.json, call.html) if name not in (None, "-")]
+    pages = [Path(name) for name in (call.json, call.html, call.log) if name not in (None, "-")]
     for page in pages:
         if (
             kind_of(page) in (*FORMATS, *_COMPANIONS)
             or os.path.isdir(page)
-            or pages.count(page) > 1
+            or [*map(os.path.abspath, pages)].count(os.path.abspath(page)) > 1
         ):
             raise UsageError(
-                f"{page} cannot be a report: it is a folder, a mesh's file or the other report"
+                f"{page} cannot be a report: it is a folder, a mesh's file or another report"
             )
     paths.refuse_inputs(inputs, pages)

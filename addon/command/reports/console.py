@@ -6,6 +6,7 @@ import shutil
 import sys
 import time
 from collections import Counter
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import TextIO
 
@@ -23,10 +24,15 @@ def plain(text: str) -> str:
     )
 
 
-def say(text: str, stream: TextIO) -> None:
+def say(text: str, stream: TextIO, end: str = "\n") -> None:
     encoding = stream.encoding or "utf-8"
     try:
-        print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+        print(
+            text.encode(encoding, "backslashreplace").decode(encoding),
+            file=stream,
+            end=end,
+            flush=True,
+        )
     except OSError as error:
         # The reader has seen enough, and the work goes on. Windows says so with EINVAL.
         if error.errno not in (errno.EPIPE, errno.EINVAL):
@@ -38,14 +44,14 @@ def say(text: str, stream: TextIO) -> None:
             os.dup2(nowhere.fileno(), stream.fileno())
 
 
-def tally(records: list[Record]) -> dict[str, int]:
+def tally(records: Iterable[Record]) -> dict[str, int]:
     counts = Counter(record.status for record in records)
     return {status: counts[status] for status in STATUSES if counts[status]}
 
 
-def summary(records: list[Record]) -> str:
-    return f"{counted(len(records), 'file')}: " + ", ".join(
-        f"{n:,} {s}" for s, n in tally(records).items()
+def summary(counts: dict[str, int]) -> str:
+    return f"{counted(sum(counts.values()), 'file')}: " + ", ".join(
+        f"{n:,} {s}" for s, n in counts.items()
     )
 
 
@@ -65,6 +71,11 @@ class Console:
         failed = record.status in ("unreadable", "unwritable", "failed")
         for text in (line, *(f"  {detail}" for detail in record.losses + record.lines)):
             say(plain(text), sys.stderr if failed else self._stream)
+
+    def note(self, text: str, done: int = 0) -> None:
+        self.clear()
+        self._done += done
+        say(plain(text), self._stream)
 
     def tick(self) -> None:
         if not self._terminal or time.monotonic() - self._drawn < _REDRAW_SECONDS:

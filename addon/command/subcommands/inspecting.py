@@ -1,6 +1,6 @@
 """The defects of a document's parts, and errors that name them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -24,9 +24,11 @@ def naming(part: Part, document: Document) -> Iterator[None]:
         raise kernel.RepairError(f"{named}{error}") from None
 
 
-def inspect(document: Document, path: Path) -> list[MarkedPart]:
+def inspect(
+    document: Document, path: Path, parts: Sequence[Part] | None = None
+) -> list[MarkedPart]:
     marked = []
-    for part in document.parts:
+    for part in document.parts if parts is None else parts:
         with naming(part, document):
             marked.append(
                 MarkedPart(part, kernel.check(*arrays_of(part, path), **precision_of(part)).defects)

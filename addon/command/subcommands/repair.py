@@ -24,12 +24,13 @@ from .outcome import Outcome, row_of
 def repair(order: Order, source: Path, target: Path) -> Outcome:
     wishes = Wishes(order.join, order.with_modifiers, options=_general(order.options))
     document = open_document(source, target, wishes)
-    before = inspect(document, source) if order.pictures else []
+    given = tuple(document.parts)
     try:
         work = repair_parts(document, source, target, order.options, in_scene=order.join)
     except kernel.RepairError as error:
-        return Outcome("failed", str(error), [], [before])
-    return replace(work, states=[before, *work.states])
+        work = Outcome("failed", str(error), [], [])
+    pictured = given if order.wants_pictures(work.status, work.objects) else ()
+    return replace(work, states=[inspect(document, source, pictured), *work.states])
 
 
 def repair_parts(

@@ -1,6 +1,7 @@
 import os
 import shutil
 
+import browsers
 import pytest
 
 
@@ -16,22 +17,5 @@ def browser(tmp_path):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(
             "chromium and chromedriver are not installed"
         )
-    from selenium import webdriver
-
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    quiet = (
-        "disable-gpu disable-quic no-first-run disable-background-networking "
-        "disable-component-update disable-sync"
-    )
-    for flag in [
-        "headless",
-        "window-size=1300,1400",
-        f"user-data-dir={tmp_path / 'profile'}",
-        *quiet.split(),
-    ]:
-        options.add_argument(f"--{flag}")
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        options.add_argument("--no-sandbox")
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as session:
-        yield session
+    with browsers.chromium(tmp_path) as opened:
+        yield opened

@@ -4,8 +4,6 @@ import json
 import os
 import pty
 import signal
-import subprocess
-import sys
 import time
 from pathlib import Path
 
@@ -13,17 +11,7 @@ import files
 import oracle
 import pytest
 import shapes
-
-import exact_repair
-
-ROOT = Path(exact_repair.__file__).parent
-START = (
-    f"import sys; sys.path.insert(0, {str(ROOT.parent)!r}); import importlib; "
-    f"sys.exit(importlib.import_module({ROOT.name + '.addon.command.main'!r}).main())"
-)
-SLOW = files.binary_stl(
-    shapes.joined(*(shapes.turned(shapes.torus(160, 80), (1, 2, 3), k / 2) for k in range(4)))
-)
+from processes import run, slow_stl, start, statuses, tree
 
 
 @pytest.fixture(autouse=True)
@@ -31,31 +19,6 @@ def folder(in_an_empty_folder):
     files.save(Path("in/pair.obj"), files.obj())
     files.save(Path("in/deep/er/good.stl"), files.binary_stl(shapes.box()))
     files.save(Path("in/notes.txt"), "not a mesh")
-
-
-def start(*words, **how):
-    how = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | how
-    return subprocess.Popen([sys.executable, "-c", START, *words], **how)
-
-
-def run(*words):
-    process = start(*words)
-    out, err = process.communicate(timeout=200)
-    assert "Traceback" not in err
-    return process.returncode, out, err
-
-
-def tree(top="out"):
-    return sorted(
-        path.relative_to(top).as_posix() for path in Path(top).rglob("*") if path.is_file()
-    )
-
-
-def statuses(path="report.json"):
-    return {
-        Path(row["input"]).name: row["status"]
-        for row in json.loads(Path(path).read_text())["files"]
-    }
 
 
 def busy_worker(process):
@@ -220,7 +183,7 @@ def test_a_time_out_costs_that_file():
 
 
 def test_a_killed_worker_costs_its_file_only():
-    files.save(Path("in/slow.stl"), SLOW)
+    files.save(Path("in/slow.stl"), slow_stl())
     process = start("repair", "in", "-o", "out", "--json", "report.json")
     os.kill(busy_worker(process), signal.SIGKILL)
     assert "killed by signal 9" in process.communicate(timeout=60)[1]
@@ -230,7 +193,7 @@ def test_a_killed_worker_costs_its_file_only():
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
 def test_ctrl_c_stops_cleanly(how):
-    files.save(Path("in/slow.stl"), SLOW)
+    files.save(Path("in/slow.stl"), slow_stl())
     process = start("repair", "in", "-o", "out", "--json", "report.json")
     worker = busy_worker(process)
     process.send_signal(how)
@@ -244,7 +207,7 @@ def test_ctrl_c_stops_cleanly(how):
 
 
 def test_a_killed_run_leaves_only_whole_outputs_and_the_next_one_finishes():
-    files.save(Path("in/slow.stl"), SLOW)
+    files.save(Path("in/slow.stl"), slow_stl())
     process = start("repair", "in", "-o", "out")
     worker = busy_worker(process)
     while not list(Path("out").glob(".*/slow.stl")):
