@@ -11,6 +11,7 @@ import numpy as np
 
 from .._mesh.grids import Grid, samples
 from .._mesh.measures import areas, sides, spacing
+from .._mesh.surface import position_hashes
 from .._mesh.topology import Edges, next_corner
 from .._search.surface_tree import SurfaceTree
 from ..arrays import (
@@ -19,6 +20,7 @@ from ..arrays import (
     Mask,
     dot,
     group_rows,
+    least_in_groups,
     lengths,
     look_up,
     mask_of,
@@ -133,12 +135,13 @@ def _are_edges(tree: SurfaceTree, thin: Places, centres: FloatArray, thickness: 
     """`centres` are of balls that touch the surface where it is thick. One place stands for its like."""
     grid = Grid.around(tree.vertices, max(_STEP * thickness, _finest_cell(tree)), 8)
     tapers, way = _tapers(tree, thin), np.rint(1.5 * thin.normal).astype(np.int64) @ [25, 5, 1]
-    first, like = group_rows(*grid.index(thin.middle).T, way, tapers, thin.on_face)
+    like = group_rows(*grid.index(thin.middle).T, way, tapers, thin.on_face)[1]
+    first = _standing_for(like, thin.middle)
     thin, tapers = thin.only(first), tapers[first]
     middle, across = thin.middle, tree.normals[thin.opposite]
 
     centres = centres[_are_near(centres, middle, Grid(grid.origin, 2 * grid.cell))]
-    centres = centres[group_rows(*grid.index(centres).T)[0]]
+    centres = centres[_standing_for(group_rows(*grid.index(centres).T)[1], centres)]
     widening = -(thin.normal + across)[tapers]  # as long as twice the sine of half the angle
     wider = widening * ((thickness - thin.depth[tapers]) / dot(widening, widening))[:, None]
     centres = _fitted(tree, np.concatenate([centres, middle[tapers] + wider]), thickness / 2)
@@ -157,6 +160,11 @@ def _are_edges(tree: SurfaceTree, thin: Places, centres: FloatArray, thickness: 
         rows = np.flatnonzero(able & ~ends)
         ends[rows] = tree.exits(middle[rows], unit(onward[rows]), room[rows]).triangle >= 0
     return ends[like]
+
+
+def _standing_for(group: IndexArray, points: FloatArray) -> IndexArray:
+    """One of each group, by its position, so that the order of the triangles does not matter."""
+    return least_in_groups(group, position_hashes(points))
 
 
 def _finest_cell(tree: SurfaceTree) -> float:

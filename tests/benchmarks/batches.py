@@ -67,7 +67,8 @@ def small_files(count):
         scheduler = cpu_seconds(cluster.scheduler.pid) - before
     print(f"cluster: {far[0]:.1f} s, {far[0] / local[0]:.2f} of local, client {far[2]:.0f} MB")
     print(
-        f"processor time a file: client {1e3 * far[1] / count:.2f} ms, scheduler {1e3 * scheduler / count:.2f} ms"
+        f"processor time a file: client {1e3 * far[1] / count:.2f} ms, "
+        f"scheduler {1e3 * scheduler / count:.2f} ms"
     )
     names = os.listdir("local")
     print(

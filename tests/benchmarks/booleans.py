@@ -172,7 +172,8 @@ def pairs(call):
     for peer, found in ratios.items():
         proved, unproved = map(tools.geometric_mean, np.transpose(found))
         print(
-            f"over {peer.__name__}, on {len(found)}: geometric mean {proved:.2f}; {unproved:.2f} if the operands must be checked"
+            f"over {peer.__name__}, on {len(found)}: geometric mean {proved:.2f}; "
+            f"{unproved:.2f} if the operands must be checked"
         )
 
 

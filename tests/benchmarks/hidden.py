@@ -1,4 +1,4 @@
-"""Hidden parts in an assembly of 2,000 parts and a million triangles, and in any glTF files that are named."""
+"""Hidden parts in an assembly of 2,000 parts and a million triangles, and in named glTF files."""
 
 import sys
 import time

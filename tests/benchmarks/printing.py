@@ -39,7 +39,8 @@ def hollow(solid, size):
     kept = as_set(made.vertices, made.triangles[made.source >= 0]) == as_set(*solid)
     return (
         made,
-        f"{np.mean(abs(depth[: len(points)] - 1) < 0.05):.2%} within 5%, least {depth.min():.3f}, outside kept: {kept}",
+        f"{np.mean(abs(depth[: len(points)] - 1) < 0.05):.2%} within 5%, "
+        f"least {depth.min():.3f}, outside kept: {kept}",
     )
 
 
@@ -104,7 +105,8 @@ def speed(_):
         runs = [tools.measure(tool, mesh, 300) for tool in (tools.check, thin_walls, hollowing)]
         check, thin, hollowed = (run["seconds"] for run in runs)
         print(
-            f"{name}, {len(mesh[1]):,} triangles: check {check:.2f} s, thin walls {thin:.2f} s, x{thin / check:.1f}; "
+            f"{name}, {len(mesh[1]):,} triangles: "
+            f"check {check:.2f} s, thin walls {thin:.2f} s, x{thin / check:.1f}; "
             f"hollow {hollowed:.2f} s, x{hollowed / check:.1f}, {runs[2]['peak']:.0f} MB"
         )
 

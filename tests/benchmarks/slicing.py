@@ -1,4 +1,4 @@
-"""PrusaSlicer slices a thickened sheet, a drained hollow and a terrain with a base, as the command wrote them.
+"""PrusaSlicer slices a thickened sheet, a drained hollow and a terrain with a base, from the command.
 
 It needs `prusa-slicer` on the PATH, and exits 1 if that repaired anything or left a layer empty.
 """

@@ -19,11 +19,13 @@ from .on_cluster import Terms
 
 _PATIENCE = 5  # seconds, for an address to answer and for a first worker to appear
 _SAMPLE = 16  # orders whose files each worker must see. Mounts are few, and files many
-_AHEAD = (
-    8  # orders handed out for each of the workers' threads, so that none waits for this process
-)
-_ROUND_SECONDS = 0.05  # Dask takes orders several at a time for much less than one by one
+_AHEAD = 3  # tasks handed out for each of the workers' threads, so that none waits for this process
+# Dask spends half as long on a task as a worker does on a small file, so those go several to a task.
+_MOST_IN_TASK, _SMALL_BYTES = 16, 2**18
+_LEAST_TASKS = 64  # so that a small batch is still shared out evenly
+_ROUND_SECONDS = 0.02
 _RECOUNT_SECONDS = 5.0
+Task = list[tuple[int, Order]]
 
 
 @dataclass(frozen=True)
@@ -32,25 +34,24 @@ class Cluster:
     terms: Terms
     tell: Callable[[str], None]
 
-    def run(self, orders: Iterator[tuple[int, Order]]) -> Steps:
-        """Dask gives up on all orders that were on several workers as they died. Those then go alone."""
-        suspects: list[tuple[int, Order]] = []
-        yield from self._run(orders, _AHEAD, suspects)
+    def run(self, orders: Iterator[tuple[int, Order]], count: int) -> Steps:
+        """Dask gives up on all tasks on workers that keep dying. Their orders then go alone."""
+        suspects: Task = []
+        most = min(count // _LEAST_TASKS, _MOST_IN_TASK)
+        yield from self._run(_tasks(orders, most), suspects)
         for index, order in suspects:
-            guilty: list[tuple[int, Order]] = []
-            yield from self._run(iter([(index, order)]), 1, guilty)
+            guilty: Task = []
+            yield from self._run(iter([[(index, order)]]), guilty)
             if guilty:
                 yield index, order, Record(order.input, "failed", "Each worker that had it died")
 
-    def _run(
-        self, orders: Iterator[tuple[int, Order]], ahead: int, suspects: list[tuple[int, Order]]
-    ) -> Steps:
+    def _run(self, tasks: Iterator[Task], suspects: Task) -> Steps:
         import distributed
 
         ended = distributed.as_completed(
             loop=self.client.loop, with_results=True, raise_errors=False
         )
-        out: dict[Any, tuple[int, Order]] = {}
+        out: dict[Any, Task] = {}
         threads, counted = 1, -_RECOUNT_SECONDS
         try:
             while True:
@@ -58,10 +59,10 @@ class Cluster:
                     raise BatchError("the connection to the scheduler is lost")
                 if time.monotonic() - counted > _RECOUNT_SECONDS:
                     threads, counted = self._threads(threads), time.monotonic()
-                if more := list(islice(orders, max(ahead * max(threads, 1) - len(out), 0))):
+                if more := list(islice(tasks, max(_AHEAD * max(threads, 1) - len(out), 0))):
                     futures = self.client.map(
                         on_cluster.work,
-                        [staging.absolute(order) for _, order in more],
+                        [[staging.absolute(order) for _, order in task] for task in more],
                         key="exact_repair",
                         pure=False,
                         terms=self.terms,
@@ -73,14 +74,15 @@ class Cluster:
                 yield None
                 time.sleep(_ROUND_SECONDS)
                 for future, result in ended.next_batch(block=False):
-                    (index, order), status = out.pop(future), future.status
+                    task, status = out.pop(future), future.status
                     future.release()
                     if status == "finished" and result:
-                        yield index, replace(order, staging=result[0]), result[1]
+                        for (index, order), (folder, record) in zip(task, result, strict=True):
+                            yield index, replace(order, staging=folder), record
                     elif status == "finished" or (
                         status == "error" and isinstance(result[1], distributed.KilledWorker)
                     ):
-                        suspects.append((index, order))
+                        suspects += task
                     else:
                         raise _stopped_by(result[1] if status == "error" else None)
         finally:
@@ -95,6 +97,21 @@ class Cluster:
         if before and not threads:
             self.tell("The cluster has no workers left. Waiting for some")
         return threads
+
+
+def _tasks(orders: Iterator[tuple[int, Order]], most: int) -> Iterator[Task]:
+    task: Task = []
+    total = 0
+    for index, order in orders:
+        size = 0
+        with suppress(OSError):
+            size = os.path.getsize(order.input)
+        if task and (len(task) >= most or total + size > _SMALL_BYTES):
+            yield task
+            task, total = [], 0
+        task.append((index, order))
+        total += size
+    yield from [task] * bool(task)
 
 
 def _stopped_by(error: BaseException | None) -> BatchError:

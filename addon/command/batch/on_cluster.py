@@ -54,8 +54,8 @@ def objection(terms: Terms) -> str:
     return ""
 
 
-def work(order: Order, terms: Terms) -> tuple[str, Record] | None:
-    """The staging folder and the record; None if nobody waits for them any more."""
+def work(orders: list[Order], terms: Terms) -> list[tuple[str, Record]]:
+    """The staging folder and the record of each. It ends early if nobody waits for them any more."""
     from distributed import get_worker
 
     host = get_worker()
@@ -63,21 +63,27 @@ def work(order: Order, terms: Terms) -> tuple[str, Record] | None:
         if why := objection(terms):
             raise Unfit(f"the worker {host.address} {why}")
         _fit_for.append(terms)
-    if order.output:  # an earlier attempt may still be writing
-        order = replace(order, staging=str(staging.folder_for(Path(order.output))))
     try:
         process = _idle.pop()
     except IndexError:
         process = WorkerProcess(threads=1)
-    task = host.state.tasks.get(host.get_current_task())
-    process.begin(order)
-    while not (record := process.poll(terms.limits)):
-        if task is None or task.state == "cancelled":
-            process.close()
-            return None
-        time.sleep(POLL_SECONDS)
+    task, done = host.state.tasks[host.get_current_task()], list[tuple[str, Record]]()
+    for order in orders:
+        # A new folder, since an earlier attempt may still be writing.
+        folder = (
+            str(staging.folder_for(Path(order.output))) if order.staging and order.output else ""
+        )
+        process.begin(replace(order, staging=folder))
+        while not (record := process.poll(terms.limits)):
+            if task.state == "cancelled":
+                process.close()
+                for left in filter(None, dict(done)):
+                    staging.clear(Path(left))
+                return []
+            time.sleep(POLL_SECONDS)
+        done.append((folder, record))
     _idle.append(process)
-    return order.staging, record
+    return done
 
 
 def dismiss_idle() -> None:

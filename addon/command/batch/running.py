@@ -65,7 +65,7 @@ class Batch:
         from .cluster import connected
 
         cluster = stack.enter_context(connected(call.scheduler, orders, limits, self._console.note))
-        return cluster.run(self._handed_out(left))
+        return cluster.run(self._handed_out(left), len(left))
 
     def _handed_out(self, left: list[int]) -> Iterator[tuple[int, Order]]:
         for index in left:

@@ -86,6 +86,15 @@ def test_it_gives_what_a_local_batch_gives(cluster, words):
     assert not any(children(worker.pid) for worker in cluster.workers)
 
 
+def test_many_small_files_go_several_to_a_task(cluster):
+    for n in range(200):
+        files.save(Path(f"in/{n}.off"), files.off(shapes.without(shapes.box(0, n + 1), [n % 12])))
+    assert run("repair", "in", "-o", "out", "--scheduler", cluster.address)[0] == 0
+    assert len(tree()) == 202
+    volumes = [shapes.volume(*files.load(f"out/{n}.off")) for n in range(200)]
+    assert volumes == pytest.approx([(n + 1) ** 3 for n in range(200)])
+
+
 @pytest.mark.parametrize(
     ("flag", "value", "message"),
     [("--timeout", 0.001, "time limit of 0.001 s"), ("--memory", "100M", "limit of 100 MB")],
