@@ -157,7 +157,7 @@ def changes(
 def shortfalls(report: RepairReport, *, with_base: bool) -> list[str]:
     """What was asked of a repair, and has not been done."""
     lines = {
-        "Some walls are still too thin; Find Thin Walls shows them": report.thin_area,
+        "Some walls are still too thin; Find Thin shows them": report.thin_area,
         "No base was added: it has no open rim that faces down": with_base and not report.bases,
     }
     return [line for line, holds in lines.items() if holds]

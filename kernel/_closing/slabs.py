@@ -8,7 +8,7 @@ from .._mesh.graphs import components, count_of
 from .._mesh.measures import areas, corner_normals, diagonal, normals, spacing
 from .._mesh.orientation import orient, turned
 from .._mesh.topology import Edges, fans, next_corner
-from ..arrays import FloatArray, IndexArray, dot, extents, lengths, unit
+from ..arrays import FloatArray, IndexArray, Mask, dot, extents, lengths, unit
 
 _SHARE_OF_DIAGONAL = 1e-3
 _SHARE_OF_SHEET = 0.05  # by default, a small sheet is no thicker than this share of its own size
@@ -32,10 +32,11 @@ def usual_thickness(points: FloatArray) -> float:
     return max(_SHARE_OF_DIAGONAL * diagonal(points), _LEAST_STEPS * float(spacing(points).max()))
 
 
-def thicken(
-    vertices: FloatArray, faces: IndexArray, thickness: FloatArray, *, exactly: bool
-) -> Slabs:
-    """Each face gets its `thickness`, or the least that floats can hold if that is more."""
+def thicken(vertices: FloatArray, faces: IndexArray, thickness: FloatArray, exactly: Mask) -> Slabs:
+    """Each face gets its `thickness`, or the least that floats can hold if that is more.
+
+    Unless it is meant `exactly`, a small sheet gets less.
+    """
     edges = Edges.of_triangles(faces)
     orientation = orient(edges, edges.pairs(edges.uses == 2), areas(vertices, faces))
     faces = turned(faces, orientation.turn)
@@ -50,10 +51,11 @@ def thicken(
     front = vertices[edges.tail[corner]]
 
     depth = extents(fan, count, np.repeat(thickness, 3))[1]
-    if not exactly:
-        sheet = components(len(faces), a // 3, b // 3)[corner // 3]
-        low, high = extents(sheet, count_of(sheet), front)
-        depth = np.minimum(depth, _SHARE_OF_SHEET * lengths(high - low)[sheet])
+    sheet = components(len(faces), a // 3, b // 3)[corner // 3]
+    low, high = extents(sheet, count_of(sheet), front)
+    depth = np.where(
+        exactly[corner // 3], depth, np.minimum(depth, _SHARE_OF_SHEET * lengths(high - low)[sheet])
+    )
     thickest = float(np.maximum(depth, _LEAST_STEPS * spacing(front)).max())
     outward = unit(corner_normals(front, fan.reshape(-1, 3)))
     slant = np.bincount(fan, dot(outward[fan], np.repeat(normal, 3, axis=0))) / np.bincount(fan)

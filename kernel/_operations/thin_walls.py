@@ -1,18 +1,13 @@
 """`thin_walls`: where is this solid thinner than a length?"""
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import require_length
 from .._interface.arguments import read_lattice, read_mesh
 from .._pipeline.combine import as_solid
-from .._pipeline.draft import donors
-from .._printing.thickness import step_for, thin_places
+from .._pipeline.thin_sources import thin_sources
 from .._progress import Progress, ProgressCallback
-from .._search.surface_tree import SurfaceTree
-from ..arrays import IndexArray, mask_of
-
-_MOST_SAMPLES = 200_000  # in large triangles. What is small enough to slip between them has its own
+from ..arrays import IndexArray, no_indices
 
 
 def thin_walls(
@@ -36,12 +31,7 @@ def thin_walls(
     lattice, tell = read_lattice(precision), Progress(progress)
     mesh = read_mesh(vertices, triangles, lattice)
     tell("checking")
-    solid, found = as_solid(*mesh, lattice)[0], np.zeros(len(mesh[1]), bool)
-    if len(solid):
-        tell("measuring")
-        tree = SurfaceTree(solid.vertices, solid.triangles, lambda: tell("measuring"))
-        step = step_for(solid.vertices, solid.triangles, float(thickness), _MOST_SAMPLES)
-        thin = thin_places(tree, solid.edges, float(thickness), step)
-        found = mask_of(len(found), donors(solid.source[np.append(thin.triangle, thin.opposite)]))
+    solid = as_solid(*mesh, lattice)[0]
+    found = thin_sources(solid, float(thickness), tell) if len(solid) else no_indices()
     tell("done")
-    return np.flatnonzero(found)
+    return found

@@ -4,13 +4,19 @@ import numpy as np
 
 from .._arrangement.cells import cut_into_cells
 from .._arrangement.spaces import Spaces, find_spaces
-from .._closing.slabs import Slabs
+from .._closing.slabs import Slabs, thicken
 from .._mesh.lattice import Lattice
-from ..arrays import Mask, mask_of
-from .draft import Draft, added_beside
+from .._mesh.topology import shells
+from .._progress import Progress
+from ..arrays import FloatArray, Mask, mask_of
+from .draft import Draft, added_beside, donors
+from .finish import finish
+from .options import Options
 from .settling.settle import keep_solid
+from .thin_sources import thin_sources
 
 _FIRM_STEPS = 16  # float steps: a solid that is thicker comes through settling
+_SPARE = 1.02  # of `min_wall`: the back of a sheet is a little nearer to its front where it curves
 _SPECK = 1e-5  # of all area: a thin solid with less is not missed
 _FREE_SHARE = 0.75  # of a thin solid's boundary that is in the open; a skin on another has half
 
@@ -31,7 +37,24 @@ def fragile_faces(spaces: Spaces, solid: Mask, lattice: Lattice) -> Mask:
     return mask_of(len(cells.surface), cells.face[bounding & (fragile[front] | fragile[back])])
 
 
-def add_slabs(draft: Draft, sheets: Draft, slabs: Slabs) -> Draft:
+def with_slabs(
+    draft: Draft, sheets: Draft, depth: FloatArray, options: Options, progress: Progress
+) -> tuple[Draft, Slabs]:
+    """Sheets that would be thin walls get `min_wall` at once, with square rims. Ridges on a solid do not."""
+    exactly = np.full(len(sheets), bool(options.thickness))
+    slabs = thicken(sheets.vertices, sheets.triangles, depth, exactly)
+    joined = _united(draft, sheets, slabs)
+    if not (options.min_wall and depth.any()):
+        return joined, slabs
+    thin = thin_sources(finish(joined, progress).draft, options.min_wall, progress)
+    sheet = shells(sheets.edges)
+    weak = np.isin(sheet, sheet[np.isin(donors(sheets.source), thin)]) & (depth > 0)
+    depth = np.maximum(depth, _SPARE * options.min_wall * weak)
+    slabs = thicken(sheets.vertices, sheets.triangles, depth, exactly | weak)
+    return _united(draft, sheets, slabs), slabs
+
+
+def _united(draft: Draft, sheets: Draft, slabs: Slabs) -> Draft:
     """The union of a solid with the slabs that were made for the triangles of `sheets`."""
     source = sheets.source[slabs.face]
     source[len(sheets.source) :] = added_beside(source[len(sheets.source) :], "back")

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._arrangement.cells import cut_into_cells
 from .._arrangement.spaces import find_spaces
-from .._closing.slabs import thicken, usual_thickness
+from .._closing.slabs import usual_thickness
 from .._mesh.graphs import count_of
 from .._mesh.topology import shells
 from .._progress import Progress
@@ -19,12 +19,8 @@ from .mend import Mended, Repaired, broken_shells, mend
 from .necks import fused, with_struts
 from .options import Options
 from .settling.settle import keep_solid
-from .sheets import add_slabs, fragile_faces
+from .sheets import fragile_faces, with_slabs
 from .turning import meant_winding
-
-_SPARE = (
-    1.02  # of `min_wall` for a sheet, whose back is a little nearer to its front where it curves
-)
 
 
 def make_solid(given: Draft, options: Options, progress: Progress) -> Repaired:
@@ -65,16 +61,8 @@ def make_solid(given: Draft, options: Options, progress: Progress) -> Repaired:
         progress("thickening")
         sheets = draft.only(surface.triangle[wanting])
         # What was a closed solid stays as thin as it can.
-        depth = np.where(
-            (labels.bare | broken)[wanting], max(thickness, _SPARE * options.min_wall), 0
-        )
-        slabs = thicken(
-            sheets.vertices,
-            sheets.triangles,
-            depth,
-            exactly=bool(options.thickness or options.min_wall),
-        )
-        result = add_slabs(result, sheets, slabs)
+        depth = thickness * (labels.bare | broken)[wanting]
+        result, slabs = with_slabs(result, sheets, depth, options, progress)
         figures = replace(figures, sheets=slabs.count, thickness=slabs.thickness)
     finished = finish(result, progress)
     return Repaired(

@@ -28,6 +28,7 @@ from .finish import Finished, finish
 from .offset_solids import offset_solid
 
 _PASSES = 4  # the first finds nearly all; what it adds can make a thin place of what was an edge
+_NEARBY = 1.25  # thicknesses from the first thin places, within which later passes stay
 _SPARE = 1.04  # of the thickness, since facets cut inside a round surface
 _MOST_SAMPLES = 1_000_000
 _COVER = 1.6  # steps between samples: triangles with this radius about them leave no gaps
@@ -64,10 +65,15 @@ def thickened(finished: Finished, thickness: float, progress: Progress) -> Thick
         )
         area = np.minimum(share, step**2)
         found.append(float(area.sum()))
+        if len(thin) and not attempt:
+            first, thin = (
+                SurfaceTree.of_points(thin.middle),
+                _of_the_main_walls(thin, area, thickness),
+            )
+        elif len(thin):
+            thin = thin.only(first.nearest(thin.middle, _NEARBY * thickness)[0].triangle >= 0)
         if not len(thin) or attempt == _PASSES:
             break
-        if not attempt:
-            thin = _of_the_main_walls(thin, area, thickness)
         shell = shells(edges)
         lining = (volumes(vertices, triangles, shell) < 0)[shell]
         finished = _grown(finished, tree, thin, lining, thickness, step, progress)

@@ -13,8 +13,8 @@ from .._exact.points import Points
 from .._exact.predicates import views
 from .._mesh.graphs import count_of
 from .._mesh.grids import Grid, net
-from .._mesh.measures import diagonal
-from .._mesh.topology import Edges, compact, has_repeats
+from .._mesh.measures import diagonal, normals
+from .._mesh.topology import Edges, compact, has_repeats, next_corners
 from .._search.surface_tree import SurfaceTree
 from ..arrays import (
     FloatArray,
@@ -26,6 +26,7 @@ from ..arrays import (
     lengths,
     mask_of,
     no_indices,
+    sum_rows,
     unit,
 )
 from .distance_grid import SIZES, DistanceGrid
@@ -39,6 +40,9 @@ _OVERSHOOT = 1.5  # of what is missing, so that a point gets out of a corner in 
 _SAFE = 0.9  # of a point's distance from the triangles: a move so long passes none of them
 _FLAT = 1e-3  # of the distance, and as an angle
 _FLAT_SIDE = 5.0  # distances, between the points that stay: longer slivers would slow every search
+_EVENING_PASSES = 6  # each reaches a cell farther, and a lump is about three wide
+_DAMPING = 0.8  # or neighbours that both move would swing
+_MOST_FILL = 0.3  # of the distance
 _LEAST_FLAT = 48  # triangles: fewer are not worth replacing
 
 
@@ -78,7 +82,7 @@ def offset_surface(tree: SurfaceTree, distance: float, name: str, *, inside: boo
     beyond[quads] = crossings.far[:, None]
     placed[lost], way[lost], nearest[lost] = _projected(tree, places(beyond[lost]), distance)
     offset = Offset(placed, triangles[~has_repeats(triangles)], way, nearest)
-    return offset if inside else _circumscribed(offset, distance)
+    return offset if inside else _evened(_circumscribed(offset, distance), distance)
 
 
 def _circumscribed(offset: Offset, distance: float) -> Offset:
@@ -89,6 +93,26 @@ def _circumscribed(offset: Offset, distance: float) -> Offset:
     level = (lengths(way[a] - way[b]) < _FLAT).reshape(-1, 3).all(axis=1)
     sag[offset.triangles[level]] = 0  # or a plate would stand on its rim
     return replace(offset, points=points + way * (sag * (sag > _FLAT * distance))[:, None])
+
+
+def _evened(offset: Offset, distance: float) -> Offset:
+    """With the dents and creases between lumps filled. Points only move out, so none comes too near."""
+    a, b = offset.triangles.reshape(-1), next_corners(offset.triangles)
+    points, count = offset.points, len(offset.points)
+    neighbours, left = (
+        np.bincount(a, minlength=count).clip(1),
+        np.full(count, _MOST_FILL * distance),
+    )
+    for _ in range(_EVENING_PASSES):
+        normal = unit(sum_rows(a, count, np.repeat(normals(points, offset.triangles), 3, axis=0)))
+        pull = sum_rows(a, count, points.take(b, axis=0)) / neighbours[:, None] - points
+        rise = dot(pull, normal)
+        # Towards the neighbours' middle, and not along the normal, on which those in a crease would cross.
+        share = np.minimum(left / np.maximum(rise, _FLAT * distance), _DAMPING)
+        share *= (rise > _FLAT * distance) & (dot(normal, offset.way) > 0)
+        points, left = points + pull * share[:, None], left - rise * share
+    moved = left < _MOST_FILL * distance
+    return replace(offset, points=points, way=np.where(moved[:, None], normal, offset.way))
 
 
 def _projected(tree: SurfaceTree, points: FloatArray, distance: float) -> tuple[FloatArray, ...]:

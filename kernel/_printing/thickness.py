@@ -11,7 +11,6 @@ import numpy as np
 
 from .._mesh.grids import Grid, samples
 from .._mesh.measures import areas, sides, spacing
-from .._mesh.surface import position_hashes
 from .._mesh.topology import Edges, next_corner
 from .._search.surface_tree import SurfaceTree
 from ..arrays import (
@@ -42,6 +41,7 @@ _POINTED = 0.9  # the length of the mean of a vertex's normals
 _EDGE_HEIGHT = 2.5  # thicknesses beyond the ball: the tip of a wedge of 20° is at 2.4
 _RIDGE_HEIGHT = 0.5  # the same for parallel sides: any higher, and it is a fin
 _FITS = 0.9  # of a ball's radius must be free, so that facets do not keep it out
+_ABOUT_HALF = np.array([0.47, 0.51, 0.54])  # unequal, so that symmetric points do not tie
 _PUSHES = 4  # that take a ball out of a corner
 _PUSHED_TO = 1.15  # radii: with just one it would never get clear of an acute corner
 
@@ -134,21 +134,23 @@ def _tapers(tree: SurfaceTree, places: Places) -> Mask:
 def _are_edges(tree: SurfaceTree, thin: Places, centres: FloatArray, thickness: float) -> Mask:
     """`centres` are of balls that touch the surface where it is thick. One place stands for its like."""
     grid = Grid.around(tree.vertices, max(_STEP * thickness, _finest_cell(tree)), 8)
+    # The cells stay where they are when a mesh grows elsewhere, and so do the verdicts.
+    grid = Grid((2 * np.floor(grid.origin / (2 * grid.cell)) - 0.37) * grid.cell, grid.cell)
     tapers, way = _tapers(tree, thin), np.rint(1.5 * thin.normal).astype(np.int64) @ [25, 5, 1]
     like = group_rows(*grid.index(thin.middle).T, way, tapers, thin.on_face)[1]
-    first = _standing_for(like, thin.middle)
+    first = _standing_for(like, thin.middle, grid)
     thin, tapers = thin.only(first), tapers[first]
     middle, across = thin.middle, tree.normals[thin.opposite]
 
     centres = centres[_are_near(centres, middle, Grid(grid.origin, 2 * grid.cell))]
-    centres = centres[_standing_for(group_rows(*grid.index(centres).T)[1], centres)]
+    centres = centres[_standing_for(group_rows(*grid.index(centres).T)[1], centres, grid)]
     widening = -(thin.normal + across)[tapers]  # as long as twice the sine of half the angle
     wider = widening * ((thickness - thin.depth[tapers]) / dot(widening, widening))[:, None]
     centres = _fitted(tree, np.concatenate([centres, middle[tapers] + wider]), thickness / 2)
     if not len(centres):
         return np.zeros(len(like), bool)
 
-    balls = SurfaceTree(centres, np.repeat(np.arange(len(centres))[:, None], 3, axis=1))
+    balls = SurfaceTree.of_points(centres)
     ball, away = balls.nearest(middle, thickness * (0.5 + _EDGE_HEIGHT))
     room = thickness * (0.5 + np.where(tapers, _EDGE_HEIGHT, _RIDGE_HEIGHT)) - ball.distance
     through = np.where(thin.on_face[:, None], unit(thin.normal - across), thin.normal)
@@ -162,9 +164,9 @@ def _are_edges(tree: SurfaceTree, thin: Places, centres: FloatArray, thickness: 
     return ends[like]
 
 
-def _standing_for(group: IndexArray, points: FloatArray) -> IndexArray:
-    """One of each group, by its position, so that the order of the triangles does not matter."""
-    return least_in_groups(group, position_hashes(points))
+def _standing_for(group: IndexArray, points: FloatArray, grid: Grid) -> IndexArray:
+    """Of each group, the nearest to the middle of its cell. So the triangles' order does not matter."""
+    return least_in_groups(group, lengths((points - grid.origin) / grid.cell % 1 - _ABOUT_HALF))
 
 
 def _finest_cell(tree: SurfaceTree) -> float:

@@ -45,6 +45,10 @@ class SurfaceTree:
             vertices, triangles, self.normals, _SLACK * float(abs(vertices).max())
         )
 
+    @classmethod
+    def of_points(cls, points: FloatArray) -> "SurfaceTree":
+        return cls(points, np.repeat(np.arange(len(points))[:, None], 3, axis=1))
+
     def nearest(self, points: FloatArray, radius: float = np.inf) -> tuple[Found, FloatArray]:
         """The triangle within the radius, and the way from its nearest point to each of these."""
         found = self._asked(len(points), lambda part: self._finder.nearest(points[part], radius))

@@ -281,3 +281,10 @@ def test_the_work_can_be_stopped_in_its_own_stage(call):
 
     with pytest.raises(KeyboardInterrupt):
         call(progress=stop)
+
+
+def test_a_sheet_that_is_only_a_low_ridge_on_a_solid_is_not_thickened():
+    points, triangles = shapes.grid()
+    mesh = shapes.joined(shapes.box(), (points[:, [0, 2, 1]] * 0.4 + (0.3, 0.5, 0.62), triangles))
+    plain, result = repair(*mesh), repair(*mesh, min_wall=0.1)
+    assert result.report.volume == plain.report.volume > 1

@@ -3,6 +3,7 @@
 import importlib
 import subprocess
 from contextlib import contextmanager, suppress
+from itertools import product
 from pathlib import Path
 
 import bpy
@@ -148,9 +149,10 @@ def _under_mouse(kind):
 def find(words, across, kind="UI"):
     """Where a button is that Blender describes with these words, by moving the mouse down over all."""
     known = _found.get((words, kind), [])
-    for down in [*known, *range(30, region(kind).height, _ROW)]:
+    # The second time slowly, since a busy machine may not have seen the mouse arrive.
+    for pause, down in product((0.06, 0.25), [*known, *range(30, region(kind).height, _ROW)]):
         _hover(kind, across, down)
-        yield 0.06
+        yield pause
         if words in _under_mouse(kind):
             _found[words, kind] = [down]
             return across, down, kind

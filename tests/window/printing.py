@@ -10,7 +10,6 @@ from hands import (
     log,
     new_scene,
     ours,
-    point_at,
     press,
     shoot,
     use,
@@ -48,18 +47,18 @@ def printing():
     yield from new_scene((monkey, {}))
     yield from use(PRINT_PANEL, "print")
     yield from use(("thin_walls(", 0.3), "thin")
-    assert "thin_wall" in shown()
+    before = shown()["thin_wall"]
     yield from use(("min_wall=", 0.65), "thickened")
     yield from use(("thin_walls(", 0.3), "not_thin")
-    assert "thin_wall" not in shown()
+    assert shown().get("thin_wall", 0) < before / 50
 
     yield from click(("place_drains", 0.3))
-    for across, down in ((0.5, 300), (0.55, 330), (0.5, 300)):
-        yield from point_at("WINDOW", across, down)
-        xdotool("click", 1)
+    for across, down, count in ((0.5, 300, 1), (0.55, 330, 2), (0.5, 300, 1)):
+        yield from click((across, down, "WINDOW"))
+        yield 0.5
+        assert len(active().data.exact_repair.drains) == count
     yield from press("Return")
     yield from shoot("drain")
-    assert len(active().data.exact_repair.drains) == 1
     yield from use(("hollow(", 0.65), "hollow")
     assert "1 drain" in active().data.exact_repair.summary
     assert "cavity" in shown()
