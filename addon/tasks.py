@@ -4,6 +4,7 @@ Run as a module with a folder, this does the tasks that are saved there.
 """
 
 import json
+import os
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, replace
@@ -38,14 +39,17 @@ class Parcel:
     details: dict[str, Any] = field(default_factory=dict)
 
     def save(self, path: Path) -> None:
-        head = np.array(json.dumps([self.name, self.details]))
-        np.savez(path, head=head, **self.arrays)  # type: ignore[arg-type, unused-ignore]
+        """One array after another. A zip's checksums would take longer than the writing."""
+        with path.open("wb") as file:
+            head = np.array(json.dumps([self.name, self.details, list(self.arrays)]))
+            for values in (head, *self.arrays.values()):
+                np.save(file, values)
 
     @classmethod
     def load(cls, path: Path) -> "Parcel":
-        with np.load(path) as stored:
-            name, details = json.loads(str(stored["head"]))
-            return cls(name, {key: stored[key] for key in stored.files if key != "head"}, details)
+        with path.open("rb") as file:
+            name, details, keys = json.loads(str(np.load(file)))
+            return cls(name, {key: np.load(file) for key in keys}, details)
 
     @property
     def mesh(self) -> Mesh:
@@ -248,11 +252,11 @@ _OPERATIONS = {
 
 
 def task_path(folder: Path, index: int) -> Path:
-    return folder / f"task{index}.npz"
+    return folder / f"task{index}.npy"
 
 
 def outcome_path(folder: Path, index: int) -> Path:
-    return folder / f"outcome{index}.npz"
+    return folder / f"outcome{index}.npy"
 
 
 def _work_through(folder: Path) -> None:
@@ -268,4 +272,6 @@ def _work_through(folder: Path) -> None:
 
 
 if __name__ == "__main__":
+    sys.stdin.read()  # it is closed once the tasks are saved
     _work_through(Path(sys.argv[1]))
+    os._exit(0)  # the artist waits, and all is written

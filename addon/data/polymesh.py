@@ -115,15 +115,14 @@ class PolyMesh:
 
     def bare_polygons(self, chosen: Mask) -> "PolyMesh":
         """These polygons, over all the vertices and edges, with no layers or weights."""
-        rows = np.flatnonzero(chosen)
-        starts, sizes = self.starts[rows], self.sizes[rows]
-        corners, triangles = ranges(starts, sizes), ranges(starts - 2 * rows, sizes - 2)
-        shift = np.repeat(starts - (np.cumsum(sizes) - sizes), sizes - 2)
+        corners, sizes = np.repeat(chosen, self.sizes), self.sizes[chosen]
+        triangles = self.triangle_corners.compress(np.repeat(chosen, self.sizes - 2), axis=0)
+        triangles -= np.repeat(self.starts[chosen] - (np.cumsum(sizes) - sizes), sizes - 2)[:, None]
         return PolyMesh(
             self.positions,
             sizes,
             self.corner_vertex[corners],
-            self.triangle_corners.take(triangles, axis=0) - shift[:, None],
+            triangles,
             self.edges,
             self.corner_edge[corners] if len(self.edges) else self.corner_edge,
         )

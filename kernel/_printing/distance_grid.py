@@ -24,7 +24,7 @@ _SMALL = 2000  # of the coarsest cells
 _TELLING = (
     0.6  # of the distance: nearer to the triangles, normals show detail that the level has not
 )
-_MOST_ROUNDS = 12  # each follows a thin wedge a little farther
+_MOST_ROUNDS, _MOST_IF_SMALL = 12, 120  # each follows a thin wedge or tube a little farther
 
 
 @dataclass(frozen=True)
@@ -105,8 +105,9 @@ class DistanceGrid:
     def refine(self) -> None:
         """Split the cells in which the level bends, and those that it enters past all their corners."""
         waiting = [(0, self.crossed[0])]
-        least = self.distance * (_BENT if len(self.crossed[0]) > _SMALL else _BENT_IF_SMALL)
-        for _ in range(_MOST_ROUNDS):
+        small = len(self.crossed[0]) <= _SMALL
+        least = self.distance * (_BENT_IF_SMALL if small else _BENT)
+        for _ in range(_MOST_IF_SMALL if small else _MOST_ROUNDS):
             waiting = [
                 (depth, cells[self._bends(depth, cells) > least]) for depth, cells in waiting
             ]

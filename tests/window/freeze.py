@@ -45,7 +45,7 @@ def pauses_during(name):
         after += not window.modal_operators
         yield 0.01
     pauses = [b - a for a, b in zip(ticks, ticks[1:], strict=False)]  # noqa: RUF007
-    shown = ", ".join(f"{pause:.2f}" for pause in pauses if pause > 0.15)
+    shown = ", ".join(f"{pause:.2f}" for pause in pauses if pause > 0.3)
     LOG.write(f"{name}: longest {max(pauses):.2f} s of {sum(pauses):.1f} s; pauses {shown}\n")
 
 

@@ -1,5 +1,6 @@
 """The Repair operator, and the one that runs it again with a guess overruled."""
 
+from collections.abc import Iterator
 from typing import ClassVar
 
 import bpy
@@ -12,6 +13,7 @@ from ...options import PRINT_OPTIONS
 from ...tasks import Parcel
 from ...wording import GUESSES
 from ..results import findings, freshness
+from ..results.new_mesh import Rehearsal
 from ..running.geometry_operator import GeometryOperator
 from ..running.redo import remembering
 from ..settings import (
@@ -27,6 +29,7 @@ from ..transfer.objects import Refusal, even_scale_of, matrix_of, scale_of
 from ..transfer.selection_and_shading import read_selection
 from .repairing import apply_repair, only_at, repair_task
 
+_MANY = 100_000  # triangles: fewer are written within a fifth of a second
 _last_run: set[str] = set()  # the stamps of the results that Repair has stored
 
 
@@ -102,6 +105,14 @@ class EXACT_REPAIR_OT_repair(GeometryOperator):
         quickly = self.options.is_invoke and not self.copy
         return only_at(task, polygons, obj, mesh, geometry, quickly=quickly)
 
+    def rehearse(self, outcomes: list[Parcel]) -> Iterator[None]:
+        self._rehearsals: dict[int, Rehearsal] = {}
+        for ticket, outcome in zip(self._tickets, outcomes, strict=True):
+            geometry = self.geometries.get(ticket.session_uid)
+            if geometry and _is_worth_rehearsing(outcome):
+                rehearsal = self._rehearsals[id(outcome)] = Rehearsal(geometry)
+                yield from rehearsal.steps(outcome.result())
+
     def conclude(self, context: bpy.types.Context, outcomes: list[Parcel]) -> set[str]:
         _last_run.clear()
         return super().conclude(context, outcomes)
@@ -109,7 +120,10 @@ class EXACT_REPAIR_OT_repair(GeometryOperator):
     def change(
         self, context: bpy.types.Context, obj: bpy.types.Object, geometry: PolyMesh, outcome: Parcel
     ) -> str:
-        said = apply_repair(context, obj, geometry, outcome, with_grid=bool(self.grid))
+        rehearsal = getattr(self, "_rehearsals", {}).pop(id(outcome), None)
+        said = apply_repair(
+            context, obj, geometry, outcome, with_grid=bool(self.grid), rehearsal=rehearsal
+        )
         shortfalls = wording.shortfalls(outcome.result().report, with_base=bool(self.base))
         obj.data.exact_repair.summary += "".join(f"\n{line}" for line in shortfalls)
         self.warnings += [f"{obj.name}: {line}" for line in shortfalls]
@@ -117,6 +131,12 @@ class EXACT_REPAIR_OT_repair(GeometryOperator):
         for name, share in outcome.details["guesses"].items():
             self.report({"INFO"}, f"{obj.name}: {GUESSES[name].text.format(share)}")
         return said
+
+
+def _is_worth_rehearsing(outcome: Parcel) -> bool:
+    if outcome.name == "failed" or "fresh" in outcome.arrays:
+        return False
+    return len(outcome.arrays["triangles"]) > _MANY and bool(outcome.details["report"]["rounds"])
 
 
 class EXACT_REPAIR_OT_overrule(bpy.types.Operator):

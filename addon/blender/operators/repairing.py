@@ -15,7 +15,7 @@ from ...data.polymesh import PolyMesh
 from ...tasks import Arrays, Parcel, mesh_task
 from ..results import findings, freshness, latest, tour
 from ..results.marks import marks_as_options
-from ..results.new_mesh import replace_mesh, replace_places
+from ..results.new_mesh import Rehearsal, replace_mesh, replace_places
 from ..running import live_check
 from ..settings import optional_length
 from ..transfer.mirror_planes import mirror_planes
@@ -71,6 +71,7 @@ def apply_repair(
     outcome: Parcel,
     *,
     with_grid: bool = False,
+    rehearsal: Rehearsal | None = None,
 ) -> str:
     """Change the mesh, store what there is to show, and say what it was."""
     result, partial = outcome.result(), "fresh" in outcome.arrays
@@ -91,7 +92,7 @@ def apply_repair(
         if partial:
             carried = replace_places(obj, geometry, result, outcome.arrays["old_vertex"], fresh)
         else:
-            carried = replace_mesh(obj, geometry, result)
+            carried = replace_mesh(obj, geometry, result, rehearsal=rehearsal)
         role = _roles(carried, result, role[polygon])
         geometry, polygon = carried.mesh, carried.polygon
         findings.store_groups(obj, geometry, role)

@@ -122,10 +122,9 @@ def _gathered(
         )
     if "open" in faces:
         spared = findings.has_kind(flags, "open")
-        corners = (
-            np.repeat(spared, geometry.sizes) & (rim_edges(geometry) & ~kept)[geometry.corner_edge]
-        )
-        spared[geometry.corner_polygon[corners]] = False
+        corners = geometry.corners_of(spared)
+        corners = corners[(rim_edges(geometry) & ~kept)[geometry.corner_edge[corners]]]
+        spared[np.searchsorted(geometry.starts, corners, "right") - 1] = False
         spared &= kept.any()
         lines["open"] = _edges(geometry, geometry.corner_edge[corners])
     if kept.any() and len(geometry.edges):
@@ -135,8 +134,12 @@ def _gathered(
 
 def _faces(geometry: PolyMesh, polygons: IndexArray) -> Shape:
     rows = ranges(geometry.starts[polygons] - 2 * polygons, geometry.sizes[polygons] - 2)
-    vertex = geometry.triangles[rows]
-    return Shape(geometry.positions[vertex], vertex, polygon=geometry.triangle_polygon[rows])
+    vertex = geometry.corner_vertex[geometry.triangle_corners[rows]]
+    return Shape(
+        geometry.positions[vertex],
+        vertex,
+        polygon=np.repeat(polygons, geometry.sizes[polygons] - 2),
+    )
 
 
 def _edges(geometry: PolyMesh, edges: IndexArray) -> Shape:

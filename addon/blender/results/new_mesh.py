@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import bpy
 import numpy as np
 
 from ....kernel import RepairResult, Result
 from ....kernel.arrays import IndexArray, Mask
-from ...data.carrying.carry import Carried, carry
+from ...data.carrying.carry import Carried, along, carry
 from ...data.carrying.splicing import splice
+from ...data.carrying.tracing import Tracing
+from ...data.carrying.untouched_polygons import tracing_steps
 from ...data.mesh_edits import concatenated
 from ...data.polymesh import PolyMesh
 from ..transfer.meshes import ngons_are_split_as, read_object, split_polygons, write_object
@@ -20,12 +22,26 @@ from .borrowed_data import with_borrowed_data
 from .findings import ATTRIBUTES, forget
 
 
+@dataclass
+class Rehearsal:
+    """The longest part of `replace_mesh`, done beforehand in steps. It writes nothing."""
+
+    geometry: PolyMesh
+    tracing: Tracing | None = None
+
+    def steps(self, result: Result) -> Iterator[None]:
+        for tracing in tracing_steps(self.geometry, result, split_polygons, np.inf):
+            self.tracing = tracing
+            yield
+
+
 def replace_mesh(
     obj: bpy.types.Object,
     geometry: PolyMesh,
     result: Result,
     largest: float = np.inf,
     others: Sequence[PolyMesh] = (),
+    rehearsal: Rehearsal | None = None,
 ) -> Carried:
     """`geometry` is the object's as it is now. `result` comes from its triangles, then the others'."""
     old = read_object(obj, geometry)
@@ -33,7 +49,10 @@ def replace_mesh(
     data = _without_findings(concatenated([old, *others], colours))
 
     def carried_up_to(corners: float) -> Carried:
-        new = carry(data, result, split_polygons, corners)
+        if rehearsal and rehearsal.tracing and corners == np.inf and rehearsal.geometry is geometry:
+            new = along(rehearsal.tracing, data, result)
+        else:
+            new = carry(data, result, split_polygons, corners)
         if others:
             new = replace(new, mesh=with_borrowed_data(new.mesh, new.polygon, result, old, others))
         return replace(new, mesh=with_flags_mended(new))

@@ -4,7 +4,7 @@ import bpy
 
 from ...data.polymesh import PolyMesh
 from ...tasks import Parcel
-from ..transfer.meshes import fingerprint, read_geometry
+from ..transfer.meshes import fingerprint, has_edges_of, read_geometry
 from ..transfer.objects import (
     applied_mesh,
     copy_in_its_place,
@@ -40,6 +40,18 @@ class GeometryOperator(PerObjectOperator):
     def once_for(self, obj: bpy.types.Object) -> bpy.types.ID:
         return obj if self.copy or self.with_modifiers else obj.data
 
+    def prepare(self, context: bpy.types.Context) -> list[Parcel]:
+        self.geometries: dict[
+            int, PolyMesh
+        ] = {}  # as they were read, by their objects' session_uid
+        return super().prepare(context)
+
+    def conclude(self, context: bpy.types.Context, outcomes: list[Parcel]) -> set[str]:
+        try:
+            return super().conclude(context, outcomes)
+        finally:
+            self.geometries = {}  # Blender keeps the operator, for its redo panel
+
     def read(self, context: bpy.types.Context, obj: bpy.types.Object) -> tuple[str, Parcel]:
         if self.with_modifiers:
             with applied_mesh(context, obj) as mesh:
@@ -48,7 +60,8 @@ class GeometryOperator(PerObjectOperator):
             require_editable(obj)
         require_keepable(obj, copy=self.copy)
         with plain_mesh(obj) as mesh:
-            return fingerprint(mesh), self.task(context, obj, mesh, geometry_of(mesh))
+            geometry = self.geometries[obj.session_uid] = geometry_of(mesh)
+            return fingerprint(mesh), self.task(context, obj, mesh, geometry)
 
     def write(
         self, context: bpy.types.Context, obj: bpy.types.Object, ticket: Ticket, outcome: Parcel
@@ -56,7 +69,10 @@ class GeometryOperator(PerObjectOperator):
         def apply(target: bpy.types.Object) -> str:
             require_unchanged(target, ticket)
             require_keepable(target, copy=False)
-            return self.change(context, target, read_geometry(target.data), outcome)
+            geometry = self.geometries.get(ticket.session_uid)
+            if geometry is None or not has_edges_of(target.data, geometry):
+                geometry = read_geometry(target.data)
+            return self.change(context, target, geometry, outcome)
 
         if not (self.copy or self.with_modifiers):
             return apply(obj)

@@ -5,6 +5,7 @@ working, so nothing may be written unless what was read is still the same.
 """
 
 import time
+from collections.abc import Iterator
 from typing import ClassVar
 
 import bpy
@@ -35,6 +36,10 @@ class KernelOperator(bpy.types.Operator):
     def prepare(self, context: bpy.types.Context) -> list[Parcel]:
         """The tasks. There may be none."""
         raise NotImplementedError
+
+    def rehearse(self, outcomes: list[Parcel]) -> Iterator[None]:
+        """Work that shortens `conclude`, in steps between which the window lives. It writes nothing."""
+        return iter(())
 
     def conclude(self, context: bpy.types.Context, outcomes: list[Parcel]) -> set[str]:
         """Apply what came of each task, and report."""
@@ -75,14 +80,16 @@ class KernelOperator(bpy.types.Operator):
 
     def start(self, context: bpy.types.Context) -> set[str]:
         """In the second process."""
-        if not (tasks := self._prepared(context)):
-            return self.conclude(context, [])
         try:
-            self._job = Job(self.bl_label, tasks)
+            self._job = Job(self.bl_label, lambda: self._prepared(context))
         except OSError as error:
             self.report({"ERROR"}, f"The work could not be started: {error}")
             return {"CANCELLED"}
+        if not self._job.count:
+            self._job.close()
+            return self.conclude(context, [])
         self._shown: tuple[str, float] | None = None
+        self._outcomes: list[Parcel] = []
         self._timer = context.window_manager.event_timer_add(_POLL_SECONDS, window=context.window)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
@@ -102,9 +109,19 @@ class KernelOperator(bpy.types.Operator):
         if not self._job.done or self._artist_is_busy(context):
             return {"PASS_THROUGH"}
         try:
-            outcomes = self._job.outcomes()
-        finally:
+            if not self._outcomes:
+                self._outcomes = self._job.outcomes()
+                self._steps = self.rehearse(self._outcomes)
+            for _ in self._steps:
+                return {"PASS_THROUGH"}
+        except BaseException:
             self.cancel(context)
+            raise
+        self.cancel(context)
+        outcomes, self._outcomes = (
+            self._outcomes,
+            [],
+        )  # Blender keeps the operator, for its redo panel
         return self._concluded(context, outcomes)
 
     def cancel(self, context: bpy.types.Context) -> None:

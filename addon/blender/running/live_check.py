@@ -68,7 +68,7 @@ def _start(obj: bpy.types.Object) -> None:
         geometry = read_geometry(mesh)
     try:
         task = mesh_task("check", geometry, mirrors=mirror_planes(obj))
-        job = Job("Live Check", [task], in_background=True)
+        job = Job("Live Check", lambda: [task], in_background=True)
     except (OSError, Refusal) as error:
         _failures[obj.data.session_uid] = fingerprint, str(error)
     else:

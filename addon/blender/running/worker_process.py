@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import bpy
@@ -25,12 +26,13 @@ class Job:
 
     running: "Job | None" = None
 
-    def __init__(self, title: str, tasks: list[Parcel], *, in_background: bool = False) -> None:
-        self.title, self._count = title, len(tasks)
+    def __init__(
+        self, title: str, tasks: Callable[[], list[Parcel]], *, in_background: bool = False
+    ) -> None:
+        """The tasks are made and saved while the process starts."""
+        self.title = title
         self._folder = Path(tempfile.mkdtemp(prefix="exact-repair-"))
         try:
-            for index, task in enumerate(tasks):
-                task.save(task_path(self._folder, index))
             command = [*_python(), "-B", "-m", f"{_ROOT.name}.addon.tasks", str(self._folder)]
             with (
                 (self._folder / "stages").open("w") as out,
@@ -39,7 +41,7 @@ class Job:
                 self._process = subprocess.Popen(
                     command,
                     cwd=_ROOT.parent,
-                    stdin=subprocess.DEVNULL,
+                    stdin=subprocess.PIPE,
                     stdout=out,
                     stderr=err,
                     creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
@@ -47,6 +49,16 @@ class Job:
         except OSError:
             shutil.rmtree(self._folder, ignore_errors=True)
             raise
+        try:
+            self.count = len(made := tasks())
+            for index, task in enumerate(made):
+                task.save(task_path(self._folder, index))
+        except BaseException:
+            self.close()
+            raise
+        finally:
+            assert self._process.stdin
+            self._process.stdin.close()
         if not in_background:
             Job.running = self
 
@@ -60,15 +72,15 @@ class Job:
         if not lines:
             return "starting", 0.0
         index, fraction, stage = lines[-1].split(" ", 2)
-        return stage, (int(index) + float(fraction)) / self._count
+        return stage, (int(index) + float(fraction)) / self.count
 
     def outcomes(self) -> list[Parcel]:
         if code := self._process.returncode:
             cause = "\n".join(self._read("errors").strip().splitlines()[-_MOST_LINES:])
             return [
                 failure(f"The work stopped unexpectedly, with exit code {code}\n{cause}".strip())
-            ] * self._count
-        return [Parcel.load(outcome_path(self._folder, index)) for index in range(self._count)]
+            ] * self.count
+        return [Parcel.load(outcome_path(self._folder, index)) for index in range(self.count)]
 
     def close(self) -> None:
         """Stop the work if it still runs, and remove its files."""

@@ -39,6 +39,13 @@ def read_geometry(mesh: bpy.types.Mesh) -> PolyMesh:
     )
 
 
+def has_edges_of(mesh: bpy.types.Mesh, geometry: PolyMesh) -> bool:
+    """They can be edited in ways that leave the fingerprint as it was."""
+    return np.array_equal(
+        read_attribute(mesh.attributes[".edge_verts"]), geometry.edges
+    ) and np.array_equal(read_attribute(mesh.attributes[".corner_edge"]), geometry.corner_edge)
+
+
 def read_object(obj: bpy.types.Object, geometry: PolyMesh) -> PolyMesh:
     """The object's geometry, with all its layers and weights."""
     mesh = obj.data

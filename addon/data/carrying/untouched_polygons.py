@@ -1,5 +1,6 @@
 """The fast path of tracing: polygons that an operation has not come near are simply kept."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,9 +23,19 @@ class _Calm:
 
 def trace_around_calm(old: PolyMesh, result: Result, split: Splitter, largest: float) -> Tracing:
     """As `trace`, but for the order of polygons and edges, and with no `row` for calm corners."""
+    *_, tracing = tracing_steps(old, result, split, largest)
+    assert tracing
+    return tracing
+
+
+def tracing_steps(
+    old: PolyMesh, result: Result, split: Splitter, largest: float
+) -> Iterator[Tracing | None]:
+    """The same, with pauses. The last step gives it."""
     calm = _find_calm(old, result, largest)
     if calm.triangles.mean() < 0.5 or isinstance(result, SubdivisionResult):
-        return trace(old, result, split, largest, no_indices(3))
+        yield trace(old, result, split, largest, no_indices(3))
+        return
     others, rows = ~calm.polygons, np.flatnonzero(~calm.triangles)
     old_triangles = np.flatnonzero(others[old.triangle_polygon])
     donor = np.searchsorted(old_triangles, result.donor[rows])
@@ -37,9 +48,11 @@ def trace_around_calm(old: PolyMesh, result: Result, split: Splitter, largest: f
     if isinstance(rest, RepairResult) and len(rest.role):
         rest = replace(rest, role=rest.role[rows])
     beside = result.triangles.compress(calm.triangles, axis=0)
-    return _joined(
-        old, result, calm, trace(old.bare_polygons(others), rest, split, largest, beside)
-    )
+    traced = trace(old.bare_polygons(others), rest, split, largest, beside)
+    yield None
+    kept = old.bare_polygons(calm.polygons)
+    yield None
+    yield from _joined(old, result, calm, kept, traced)
 
 
 def _find_calm(old: PolyMesh, result: Result, largest: float) -> _Calm:
@@ -70,9 +83,10 @@ def _find_calm(old: PolyMesh, result: Result, largest: float) -> _Calm:
     return _Calm(polygons, np.repeat(polygons, old.sizes), triangles, new_vertex)
 
 
-def _joined(old: PolyMesh, result: Result, calm: _Calm, rest: Tracing) -> Tracing:
+def _joined(
+    old: PolyMesh, result: Result, calm: _Calm, kept: PolyMesh, rest: Tracing
+) -> Iterator[Tracing | None]:
     """The calm polygons, and then the rest."""
-    kept = old.bare_polygons(calm.polygons)
     corners, polygons = np.flatnonzero(calm.corners), np.flatnonzero(calm.polygons)
     still = np.flatnonzero(mask_of(len(old.positions), kept.corner_vertex))
     used = mask_of(len(result.vertices), np.concatenate([calm.new_vertex[still], rest.vertex]))
@@ -89,6 +103,7 @@ def _joined(old: PolyMesh, result: Result, calm: _Calm, rest: Tracing) -> Tracin
     rest_edge[new] = len(edges) + np.arange(new.sum())
     edge_number = np.empty(len(old.edges), np.int64)
     edge_number[edges] = np.arange(len(edges))
+    yield None
 
     mesh = PolyMesh(
         result.vertices.compress(used, axis=0),
@@ -98,11 +113,12 @@ def _joined(old: PolyMesh, result: Result, calm: _Calm, rest: Tracing) -> Tracin
         np.concatenate([ends, rest_ends[new]]),
         np.concatenate([edge_number.take(kept.corner_edge), rest_edge[rest.mesh.corner_edge]]),
     )
+    yield None
     polygon = (np.cumsum(calm.polygons) - 1)[old.triangle_polygon][result.donor]
     polygon[~calm.triangles] = len(polygons) + rest.polygon
     others = rest.corners.through(np.flatnonzero(~calm.corners))
     rows = 3 * np.flatnonzero(~calm.triangles)[rest.row // 3] + rest.row % 3
-    return Tracing(
+    yield Tracing(
         mesh=mesh
         if len(old.edges)
         else replace(mesh, edges=old.edges, corner_edge=old.corner_edge),

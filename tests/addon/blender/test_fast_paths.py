@@ -5,8 +5,9 @@ import families
 import numpy as np
 import pytest
 import shapes
-from scenes import new_object
+from scenes import mesh_of, new_object
 
+from exact_repair.addon.blender.operators import repair as repair_operator
 from exact_repair.addon.blender.transfer.groups import weights_one_by_one
 from exact_repair.addon.blender.transfer.meshes import read_geometry, read_object, split_polygons
 from exact_repair.addon.blender.transfer.weight_reader import weights_through_modifiers
@@ -93,3 +94,25 @@ def test_keeping_calm_polygons_gives_what_tracing_all_does(seed, largest):
     assert (quick.row < 0).mean() > 0.4
     plain = trace(old, result, split_polygons, largest, np.empty((0, 3), int))
     assert content(along(quick, old, result)) == content(along(plain, old, result))
+
+
+@pytest.mark.parametrize("loose_edge", [False, True])
+def test_a_rehearsed_repair_gives_the_same_mesh_even_if_edges_change_meanwhile(
+    loose_edge, monkeypatch
+):
+    def meanwhile(operator, context, outcomes):
+        assert len(list(operator.rehearse(outcomes))) > 1
+        if loose_edge:
+            context.object.data.edges.add(1)
+            context.object.data.edges[-1].vertices = 0, 100
+        return operator.conclude(context, outcomes)
+
+    found = []
+    for _ in range(2):
+        obj = new_object(shapes.joined(shapes.torus(40, 20), shapes.box(0.9, 1.3)))
+        obj.data.uv_layers.new()
+        bpy.ops.exact_repair.repair()
+        found.append([x.tolist() for x in mesh_of(obj)] + [len(obj.data.edges)])
+        monkeypatch.setattr(repair_operator, "_MANY", 0)
+        monkeypatch.setattr(repair_operator.EXACT_REPAIR_OT_repair, "_concluded", meanwhile)
+    assert found[0] == found[1]

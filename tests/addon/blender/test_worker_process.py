@@ -35,7 +35,7 @@ def test_a_job_gives_what_the_blocking_call_gives(scratch):
         task("repair", shapes.inside_out(mesh), trust_normals=True),
         task("repair", mesh),
     ]
-    job = finished(Job("Repair", tasks))
+    job = finished(Job("Repair", lambda: tasks))
     assert job.progress() == ("done", 1)
     outcomes = job.outcomes()
     job.close()
@@ -47,14 +47,14 @@ def test_a_job_gives_what_the_blocking_call_gives(scratch):
 
 
 def test_closing_a_job_ends_its_process_and_removes_its_files(scratch):
-    job = Job("Repair", [task("repair", shapes.soup(shapes.torus(300, 300)))])
+    job = Job("Repair", lambda: [task("repair", shapes.soup(shapes.torus(300, 300)))])
     assert (Job.running, job.done) == (job, False)
     job.close()
     assert (Job.running, job.done, list(scratch.iterdir())) == (None, True, [])
 
 
 def test_a_process_that_dies_gives_a_failure():
-    job = finished(Job("Repair", [task("no such operation", shapes.box())]))
+    job = finished(Job("Repair", lambda: [task("no such operation", shapes.box())]))
     message = job.outcomes()[0].details["message"]
     assert all(words in message for words in ("stopped unexpectedly", "Traceback", "KeyError"))
     job.close()
@@ -63,6 +63,6 @@ def test_a_process_that_dies_gives_a_failure():
 def test_another_pythons_path_does_not_reach_the_worker(scratch, monkeypatch):
     (scratch / "numpy.py").write_text("raise ImportError('built for another Python')")
     monkeypatch.setenv("PYTHONPATH", str(scratch))
-    job = finished(Job("Check", [task("check", shapes.box())]))
+    job = finished(Job("Check", lambda: [task("check", shapes.box())]))
     assert job.outcomes()[0].name == "done"
     job.close()
