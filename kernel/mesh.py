@@ -12,6 +12,7 @@ from ._mesh.measures import areas, diagonal, nearby_origin, normals, solid_angle
 from ._mesh.surface import loose_parts, position_hashes, weld
 from ._mesh.topology import Edges, compact, edge_keys, next_corner, parities
 from ._operations.repair_only import repair_only
+from ._pipeline.far_meshes import grid_out_to, is_far
 from ._pipeline.recheck import spoiled_by
 from ._pipeline.small_parts import part_sizes
 from ._search.boxes import box_elements, near_any
@@ -29,6 +30,8 @@ __all__ = [
     "count_of",
     "diagonal",
     "edge_keys",
+    "grid_out_to",
+    "is_far",
     "loose_parts",
     "made_flush",
     "near_any",

@@ -3,13 +3,12 @@
 import numpy as np
 
 from ...kernel.arrays import FloatArray, IndexArray, mask_of
-from ...kernel.mesh import diagonal
+from ...kernel.mesh import diagonal, is_far
 
 _NOTICED = (
     1e-4  # of the diagonal: a mesh some thousand diagonals from the origin is rounded by more
 )
 _SURVEYED = 1e-3  # of a unit: in metres, what a survey is good for however large it is
-_FAR = 8.0  # diagonals: nearer than this, no other origin would give much finer steps
 
 
 def fitted(positions: FloatArray, corners: IndexArray, *, doubles: bool = False) -> FloatArray:
@@ -18,7 +17,7 @@ def fitted(positions: FloatArray, corners: IndexArray, *, doubles: bool = False)
         return np.ascontiguousarray(positions, np.float32)
     points = positions[mask_of(len(positions), corners)].astype(np.float64)
     size, farthest = diagonal(points), abs(points).max()
-    noticed = min(_NOTICED * size, _SURVEYED if farthest > _FAR * size else np.inf)
+    noticed = min(_NOTICED * size, _SURVEYED if is_far(points) else np.inf)
     coarse = 0 < noticed < float(np.spacing(np.float32(farthest))) / 2
     needed = coarse or (doubles and rounding(positions) > 0)
     return np.ascontiguousarray(positions, np.float64 if needed else np.float32)

@@ -56,7 +56,8 @@ def pair_meetings(points, axes, segments, ones, others):
     cdef Held held = Held()
     cdef Meetings loop = Meetings()
     loop.store, loop.where, loop.order = points.exact, located(held, points), held.indices(points.order)
-    loop.sheet, loop.start, loop.end = held.indices(segments.sheet), held.indices(segments.start), held.indices(segments.end)
+    loop.sheet = held.indices(segments.sheet)
+    loop.start, loop.end = held.indices(segments.start), held.indices(segments.end)
     loop.axis, loop.one, loop.other = held.signs(axes), held.indices(ones), held.indices(others)
     loop.crossing, loop.touching = PairLoop(), PairLoop()
     loop.over(0, len(ones), 1024)
@@ -136,7 +137,8 @@ def patches_of_cells(cells):
     for side in range(len(cells.edges.tail)):
         other = twin[side]
         if 0 <= other < side:
-            unite(parent, side // 3 if side < sides else cut[side - sides], other // 3 if other < sides else cut[other - sides])
+            other = other // 3 if other < sides else cut[other - sides]
+            unite(parent, side // 3 if side < sides else cut[side - sides], other)
     number_roots(parent, len(cells))
     return labels
 

@@ -98,7 +98,9 @@ cdef class Classifying(OnTriangles):
         cdef Index row, f
         for row in range(start, stop):
             f = self.f[row]
-            self.kind[row] = kind_of_pair(self.at, self.corner + 3 * f, self.corner + 3 * self.g[row], self.axis[f], self.facing[f])
+            self.kind[row] = kind_of_pair(
+                self.at, self.corner + 3 * f, self.corner + 3 * self.g[row], self.axis[f], self.facing[f]
+            )
 
 
 def kinds_of(faces, f, g):

@@ -86,7 +86,9 @@ cdef inline double turn_slack(double largest) noexcept nogil:
     return 8 * ROUNDOFF * largest + 1e-150
 
 
-cdef inline double rounded_turn(double ax, double ay, double bx, double by, double cx, double cy, double *error) noexcept nogil:
+cdef inline double rounded_turn(
+    double ax, double ay, double bx, double by, double cx, double cy, double *error
+) noexcept nogil:
     cdef double ux = bx - ax, uy = by - ay, vx = cx - ax, vy = cy - ay
     cdef double slack = turn_slack(max(fabs(ax), fabs(bx), fabs(cx), fabs(ay), fabs(by), fabs(cy)))
     error[0] = slack * (fabs(ux) + fabs(uy) + fabs(vx) + fabs(vy) + slack)
@@ -300,16 +302,21 @@ cdef class Store:
                 rank[3 * rows[row] + by.axis] = place
         return found
 
-    cdef inline int turn_of(self, const Vector *at, const Index *rank, int axis, Index a, Index b, Index c) noexcept nogil:
+    cdef inline int turn_of(
+        self, const Vector *at, const Index *rank, int axis, Index a, Index b, Index c
+    ) noexcept nogil:
         cdef int u = after(axis), v = before(axis)
         cdef double error, area = rounded_turn(
-            along(at + a, u), along(at + a, v), along(at + b, u), along(at + b, v), along(at + c, u), along(at + c, v), &error
+            along(at + a, u), along(at + a, v), along(at + b, u), along(at + b, v),
+            along(at + c, u), along(at + c, v), &error
         )
         if fabs(area) > error:
             return sign_of(area)
         if a == b or a == c or b == c:
             return 0
-        if 0 < rank[3 * a + u] == rank[3 * b + u] == rank[3 * c + u] or 0 < rank[3 * a + v] == rank[3 * b + v] == rank[3 * c + v]:
+        if 0 < rank[3 * a + u] == rank[3 * b + u] == rank[3 * c + u]:
+            return 0
+        if 0 < rank[3 * a + v] == rank[3 * b + v] == rank[3 * c + v]:
             return 0
         if max(a, b, c) < self.count:
             return turn_at(axis, at + a, at + b, at + c)

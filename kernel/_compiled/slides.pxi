@@ -52,11 +52,15 @@ cdef class Merging(Loop):
             a, b = self.corner[next_corner(own[k])], self.corner[next_corner(next_corner(own[k]))]
             to_a, to_b = minus(self.at[a], self.at[start]), minus(self.at[b], self.at[start])
             was, now = cross(to_a, to_b), cross(minus(to_a, step), minus(to_b, step))
-            thickness = sqrt(max(inner(was, was), inner(now, now), square_of(cross(to_a, step)), square_of(cross(to_b, step))))
+            thickness = sqrt(
+                max(inner(was, was), inner(now, now), square_of(cross(to_a, step)), square_of(cross(to_b, step)))
+            )
             thickness = fabs(inner(was, step)) / max(thickness, 1e-300)
             if thickness > limit:
                 return -1
-            if a != end and b != end and (inner(was, now) < 0 or not height_of(self.at[end], self.at[a], self.at[b]) > limit):
+            if a != end and b != end and (
+                inner(was, now) < 0 or not height_of(self.at[end], self.at[a], self.at[b]) > limit
+            ):
                 return -1
             most, gained[k], margin[k], first = max(most, thickness), 0, 0, 0
             while self.family[own[first] // 3] != self.family[own[k] // 3]:

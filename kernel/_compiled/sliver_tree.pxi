@@ -179,14 +179,17 @@ cdef class Slivers(PairLoop):
     cdef bint reaches(self, const Index *corner, Index node, Index count) noexcept nogil:
         cdef const Oriented *box = &self.boxes[node]
         cdef Vector a = minus(self.others.at[corner[0]], box.centre), b = minus(self.others.at[corner[1]], box.centre)
-        cdef Vector c = minus(self.others.at[corner[2]], box.centre), size = higher(higher(absolute(a), absolute(b)), absolute(c))
+        cdef Vector c = minus(self.others.at[corner[2]], box.centre)
+        cdef Vector size = higher(higher(absolute(a), absolute(b)), absolute(c))
         cdef double p, q, r, slack = BOX_SLACK * (size.x + size.y + size.z)
         cdef int k
         for k in range(3):
             p, q, r = inner(a, box.axis[k]), inner(b, box.axis[k]), inner(c, box.axis[k])
             if max(min(p, q, r), -max(p, q, r)) > box.half[k] + slack:
                 return False
-        return count == 1 or self.reaches(corner, 2 * node, count // 2) or self.reaches(corner, 2 * node + 1, count - count // 2)
+        if count == 1:
+            return True
+        return self.reaches(corner, 2 * node, count // 2) or self.reaches(corner, 2 * node + 1, count - count // 2)
 
     cdef void pair_with_later(self, Index row, int thread) noexcept nogil:
         """For the small branch that starts at a row. Later elements are in the second halves that it is not in."""

@@ -123,7 +123,8 @@ cdef class Keying(Loop):
         for at in range(start, stop):
             row, key = at if self.fresh else self.items[at].row, 0
             for k in range(self.first, self.last):
-                key = (key << self.width[k] if self.width[k] < 64 else 0) | (<uint64_t>self.column[k][row] - self.least[k])
+                key = key << self.width[k] if self.width[k] < 64 else 0
+                key |= <uint64_t>self.column[k][row] - self.least[k]
             self.items[at].key, self.items[at].row = key, row
 
 

@@ -21,11 +21,11 @@ cdef class Stars(OnTriangles):
             spokes, count = self.spokes + self.bounds[vertex], self.bounds[vertex + 1] - self.bounds[vertex]
             self.simple[vertex] = (
                 count > 2
-                and (self.go_around_once(vertex, spokes, count, False) or self.go_around_once(vertex, spokes, count, True))
+                and (self.turn_once(vertex, spokes, count, False) or self.turn_once(vertex, spokes, count, True))
                 and close_up(spokes, count)
             )
 
-    cdef inline bint go_around_once(self, Index vertex, const uint64_t *spokes, Index count, bint by_angle) noexcept nogil:
+    cdef inline bint turn_once(self, Index vertex, const uint64_t *spokes, Index count, bint by_angle) noexcept nogil:
         """Seen along the sum of their normals; `by_angle` is slower, and right at more creases."""
         cdef Vector view = vector(0, 0, 0), hub = self.at[vertex], a, b, size, line, line_size
         cdef Index k, passes = 0

@@ -7,7 +7,7 @@ cdef inline Vector way_from(const Vector *at, const Index *corner, Vector point)
     cdef Vector side[3]
     cdef Vector offset[3]
     cdef Vector aside, way, normal
-    cdef double least = INFINITY
+    cdef double share, least = INFINITY
     cdef bint over = True
     cdef int k
     for k in range(3):
@@ -19,7 +19,8 @@ cdef inline Vector way_from(const Vector *at, const Index *corner, Vector point)
         return times(normal, inner(offset[0], normal) / max(inner(normal, normal), 1e-300))
     way = offset[0]
     for k in range(3):
-        aside = minus(offset[k], times(side[k], min(max(inner(offset[k], side[k]) / max(inner(side[k], side[k]), 1e-300), 0.0), 1.0)))
+        share = inner(offset[k], side[k]) / max(inner(side[k], side[k]), 1e-300)
+        aside = minus(offset[k], times(side[k], min(max(share, 0.0), 1.0)))
         if inner(aside, aside) < least:
             least, way = inner(aside, aside), aside
     return way
@@ -36,7 +37,9 @@ def ways_from(vertices, triangles, points):
     return found
 
 
-cdef inline double passage(const Vector *at, const Index *corner, Vector origin, Vector way, double side) noexcept nogil:
+cdef inline double passage(
+    const Vector *at, const Index *corner, Vector origin, Vector way, double side
+) noexcept nogil:
     cdef Vector a = minus(at[corner[0]], origin), b = minus(at[corner[1]], origin), c = minus(at[corner[2]], origin)
     cdef Vector normal = cross(minus(b, a), minus(c, a))
     cdef double facing = side * inner(normal, way), least = -QUERY_SLACK * facing
@@ -184,7 +187,8 @@ cdef class Finder(Tree):
     cdef tuple answer(self, points, ways, reach, double side):
         cdef Held held = Held()
         cdef Questions loop = Questions()
-        triangles, distances = np.full(len(points), -1, INDEX), np.full(len(points), reach if self.size else INFINITY, FLOAT)
+        triangles = np.full(len(points), -1, INDEX)
+        distances = np.full(len(points), reach if self.size else INFINITY, FLOAT)
         loop.tree, loop.cones, loop.side, loop.slack = self, self.cones, side, self.slack
         loop.points, loop.ways = held.vectors(points), NULL if ways is None else held.vectors(ways)
         loop.triangle, loop.distance = held.indices(triangles), held.floats(distances)

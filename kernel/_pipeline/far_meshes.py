@@ -15,9 +15,18 @@ _FAR = 8.0  # diagonals: nearer than this, no other origin would give much finer
 _GRID_STEPS = 4  # of float64, as settling's own
 
 
+def is_far(points: FloatArray) -> bool:
+    return bool(abs(points).max() > _FAR * diagonal(points))
+
+
+def grid_out_to(farthest: float) -> float:
+    """One that float64 holds both there and about any nearer origin."""
+    return _GRID_STEPS * float(np.spacing(farthest))
+
+
 def origin_for(points: FloatArray, lattice: Lattice, grid: float) -> FloatArray:
     """Zero for float32, and where a grid would not hold about another."""
-    if lattice.precision == "float32" or abs(points).max() <= _FAR * diagonal(points):
+    if lattice.precision == "float32" or not is_far(points):
         return np.zeros(3)
     origin = nearby_origin(points)
     return np.zeros(3) if grid and (origin % grid).any() else origin
@@ -35,5 +44,5 @@ def fit_for(
         return finished
     if options.goal != "solid" or options.stl_safe:
         raise RepairError("It is too far from the origin for float64 to hold the result", counts)
-    grid = _GRID_STEPS * float(np.spacing(abs(placed).max()))
+    grid = grid_out_to(abs(placed).max())
     return finish(finished.draft.on_grid(grid), progress, after=finished)

@@ -257,6 +257,66 @@ def choices_for_open_meshes():
     }
 
 
+@program
+def steering():
+    two = shapes.joined(HOLED, shapes.moved(HOLED, (5, 0, 0)), shapes.box(9, 9.1))
+    first = np.arange(len(two[1])) < len(HOLED[1])
+    marks = {"goal": "surface", "max_hole_size": 5.0, "keep_open": np.tile(first[:, None], 3)}
+    results = {
+        "only": kernel.repair(*two, only=first),
+        "min_part_size": kernel.repair(*two, min_part_size=1),
+        "keep_open": kernel.repair(*two, **marks),
+        "treat_as": kernel.repair(*two, treat_as=np.where(first, "sheet", "auto"), thickness=0.1),
+    }
+    found = {
+        name: {
+            "after": x.report.after,
+            "sheets": x.report.sheets,
+            "small_parts": x.report.small_parts,
+        }
+        for name, x in results.items()
+    }
+    found["operator"] = _scene_after("repair", [two], min_part_size=1)
+    bpy.ops.exact_repair.clear()
+    return found | {"clear": bpy.context.object.vertex_groups.keys()}
+
+
+@program
+def printing():
+    plate, block = shapes.box(0, (4, 4, 0.1)), shapes.box(0, 4)
+    hollowed = kernel.hollow(*block, 0.5, [(2, 2, 4)], 0.4).report
+    based, thick = kernel.repair(*shapes.grid(), base=0.5), kernel.repair(*plate, min_wall=0.5)
+    for name, mesh in (("plate", plate), ("block", block), ("land", shapes.grid())):
+        Path(f"{name}.off").write_text(files.off(mesh))
+    _scene_after("hollow", [block], wall=0.5)
+    bpy.ops.exact_repair.export(filepath=str(Path("print.stl").resolve()))
+    return {
+        "export": float(files.load("print.stl")[0].max()),
+        "thin_walls": [len(kernel.thin_walls(*plate, x)) > 0 for x in (0.05, 0.5)],
+        "min_wall": len(kernel.thin_walls(thick.vertices, thick.triangles, 0.45)),
+        "hollow": [
+            hollowed.cavities,
+            hollowed.drains,
+            len(hollowed.undrained),
+            round(hollowed.saved_volume / 10),
+        ],
+        "base": _measures(based.vertices, based.triangles),
+        "operator": _scene_after("thin_walls", [plate], thickness=0.5),
+        "command": [
+            main(line.split())
+            for line in (
+                "check plate.off --min-wall 0.5 --overhang 45",
+                "hollow block.off -o out.off --wall 0.5 --drain 2 2 4 --drain-diameter 0.4",
+                "repair land.off -o out.off --base 0.5 --min-wall 0.1 --log log.jsonl --memory 4G",
+            )
+        ],
+        "log": {
+            x: json.loads(Path("log.jsonl").read_text())[x]
+            for x in ("format_version", "input", "status")
+        },
+    }
+
+
 def _call(line, *written):
     """The exit code, the JSON report less its prose, and the files that were written."""
     code = main([*line.split(), "--json", "report.json"])

@@ -22,6 +22,18 @@ def make():
     scenes.new_object(shapes.cylinder(), "Recognized").scale = (1, 1, 2)
     bpy.context.view_layer.update()
     ours.recognize()
+    scenes.new_object(shapes.box(0, (2, 2, 0.1)), "Thin").data.exact_repair.drains.add().point = (
+        1,
+        1,
+        0,
+    )
+    ours.thin_walls(thickness=0.5)
+    scenes.new_object(shapes.without(shapes.box(), [0]), "Marked")
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.select_all(action="SELECT")
+    ours.mark(kind="SHEET")
+    ours.mark(kind="KEEP_OPEN")
+    bpy.ops.object.mode_set(mode="OBJECT")
     _change_all(bpy.context.scene.exact_repair)
 
 
@@ -56,11 +68,13 @@ def _object(obj):
     return {
         "results": _values(mesh.exact_repair),
         "lines": list(mesh.exact_repair.get("intersection_lines", ())),
+        "ghost": list(mesh.exact_repair.get("ghost", ())),
+        "faces": list(mesh.exact_repair.get("faces", ())),
         "groups": {x.name: sorted(scenes.members(obj, x.name).items()) for x in obj.vertex_groups},
         "attributes": {
             x.name: scenes.read(x.data, "value", kind=np.int32)
             for x in mesh.attributes
-            if x.data_type == "INT" and not x.name.startswith(".")
+            if x.data_type in ("INT", "BOOLEAN") and not x.name.startswith(".")
         },
         "hidden_part": obj.get("hidden_part"),
     }

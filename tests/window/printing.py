@@ -85,6 +85,6 @@ def printing():
     yield from finish()
     yield from shoot("exported")
     assert (FOLDER / "Land.3mf").exists()
-    yield from new_scene()
+    yield from new_scene((bpy.ops.mesh.primitive_cube_add, {}))
     yield from click(PRINT_PANEL)
     log("thin walls, Thicken, drains, Hollow, overhangs, a base and Export, from the Print panel")

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from .... import kernel
+from ....kernel.mesh import grid_out_to
 from ... import wording
 from ...formats import companions
 from ...formats.errors import FileError
@@ -112,7 +113,7 @@ def _save(document: Document, staged: Path, target: Path) -> bool:
 def _grid_for(document: Document) -> dict[str, float]:
     """Doubles were worked on nearer to the origin, where they are finer. This grid holds in both places."""
     doubles = [x.mesh.positions for x in document.parts if x.mesh.positions.dtype == np.float64]
-    return {"grid": 4 * float(np.spacing(max(abs(x).max() for x in doubles)))} if doubles else {}
+    return {"grid": grid_out_to(max(abs(x).max() for x in doubles))} if doubles else {}
 
 
 def _read_back(path: Path) -> Document:

@@ -13,6 +13,7 @@ from . import materials, primitives
 from .accessors import INSTANCING, Editor
 from .container import Container, Json, pack, unpack
 from .nodes import node_matrix
+from .primitive_writer import Writer, forget_numbers
 from .reader import Scene
 
 
@@ -34,7 +35,7 @@ def write(model: Model, path: Path, final: Path) -> None:
         if part.home is not None and part.mesh is scene.parts[part.home].mesh:
             continue
         skin = scene.skins.get(-1 if part.home is None else part.home, 0)
-        new = primitives.Writer(editor, part.mesh, part.home, skin, numbers).primitives()
+        new = Writer(editor, part.mesh, part.home, skin, numbers).primitives()
         if part.home is None:
             _add(editor, part, new)
         else:
@@ -75,7 +76,7 @@ def _replace(editor: Editor, part: Part, number: int, new: list[Json], *, alone:
     """Its lines and points stay. Unless it is `alone` in using the mesh, it gets a copy."""
     mesh = copy.deepcopy(editor.source.document["meshes"][number])
     mesh["primitives"] = new + [x for x in mesh["primitives"] if not primitives.is_surface(x)]
-    primitives.forget_numbers(mesh)
+    forget_numbers(mesh)
     if alone:
         editor.document["meshes"][number] = mesh
         return
