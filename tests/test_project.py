@@ -130,8 +130,8 @@ for other in repos:  # so that only ours is asked, which is a file
     other.enabled = False
 bpy.context.preferences.system.use_online_access = True
 repos.new(name="Ours", module="ours", remote_url={index.as_uri()!r})
-bpy.ops.extensions.repo_sync(repo_index=len(repos) - 1)
-bpy.ops.extensions.package_install(repo_index=len(repos) - 1, pkg_id="exact_repair")
+bpy.ops.extensions.repo_sync(repo_index=0)
+bpy.ops.extensions.package_install(repo_index=0, pkg_id="exact_repair")
 """
     script = """
 from bl_ext.ours.exact_repair import kernel

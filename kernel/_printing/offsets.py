@@ -91,7 +91,11 @@ def _circumscribed(offset: Offset, distance: float) -> Offset:
     a, b = offset.triangles.reshape(-1), offset.triangles[:, [1, 2, 0]].reshape(-1)
     sag = extents(a, len(points), dot(way[a] - way[b], points[a] - points[b]) / 8)[1]
     level = (lengths(way[a] - way[b]) < _FLAT).reshape(-1, 3).all(axis=1)
-    sag[offset.triangles[level]] = 0  # or a plate would stand on its rim
+    # None rises above a flat part beside it, or a plate would stand on its rim.
+    flat = mask_of(len(points), offset.triangles[level])
+    a, b = a[flat[b]], b[flat[b]]
+    room = dot(points[b] - points[a], way[b]) / np.maximum(dot(way[a], way[b]), _FLAT)
+    sag = np.minimum(sag, extents(a, len(points), room)[0]).clip(0) * ~flat
     return replace(offset, points=points + way * (sag * (sag > _FLAT * distance))[:, None])
 
 

@@ -91,16 +91,19 @@ def manifold(a, b, operation):
     return run, lambda done: (np.array(done.vert_properties), np.array(done.tri_verts))
 
 
-def _three_results(tool, a, b):
-    """For each operation the seconds, whether the result is valid or empty, and its volume."""
+def _three_results(tool, a, b, judge=True):
+    """For each operation the best seconds, whether the result is valid or empty, and its volume."""
     rows = []
     for operation in OPERATIONS:
-        run, read = tool(a, b, operation)
-        start = time.perf_counter()
-        done = run()
-        seconds, mesh = time.perf_counter() - start, read(done)
+        times = []
+        while len(times) < 3 and sum(times) < 0.3:
+            run, read = tool(a, b, operation)
+            start = time.perf_counter()
+            done = run()
+            times.append(time.perf_counter() - start)
+        seconds, mesh = min(times), read(done)
         rows.append(
-            (seconds, not oracle.faults(*mesh), shapes.volume(*mesh))
+            (seconds, judge and not oracle.faults(*mesh), shapes.volume(*mesh))
             if len(mesh[1])
             else (seconds, True, 0)
         )
@@ -140,7 +143,7 @@ def pairs(call):
         [],
     )
     for line, a, b, rng in posed_pairs(call):
-        own, unproved = (_three_results(tool, a, b) for tool in (ours, ours_unproved))
+        own, unproved = _three_results(ours, a, b), _three_results(ours_unproved, a, b, judge=False)
         halves = kernel.cut(*a, rng.uniform(-0.1, 0.1, 3), rng.normal(size=3))
         halves = [(half.vertices, half.triangles) for half in halves if len(half.triangles)]
         first, second = shapes.volume(*a), shapes.volume(*b)

@@ -109,7 +109,7 @@ def test_a_rehearsed_repair_gives_the_same_mesh_even_if_edges_change_meanwhile(
 
     found = []
     for _ in range(2):
-        obj = new_object(shapes.joined(shapes.torus(40, 20), shapes.box(0.9, 1.3)))
+        obj = new_object(shapes.joined(shapes.torus(40, 20), shapes.box((0.9, 0, 0), 1.4)))
         obj.data.uv_layers.new()
         bpy.ops.exact_repair.repair()
         found.append([x.tolist() for x in mesh_of(obj)] + [len(obj.data.edges)])

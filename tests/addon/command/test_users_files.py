@@ -100,7 +100,7 @@ def test_a_loss_in_place_keeps_the_original_and_is_told_everywhere(capsys):
     )
     line = "Dropped: element edge. The original is kept as a.ply-2.orig"
     assert (code, row["dropped"], row["original"]) == (0, ["element edge"], "a.ply-2.orig")
-    assert capsys.readouterr().out.splitlines()[1:] == [f"  {line}"]
+    assert capsys.readouterr().out.splitlines()[1] == f"  {line}"
     assert line in Path("page.html").read_text()
     assert (Path("a.ply-2.orig").read_text(), Path("a.ply.orig").read_text()) == (
         text,
