@@ -4,7 +4,7 @@
 # Elements are sorted along a Morton curve, and a node is split where its codes first differ.
 
 cdef enum:
-    LEAF = 4  # elements at most
+    LEAF = 8  # elements at most
     DEEPEST = 160  # levels: below the 120th, nodes are halved
 
 

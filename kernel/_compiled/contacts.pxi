@@ -169,16 +169,18 @@ cdef class Contacts(PairLoop):
         cdef const Index *corner = self.tree.elements.corner
         cdef const Tagged *p
         cdef const Tagged *q
+        cdef int32_t ones[LEAF]
+        cdef int32_t others[LEAF]
         cdef int32_t i, j
         cdef Index f, g
-        cdef int kind
-        for i in range(a.first, a.first + a.count):
-            if not meet(&boxes[i], &b.box):
-                continue
+        cdef int kind, row, column, rows = reaching(boxes, a, &b.box, ones), columns = reaching(boxes, b, &a.box, others)
+        for row in range(rows):
+            i = ones[row]
             p = &self.tagged[i]
-            for j in range(i + 1 if a == b else b.first, b.first + b.count):
+            for column in range(row + 1 if a == b else 0, columns):
+                j = others[column]
                 q = &self.tagged[j]
-                if (not meet(&boxes[i], &boxes[j])) | share_a_tag(p, q) | ((p.family == q.family) & (p.family >= 0)):
+                if share_a_tag(p, q) | (not meet(&boxes[i], &boxes[j])) | ((p.family == q.family) & (p.family >= 0)):
                     continue
                 f, g = self.tree.order[i], self.tree.order[j]
                 kind = kind_of_pair(self.tree.elements.at, corner + 3 * f, corner + 3 * g, self.axis[f], self.facing[f])
@@ -204,6 +206,16 @@ cdef class Contacts(PairLoop):
             for k in range(1, node.count):
                 own = own if own == self.tagged[node.first + k].family else -1
             self.family[row] = own
+
+
+cdef inline int reaching(const Box *boxes, const Node *leaf, const Box *other, int32_t *found) noexcept nogil:
+    """The leaf's elements that meet the box, and how many."""
+    cdef int count = 0
+    cdef int32_t row
+    for row in range(leaf.first, leaf.first + leaf.count):
+        found[count] = row
+        count += meet(&boxes[row], other)
+    return count
 
 
 cdef inline float girth(const Box *box) noexcept nogil:

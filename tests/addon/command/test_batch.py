@@ -13,6 +13,8 @@ import pytest
 import shapes
 from processes import run, slow_stl, start, statuses, tree
 
+from exact_repair.kernel import PATH_IN_USE
+
 
 @pytest.fixture(autouse=True)
 def folder(in_an_empty_folder):
@@ -180,6 +182,16 @@ def test_a_disk_that_fills_up_leaves_the_earlier_output_whole():
 def test_a_time_out_costs_that_file():
     code, _, err = run("repair", "in", "-o", "out", "--timeout", "0.001")
     assert (code, err.count("time limit"), tree()) == (1, 2, [])
+
+
+def test_jobs_share_the_cores():
+    files.save(Path("in/slow.stl"), slow_stl())
+    process = start(
+        "repair", "in", "-o", "out", "-j", 2, env=os.environ | {"EXACT_REPAIR_THREADS": "7"}
+    )
+    variables = Path(f"/proc/{busy_worker(process)}/environ").read_text().split("\0")
+    process.communicate(timeout=60)
+    assert f"EXACT_REPAIR_THREADS={3 if 'compiled core,' in PATH_IN_USE else 1}" in variables
 
 
 def test_a_killed_worker_costs_its_file_only():
