@@ -62,7 +62,7 @@ cdef inline Plane plane_through(const Vector *a, const Vector *b, const Vector *
     cdef Plane plane
     cdef Vector u = minus(b[0], a[0]), v = minus(c[0], a[0])
     cdef Vector left = vector(u.y * v.z, u.z * v.x, u.x * v.y), right = vector(u.z * v.y, u.x * v.z, u.y * v.x)
-    plane.corner[0], plane.corner[1], plane.corner[2] = a, b, c
+    plane.corner[0], plane.corner[1], plane.corner[2], plane.corner[3] = a, b, c, NULL
     plane.normal, plane.size = minus(left, right), plus(absolute(left), absolute(right))
     return plane
 
