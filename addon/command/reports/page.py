@@ -82,8 +82,8 @@ def _surveyed(records: Sequence[Record]) -> tuple[list[int], dict[str, str]]:
     totals = {
         "Large guesses": f"{counted(sums['guessed'], 'file')} to look at" * bool(sums["guessed"]),
         "Files with each defect": defects({kind: found[kind] for kind in KINDS}),
-        "Files that lost data": _text(
-            ", ".join(f"{n:,} {x}" for x, n in lost.most_common(_MOST_LINES))
+        "Dropped": _text(
+            ", ".join(f"{x} ({counted(n, 'file')})" for x, n in lost.most_common(_MOST_LINES))
         ),
         "Work": f"{counted(sums['triangles'], 'triangle')} in {seconds:,.1f} s",
     }
