@@ -31,6 +31,7 @@ STORIES = (
     sculpting.sculpting,
     long_work.one_hole_in_a_million,
     long_work.long_work,
+    tools.preferences,
 )
 
 

@@ -103,3 +103,17 @@ def redoing():
         yield from press("ctrl+z")
         assert max(x.co.z for x in bpy.data.objects["Torus"].data.vertices) > 0.2
     log("redo takes the objects of the first run")
+
+
+def preferences():
+    with in_view():
+        bpy.ops.screen.userpref_show(section="ADDONS")
+        bpy.ops.preferences.addon_show(module="bl_ext.user_default.exact_repair")
+    yield 2
+    yield from shoot("preferences")
+    *_, shown = bpy.context.window_manager.windows
+    assert shown.screen.areas[0].type == "PREFERENCES"
+    with bpy.context.temp_override(window=shown):
+        bpy.ops.wm.window_close()
+    yield 1
+    log("the preferences are drawn")
