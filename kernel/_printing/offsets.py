@@ -10,11 +10,14 @@ import numpy as np
 
 from .._arrangement.polygons import Polygons, triangulate
 from .._exact.points import Points
-from .._exact.predicates import views
+from .._exact.predicates import plane_axes, views
 from .._mesh.graphs import count_of
 from .._mesh.grids import Grid, net
 from .._mesh.measures import diagonal, normals
+from .._mesh.splits import split_edges
+from .._mesh.surface import Surface, weld
 from .._mesh.topology import Edges, compact, has_repeats, next_corners
+from .._search.contacts import find_contacts
 from .._search.surface_tree import SurfaceTree
 from ..arrays import (
     FloatArray,
@@ -35,6 +38,7 @@ from .distance_grid import SIZES, DistanceGrid
 # of such a cell, something that they have not seen can come at most 9% closer.
 _CELL = 0.6
 _WIDEST_CELL = 1 / 48  # of the diagonal, so that a thick wall still finds the room that is left
+_TOO_DEEP = 1.04  # distances; facets that follow the surface are off by 3% at most
 _PUSHES = 4
 _OVERSHOOT = 1.5  # of what is missing, so that a point gets out of a corner in a few pushes
 _SAFE = 0.9  # of a point's distance from the triangles: a move so long passes none of them
@@ -82,7 +86,26 @@ def offset_surface(tree: SurfaceTree, distance: float, name: str, *, inside: boo
     beyond[quads] = crossings.far[:, None]
     placed[lost], way[lost], nearest[lost] = _projected(tree, places(beyond[lost]), distance)
     offset = Offset(placed, triangles[~has_repeats(triangles)], way, nearest)
-    return offset if inside else _evened(_circumscribed(offset, distance), distance)
+    return (
+        _raised(offset, tree, distance)
+        if inside
+        else _evened(_circumscribed(offset, distance), distance)
+    )
+
+
+def _raised(offset: Offset, tree: SurfaceTree, distance: float) -> Offset:
+    """An edge that cuts under a crease which no cell has seen is bent through a point on the surface."""
+    ends = Edges.of_triangles(offset.triangles).ends
+    middles = offset.points.take(ends.T, axis=0).mean(axis=0)
+    deep = np.flatnonzero(tree.nearest(middles, _TOO_DEEP * distance)[0].triangle < 0)
+    new = _projected(tree, middles[deep], distance)
+    found = np.flatnonzero(new[2] >= 0)
+    if not len(found):
+        return offset
+    old = offset.points, offset.way, offset.nearest
+    points, way, nearest = map(np.concatenate, zip(old, new, strict=True))
+    triangles = split_edges(points, offset.triangles, ends[deep[found]], len(old[0]) + found)[0]
+    return Offset(points, triangles, way, nearest).only(np.ones(len(triangles), bool))
 
 
 def _circumscribed(offset: Offset, distance: float) -> Offset:
@@ -158,6 +181,11 @@ def without_flat_vertices(offset: Offset, distance: float, family: IndexArray) -
     )
     plain[edges.half_edges(~edges.regular & (edges.uses > 1)) // 3] = False
     wanted = (np.bincount(region) >= _LEAST_FLAT) & ~mask_of(count_of(region), region[~plain])
+    at_rim = np.flatnonzero(wanted[region] & (edges.twin < 0).reshape(-1, 3).any(axis=1))
+    if len(at_rim):
+        wanted[
+            _overlapping(points, offset.triangles[rows[at_rim]], region[at_rim], axis[at_rim])
+        ] = False
     if not wanted.any():
         return offset
     sides = np.flatnonzero((edges.twin < 0) & np.repeat(wanted[region], 3))
@@ -174,3 +202,19 @@ def without_flat_vertices(offset: Offset, distance: float, family: IndexArray) -
     triangles = np.concatenate([offset.triangles, triangulate(Points(points), polygons)[0]])
     both = Offset(points, triangles, way, offset.nearest)
     return both.only(~mask_of(len(triangles), rows[wanted[region]]))
+
+
+def _overlapping(
+    points: FloatArray, triangles: IndexArray, region: IndexArray, axis: IndexArray
+) -> IndexArray:
+    """The regions that meet themselves when seen along their axis, and so are no polygons."""
+    corners, of_corner = triangles.reshape(-1), np.repeat(region, 3)
+    first, node = group_rows(of_corner, corners)
+    u, v = plane_axes(np.repeat(axis, 3)[first])
+    seen = np.stack(
+        [points[corners[first], u], points[corners[first], v], of_corner[first]], axis=1
+    )
+    target = weld(seen)
+    surface = Surface.of(seen, target[node].reshape(-1, 3))
+    touching = region[surface.triangle[find_contacts(surface).pairs]]
+    return np.append(of_corner[first][target != np.arange(len(first))], touching)

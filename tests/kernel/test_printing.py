@@ -7,6 +7,8 @@ import shapes
 from oracle import assert_solid
 
 from exact_repair.kernel import MeshError, boolean, hollow, repair, thin_walls
+from exact_repair.kernel._mesh.topology import Edges
+from exact_repair.kernel._printing.offsets import Offset, without_flat_vertices
 
 
 def mesh_of(result):
@@ -288,3 +290,21 @@ def test_a_sheet_that_is_only_a_low_ridge_on_a_solid_is_not_thickened():
     mesh = shapes.joined(shapes.box(), (points[:, [0, 2, 1]] * 0.4 + (0.3, 0.5, 0.62), triangles))
     plain, result = repair(*mesh), repair(*mesh, min_wall=0.1)
     assert result.report.volume == plain.report.volume > 1
+
+
+def test_a_flat_part_of_an_offset_stays_closed_though_two_of_its_points_coincide():
+    points, triangles = shapes.grid(8, 8)
+    rim = np.flatnonzero(points[:, 1] == 0)
+    rim = rim[np.argsort(points[rim, 0])]
+    # A slit from the rim to the row of points behind it, whose two lips lie on each other.
+    lip = (triangles == rim[4]) & (points[triangles].mean(axis=1)[:, :1] > points[rim[4], 0])
+    points, triangles = np.vstack([points, points[rim[4]]]), np.where(lip, len(points), triangles)
+    none = np.zeros(len(points), np.int64)
+    flat = Offset(points, triangles, np.tile([0.0, 0, 1], (len(points), 1)), none)
+    spanned = without_flat_vertices(flat, 1.0, none)
+
+    def border(offset):
+        edges = Edges.of_triangles(offset.triangles)
+        return sorted(offset.points[edges.ends[edges.uses == 1]].tolist())
+
+    assert border(spanned) == border(flat)
