@@ -39,6 +39,7 @@ LAYERS = [
     "addon.command.subcommands",
     "addon.command.batch",
     "addon.command.main",
+    "addon.blender.callbacks addon.blender.timers",
     "addon.blender.settings addon.blender.units",
     "addon.blender.results",
     "addon.blender.running addon.blender.files",

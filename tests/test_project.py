@@ -90,13 +90,13 @@ def with_extension(release):
 
     def run_script(script, cwd, install=from_zip):
         environment = os.environ | {"BLENDER_USER_RESOURCES": str(cwd / "user")}
-        leave = "import os, sys; sys.stdout.flush(); os._exit(0)"  # bpy can hang on exit
         return run(
             sys.executable,
             "-c",
-            f"import bpy\n{install}\n{script}\n{leave}",
+            f"import bpy\n{install}\n{script}",
             cwd=cwd,
             env=environment,
+            timeout=300,
         )
 
     return run_script
@@ -159,6 +159,20 @@ print("volume", round(solid.calc_volume(), 6))
     printed = with_extension(script, tmp_path)
     assert f"marked ['defect_intersection'] {list(range(1, 15))}" in printed
     assert "volume 16.0" in printed
+
+
+@pytest.mark.parametrize("last_words", ["", "exact_repair.unregister()"])
+def test_a_script_that_registers_the_package_ends_by_itself(source, tmp_path, last_words):
+    (tmp_path / "exact_repair").symlink_to(source)
+    script = f"""
+import bpy, exact_repair
+exact_repair.register()
+print(bpy.ops.exact_repair.check())
+bpy.ops.wm.save_as_mainfile(filepath={str(tmp_path / "saved.blend")!r})
+bpy.ops.wm.open_mainfile(filepath=bpy.data.filepath)
+{last_words}
+"""
+    assert "FINISHED" in run(sys.executable, "-c", script, cwd=tmp_path, timeout=60)
 
 
 def test_the_installed_zip_runs_every_other_operation(with_extension, tmp_path):

@@ -1,5 +1,7 @@
 """Everything that enabling the add-on adds to Blender, and disabling it takes away."""
 
+import atexit
+
 import bpy
 from bpy.props import PointerProperty
 
@@ -104,9 +106,15 @@ def register() -> None:
     live_check.register()
     overlay.register()
     _commands.append(bpy.utils.register_cli_command("exact_repair", _command))
+    # As a Python module, Blender frees its callbacks after Python has ended, and crashes on them.
+    if getattr(bpy.app, "module", not bpy.app.binary_path):
+        atexit.register(unregister)
 
 
 def unregister() -> None:
+    if not _commands:
+        return
+    atexit.unregister(unregister)
     if Job.running is not None:
         Job.running.close()
     bpy.utils.unregister_cli_command(_commands.pop())

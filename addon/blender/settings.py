@@ -21,6 +21,7 @@ from bpy.props import (
 from ...kernel import CREASE_ANGLE, LARGEST_SET
 from ..options import CHOICES, OPTIONS, key_of
 from ..wording import GUESSES, SHOWN
+from . import callbacks
 from .transfer.objects import Refusal
 
 CALL = {"options": {"SKIP_SAVE"}}
@@ -190,7 +191,7 @@ class ExactRepairSettings(bpy.types.PropertyGroup):
         "live_check": BoolProperty(
             name="Live Check",
             description="After each edit of a checked mesh, check it again in the background",
-            update=lambda self, context: context.scene.update_tag(),
+            update=callbacks.update_scene,
             options=set(),
         ),
         "show_overlay": BoolProperty(
@@ -202,11 +203,6 @@ class ExactRepairSettings(bpy.types.PropertyGroup):
     }
 
 
-def _redraw(self: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
-    if context.area:
-        context.area.tag_redraw()
-
-
 class ExactRepairView(bpy.types.PropertyGroup):
     """What is neither saved nor undone"""
 
@@ -216,9 +212,9 @@ class ExactRepairView(bpy.types.PropertyGroup):
             description="Show this kind in the overlay, and visit it with Previous and Next",
             size=len(SHOWN),
             default=[True] * len(SHOWN),
-            update=_redraw,
+            update=callbacks.redraw,
         ),
-        "object_row": IntProperty(name="Object", get=lambda self: -1, set=lambda self, row: None),
+        "object_row": IntProperty(name="Object", get=callbacks.no_row, set=callbacks.ignore),
     }
 
 

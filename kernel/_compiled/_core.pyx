@@ -26,10 +26,6 @@ cdef object as_floats(values):
     return _contiguous(values, FLOAT)
 
 
-cdef object as_bytes(mask):
-    return _contiguous(mask, bool).view(BYTE)
-
-
 include "threads.pxi"
 include "vectors.pxi"
 include "sorting.pxi"

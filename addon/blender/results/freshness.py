@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 from bpy.app.handlers import persistent
 
+from .. import timers
 from ..transfer.meshes import fingerprint
 from ..transfer.objects import plain_mesh, sync
 
@@ -92,8 +93,8 @@ def _on_update(scene: bpy.types.Scene, graph: bpy.types.Depsgraph) -> None:
         ):
             _touched.add(mesh.session_uid)
             _last_update[:] = [time.monotonic()]
-            if mesh.is_editmode and not bpy.app.timers.is_registered(_look_again):
-                bpy.app.timers.register(_look_again, first_interval=_PAUSE_SECONDS)
+            if mesh.is_editmode:
+                timers.start(_look_again, _PAUSE_SECONDS)
 
 
 @persistent
@@ -122,6 +123,5 @@ def register() -> None:
 def unregister() -> None:
     bpy.app.handlers.depsgraph_update_post.remove(_on_update)
     bpy.app.handlers.load_post.remove(_on_load)
-    if bpy.app.timers.is_registered(_look_again):
-        bpy.app.timers.unregister(_look_again)
+    timers.stop(_look_again)
     _on_load()

@@ -9,6 +9,7 @@ from bpy.app.handlers import persistent
 from ...data.face_memory import FaceMemory
 from ...data.polymesh import PolyMesh
 from ...tasks import mesh_task
+from .. import timers
 from ..results import display, findings, freshness, latest, tour
 from ..transfer.meshes import read_geometry
 from ..transfer.mirror_planes import mirror_planes
@@ -45,8 +46,7 @@ def failure_of(obj: bpy.types.Object) -> str:
 
 @persistent
 def wake(*_: Any) -> None:
-    if not bpy.app.timers.is_registered(look):
-        bpy.app.timers.register(look, first_interval=_POLL_SECONDS)
+    timers.start(look, _POLL_SECONDS)
 
 
 def look() -> float | None:
@@ -120,6 +120,5 @@ def unregister() -> None:
     bpy.app.handlers.depsgraph_update_post.remove(wake)
     for handler in (_on_load, wake):
         bpy.app.handlers.load_post.remove(handler)
-    if bpy.app.timers.is_registered(look):
-        bpy.app.timers.unregister(look)
+    timers.stop(look)
     _on_load()
