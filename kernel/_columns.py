@@ -13,11 +13,11 @@ def inner(a: FloatArray, b: FloatArray) -> FloatArray:
 
 
 def cross(a: FloatArray, b: FloatArray) -> FloatArray:
-    return np.stack(
+    return np.array(
         [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
     )
 
 
 def columns_of(table: FloatArray, rows: IndexArray) -> FloatArray:
     """Scattered rows of a large table. Taking them whole misses the cache once, and not for each column."""
-    return np.ascontiguousarray(np.moveaxis(table.take(rows, axis=0), -1, 0))
+    return np.ascontiguousarray(table.take(rows, axis=0).transpose(-1, *range(rows.ndim)))

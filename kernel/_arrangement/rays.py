@@ -45,8 +45,8 @@ def shoot(cells: Cells, half_edges: IndexArray, part: IndexArray) -> Hits:
     """
     surface, points = cells.surface, cells.points
     starts = _starts(cells, half_edges)
-    axis = surface.axis[cells.face[cells.of_sides(half_edges)]]
-    origin = points.nearest[starts[0]]
+    own = cells.face[cells.of_sides(half_edges)]
+    axis, origin = surface.axis[own], points.nearest[starts[0]]
     each = np.arange(len(origin))
 
     low, high = group_boxes(surface.vertices, surface.faces, part)
@@ -60,7 +60,7 @@ def shoot(cells: Cells, half_edges: IndexArray, part: IndexArray) -> Hits:
     for ray, face in overlaps_between(
         *box_elements(origin, reach), surface.vertices, surface.faces
     ):
-        relevant = look_up(holds, ray * count + part[face]) >= 0
+        relevant = (look_up(holds, ray * count + part[face]) >= 0) & (face != own[ray])
         ray, face = ray[relevant], face[relevant]
         sign = _passages(points, starts[:, ray], axis[ray], surface.faces[face])
         hit = np.flatnonzero(sign)
@@ -73,7 +73,8 @@ def _starts(cells: Cells, half_edges: IndexArray) -> IndexArray:
     surface = cells.surface
     face = cells.face[cells.of_sides(half_edges)]
     p, q, corners = cells.edges.tail[half_edges], cells.edges.head[half_edges], surface.faces[face]
-    left = np.stack([cells.points.turn(surface.axis[face], p, q, r) for r in corners.T])
+    axis, tail, head = np.tile([surface.axis[face], p, q], 3)
+    left = cells.points.turn(axis, tail, head, corners.T.reshape(-1)).reshape(3, -1)
     return np.stack(
         [p, q, corners[np.arange(len(p)), (left * surface.facing[face]).argmax(axis=0)]]
     )

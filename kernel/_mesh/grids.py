@@ -5,8 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray, lengths, look_up, ranges, sum_rows
-from .measures import sides
+from ..arrays import FloatArray, IndexArray, chunks, lengths, look_up, no_indices, ranges, sum_rows
+from .measures import longest_sides
 
 _BITS = 20
 _STRIDES = np.array([1 << 2 * _BITS, 1 << _BITS, 1])
@@ -41,21 +41,30 @@ def samples(
     vertices: FloatArray, triangles: IndexArray, step: float
 ) -> tuple[FloatArray, IndexArray]:
     """Points on the triangles, no farther apart than a step, in rows along their longest sides."""
-    each = np.arange(len(triangles))
-    longest = lengths(sides(vertices, triangles)).argmax(axis=1)
-    a, b, apex = (vertices[triangles[each, (longest + k) % 3]] for k in range(3))
+    found = [(np.zeros((0, 3)), no_indices())]
+    for part in chunks(len(triangles)):
+        points, owner = _samples(vertices, triangles[part], step)
+        found.append((points, owner + part.start))
+    points, owner = map(np.concatenate, zip(*found, strict=True))
+    return points, owner
+
+
+def _samples(
+    vertices: FloatArray, triangles: IndexArray, step: float
+) -> tuple[FloatArray, IndexArray]:
+    each, longest = np.arange(len(triangles)), longest_sides(vertices, triangles)
+    corners = triangles.take(3 * each + (longest + np.arange(3)[:, None]) % 3)
+    a, b, apex = vertices.take(corners, axis=0)
     base = lengths(b - a)
-    rows = (
-        np.ceil(lengths(np.cross(b - a, apex - a)) / np.maximum(base, 1e-300) / step)
-        .clip(1)
-        .astype(np.int64)
-    )
+    height = lengths(np.cross(b - a, apex - a)) / np.maximum(base, 1e-300)
+    rows = np.ceil(height / step).clip(1).astype(np.int64)
     owner = np.repeat(each, rows)
     up = (ranges(0 * rows, rows) + 1 / 3) / rows[owner]
     counts = np.ceil((1 - up) * base[owner] / step).clip(1).astype(np.int64)
     along = ((ranges(0 * counts, counts) + 0.5) / np.repeat(counts, counts))[:, None]
     owner, up = np.repeat(owner, counts), np.repeat(up, counts)[:, None]
-    return (1 - up) * ((1 - along) * a[owner] + along * b[owner]) + up * apex[owner], owner
+    a, b, apex = (x.take(owner, axis=0) for x in (a, b, apex))
+    return (1 - up) * ((1 - along) * a + along * b) + up * apex, owner
 
 
 def contour(grid: Grid, nodes: IndexArray, value: FloatArray) -> tuple[FloatArray, IndexArray]:

@@ -23,26 +23,24 @@ def cheapest_triangulations(size: int, cost: FloatArray) -> tuple[Mask, IndexArr
     `cost` has a row for each of `corner_triples(size)`, and a column for each loop.
     """
     count = cost.shape[1]
-    best = np.zeros((size, size, count))  # of spanning the corners from i to k
-    apex = np.zeros((size, size, count), np.int64)
+    # The least cost of a run of sides, by how many they are, and by its first corner or by its last.
+    by_first, by_last = np.zeros((2, size, size, count))
+    apex = np.zeros((size, size, count), np.int64)  # counted from the run's second corner
     done = 0
     for span in range(2, size):
-        start = np.arange(size - span)
-        rows = slice(done, done + len(start) * (span - 1))
-        done = rows.stop
-        i, j, k = corner_triples(size)[:, rows]
-        total = (best[i, j] + best[j, k] + cost[rows]).reshape(len(start), span - 1, count)
-        best[start, start + span] = total.min(axis=1)
-        apex[start, start + span] = total.argmin(axis=1) + start[:, None] + 1
-    solved = np.isfinite(best[0, -1])
+        runs = size - span
+        own = cost[done : (done := done + runs * (span - 1))].reshape(runs, span - 1, count)
+        total = by_first[1:span, :runs] + by_last[span - 1 : 0 : -1, span:] + own.swapaxes(0, 1)
+        by_first[span, :runs] = by_last[span, span:] = total.min(axis=0)
+        apex[span, :runs] = total.argmin(axis=0)
+    solved = np.isfinite(by_first[-1, 0])
     loop = np.flatnonzero(solved)
     i, k = np.zeros(len(loop), np.int64), np.full(len(loop), size - 1)
-    found = [np.empty((0, 4), np.int64)]
+    found = [np.empty((4, 0), np.int64)]
     while len(loop):
-        j = apex[i, k, loop]
-        found.append(np.stack([loop, i, j, k], axis=1))
-        loop, i, k = np.tile(loop, 2), np.concatenate([i, j]), np.concatenate([j, k])
-        wide = k - i > 1
-        loop, i, k = loop[wide], i[wide], k[wide]
-    table = np.concatenate(found)
+        j = apex[k - i, i, loop] + i + 1
+        found.append(np.array([loop, i, j, k]))
+        halves = np.concatenate([found[-1][:3], found[-1][[0, 2, 3]]], axis=1)
+        loop, i, k = halves[:, halves[2] - halves[1] > 1]
+    table = np.concatenate(found, axis=1).T
     return solved, table[np.argsort(table[:, 0], kind="stable"), 1:].reshape(-1, size - 2, 3)

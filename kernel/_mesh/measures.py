@@ -27,11 +27,18 @@ def areas(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
 def sides(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
     """(m, 3, 3) the vector from each corner to the next."""
     corners = vertices.take(triangles, axis=0)
-    return corners[:, [1, 2, 0]] - corners
+    return corners.take([1, 2, 0], axis=1) - corners
+
+
+def side_lengths(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
+    result = np.empty((len(triangles), 3))
+    for part in chunks(len(triangles)):
+        result[part] = lengths(sides(vertices, triangles[part]))
+    return result
 
 
 def longest_sides(vertices: FloatArray, triangles: IndexArray) -> IndexArray:
-    return lengths(sides(vertices, triangles)).argmax(axis=1)
+    return side_lengths(vertices, triangles).argmax(axis=1)
 
 
 @compiled

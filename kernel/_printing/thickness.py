@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from .._mesh.grids import Grid, samples
-from .._mesh.measures import areas, sides, spacing
+from .._mesh.measures import areas, side_lengths, spacing
 from .._mesh.topology import Edges, next_corner
 from .._search.surface_tree import SurfaceTree
 from ..arrays import (
@@ -70,7 +70,7 @@ class Places:
 
 def step_for(vertices: FloatArray, triangles: IndexArray, thickness: float, most: int) -> float:
     """Between samples, so that large triangles have about `most` of them at most."""
-    longest = row_max(lengths(sides(vertices, triangles)))
+    longest = row_max(side_lengths(vertices, triangles))
     widest = max(
         np.sqrt(areas(vertices, triangles).sum() / most), longest.sum() / (most + len(longest))
     )
@@ -80,7 +80,7 @@ def step_for(vertices: FloatArray, triangles: IndexArray, thickness: float, most
 def thin_places(tree: SurfaceTree, edges: Edges, thickness: float, step: float) -> Places:
     """Of a valid solid, whose triangles have these edges."""
     point, triangle = samples(tree.vertices, tree.triangles, step)
-    on_faces = point, tree.normals[triangle], triangle, np.ones(len(point), bool)
+    on_faces = point, tree.normals.take(triangle, axis=0), triangle, np.ones(len(point), bool)
     point, normal, triangle, on_face = map(
         np.concatenate, zip(on_faces, _on_grooves(tree, edges, step), _in_pits(tree), strict=True)
     )

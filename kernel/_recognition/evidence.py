@@ -6,7 +6,7 @@ cylinder. A true face fits far better within its border than just beyond it.
 
 import numpy as np
 
-from .._mesh.measures import heights, sides
+from .._mesh.measures import heights, side_lengths
 from .._mesh.topology import next_corner
 from ..arrays import FloatArray, IndexArray, Mask, lengths, row_max, unit
 from .atlas import Atlas
@@ -43,7 +43,7 @@ def members(
     allowed = tolerance + slack + 1.5 * deepest[facet, None] * ~atlas.witness[rows]
     fits = (distance < allowed).all(axis=1)
     fits &= sag < tolerance + slack + _SAG * turn[facet] * row_max(
-        lengths(sides(model.vertices, triangles))
+        side_lengths(model.vertices, triangles)
     )
     return (np.bincount(facet, ~fits, len(facets)) == 0) & (turn < _WIDEST)
 

@@ -9,7 +9,7 @@ from .._compiled import compiled
 from ..arrays import FloatArray, IndexArray, Mask, no_indices
 from .box_tree import BoxTree, Pairs, meeting_leaves, pack
 
-_FEW_PAIRS = 100_000  # of boxes: comparing them all is quicker than making a tree
+_FEW_PAIRS = 400_000  # of boxes: comparing them all is quicker than making a tree
 
 
 @compiled
@@ -82,6 +82,8 @@ def _all_pairs(
 ) -> Pairs:
     if not (len(elements) and len(others)):
         return no_indices(), no_indices()
+    if len(elements) > len(others):  # numpy is quick along the last axis
+        return _all_pairs(other_points, others, points, elements)[::-1]
     one, other = points.take(elements.T, axis=0), other_points.take(others.T, axis=0)
     corners = (ends.T.copy() for x in (one, other) for ends in (x.min(axis=0), x.max(axis=0)))
     meet = np.ones((len(elements), len(others)), bool)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._mesh.graphs import count_of
-from .._mesh.measures import areas, diagonal, normals, sides, spacing
+from .._mesh.measures import areas, diagonal, normals, side_lengths, spacing
 from .._mesh.topology import Edges, shells
 from .._search.nearest import PairTest, nearest_triangles
 from ..arrays import (
@@ -14,7 +14,6 @@ from ..arrays import (
     Mask,
     dot,
     inverse_of,
-    lengths,
     look_up,
     mask_of,
     no_indices,
@@ -82,7 +81,7 @@ def second_layers(vertices: FloatArray, triangles: IndexArray) -> Mask:
         _SAME_LAYER * diagonal(vertices),
         lambda a, b: look_up(laps.pairs, laps.keys(a, b)) >= 0,
     )
-    small = lengths(sides(vertices, triangles)).max(axis=1) < _SMALL * diagonal(vertices)
+    small = side_lengths(vertices, triangles).max(axis=1) < _SMALL * diagonal(vertices)
     return np.bincount(covered[0], minlength=len(triangles)) >= np.where(small, 1, len(_PROBES))
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._mesh.graphs import components
-from .._mesh.measures import diagonal, heights, sides, spacing
+from .._mesh.measures import diagonal, heights, side_lengths, spacing
 from .._mesh.splits import split_edges
 from .._mesh.topology import Edges, group_copies, has_repeats, next_corner
 from .._search.boxes import box_elements, close_pairs, in_order, overlaps_between
@@ -70,7 +70,7 @@ class _Border:
 def usual_tolerance(vertices: FloatArray, triangles: IndexArray) -> float:
     """A small share of the mesh's size or of its edges, but more than rounding can open."""
     points = vertices[mask_of(len(vertices), triangles)]
-    edge = float(np.median(lengths(sides(vertices, triangles[:: len(triangles) // 50_000 + 1]))))
+    edge = float(np.median(side_lengths(vertices, triangles[:: len(triangles) // 50_000 + 1])))
     by_size = min(_SHARE_OF_DIAGONAL * diagonal(points), _SHARE_OF_EDGE * edge)
     return max(by_size, 4 * float(spacing(points).max()))
 
@@ -233,7 +233,7 @@ def _merge(
     cluster = components(len(vertices), *pairs.T)
     target = least_in_groups(cluster)[cluster]
     corners = cluster[triangles]
-    firm = lengths(sides(vertices, triangles)) > noise
+    firm = side_lengths(vertices, triangles) > noise
     collapsed = corners[(corners == corners[:, [1, 2, 0]]) & firm]
     strayed = cluster[drift + lengths(vertices - vertices[target]) > limit]
     spoilt = mask_of(len(vertices), np.concatenate([collapsed, strayed]))[cluster]

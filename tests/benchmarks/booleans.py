@@ -52,7 +52,7 @@ def ours(a, b, operation):
 
 def ours_unproved(a, b, operation):
     """With operands that this process has not seen, so that they are checked first."""
-    tools.part("kernel._pipeline.proofs")._LATEST.clear()
+    tools.forget_proofs()
     return ours(a, b, operation)
 
 

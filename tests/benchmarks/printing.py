@@ -88,10 +88,12 @@ def _size(points):
 
 
 def thin_walls(points, triangles):
+    tools.forget_proofs()
     return lambda: kernel.thin_walls(points, triangles, HOLLOW_WALL * _size(points)) is None
 
 
 def hollowing(points, triangles):
+    tools.forget_proofs()
     return lambda: kernel.hollow(points, triangles, HOLLOW_WALL * _size(points)) and None
 
 

@@ -170,6 +170,11 @@ def apart(work, arguments, limit):
         process.kill()
 
 
+def forget_proofs():
+    """Or the second of three runs would not check its input."""
+    part("kernel._pipeline.proofs")._LATEST.clear()
+
+
 def geometric_mean(values):
     return float(np.exp(np.mean(np.log(values))))
 

@@ -150,8 +150,10 @@ def test_a_result_is_not_proved_again_unless_it_was_changed(monkeypatch):
     mesh, tool = (touching.vertices, touching.triangles), shapes.box(0.5, 1.5)
     trusting = kernel.boolean([mesh, tool], "difference")
     assert surveyed == [12]
-    assert kernel.check(*tool).valid
     assert bits(kernel.boolean([mesh, tool], "difference")) == bits(trusting)
+    checked = shapes.box(0.25, 3)
+    assert kernel.check(*checked).valid
+    kernel.boolean([mesh, checked], "union")
     assert surveyed == [12]
     proofs._LATEST.clear()
     assert bits(kernel.boolean([mesh, tool], "difference")) == bits(trusting)
