@@ -9,11 +9,13 @@ import bpy
 from exact_repair import kernel
 from exact_repair.addon.command.arguments import make_parser
 
+OF_THE_MACHINE = ("PATH_IN_USE", "THREADS")  # only their types are promised
+
 
 def describe():
     operators = {name: getattr(bpy.ops.exact_repair, name) for name in dir(bpy.ops.exact_repair)}
     return {
-        "kernel": {name: _kernel_name(getattr(kernel, name)) for name in kernel.__all__},
+        "kernel": {name: _kernel_name(name) for name in kernel.__all__},
         "operators": {name: _properties(x.get_rna_type()) for name, x in operators.items()},
         "stored": {
             owner: _properties(
@@ -25,7 +27,10 @@ def describe():
     }
 
 
-def _kernel_name(thing):
+def _kernel_name(name):
+    thing = getattr(kernel, name)
+    if name in OF_THE_MACHINE:
+        return {"type": type(thing).__name__}
     if not callable(thing):
         return {"value": thing}
     found = {}
