@@ -8,7 +8,7 @@ import numpy as np
 from .._mesh.measures import volume
 from .._pipeline.draft import donors
 from .._pipeline.finish import Finished
-from .._pipeline.proofs import remember
+from .._pipeline.proofs import digest, remember
 from ..arrays import FloatArray, IndexArray, Mask, no_indices, sort_rows
 
 
@@ -187,7 +187,7 @@ def arrays_of(
     order = sort_rows(*keys, source < 0, donor)
     triangles = finished.triangles.take(order, axis=0)
     if finished.counts and not any(finished.counts.values()):
-        remember(finished.vertices, triangles)
+        remember(digest(finished.vertices, triangles))
     return order, {
         "vertices": finished.vertices.astype(finished.draft.lattice.precision),
         "triangles": triangles,

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._arrangement.segments import contact_lines
 from .._interface.arguments import read_lattice, read_mesh
-from .._pipeline.proofs import remember
+from .._pipeline.proofs import digest, remember
 from .._pipeline.survey import survey
 from ..arrays import FloatArray, IndexArray
 
@@ -55,5 +55,5 @@ def check(vertices: ArrayLike, triangles: ArrayLike, *, precision: str = "float3
     mesh = read_mesh(vertices, triangles, read_lattice(precision))
     found = survey(*mesh)
     if found.valid:
-        remember(*mesh)
+        remember(digest(*mesh))
     return CheckReport(found.defects, partial(contact_lines, found.surface, found.contacts))

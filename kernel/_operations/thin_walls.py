@@ -1,11 +1,13 @@
 """`thin_walls`: where is this solid thinner than a length?"""
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import require_length
 from .._interface.arguments import read_lattice, read_mesh
 from .._pipeline.combine import as_solid
-from .._pipeline.thin_sources import thin_sources
+from .._pipeline.draft import donors
+from .._pipeline.thin_triangles import thin_triangles
 from .._progress import Progress, ProgressCallback
 from ..arrays import IndexArray, no_indices
 
@@ -32,6 +34,6 @@ def thin_walls(
     mesh = read_mesh(vertices, triangles, lattice)
     tell("checking")
     solid = as_solid(*mesh, lattice)[0]
-    found = thin_sources(solid, float(thickness), tell) if len(solid) else no_indices()
+    thin = thin_triangles(solid, float(thickness), tell)[0] if len(solid) else no_indices()
     tell("done")
-    return found
+    return np.unique(donors(solid.source[thin]))

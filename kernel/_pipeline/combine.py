@@ -20,7 +20,7 @@ from ..arrays import FloatArray, IndexArray, Mask, least_in_groups, lengths, row
 from .draft import Draft
 from .finish import Finished, finish
 from .options import Options
-from .proofs import is_proved, remember
+from .proofs import digest, is_proved, remember
 from .settling.settle import keep_solid
 from .settling.slides import merge_flat
 from .solid import make_solid
@@ -33,9 +33,9 @@ def as_solid(
     vertices: FloatArray, triangles: IndexArray, lattice: Lattice, treat_as: str = "auto"
 ) -> tuple[Draft, bool]:
     """A valid solid, which may be empty; and whether it had to be repaired."""
-    given, proved = (vertices, triangles), is_proved(vertices, triangles)
+    given = digest(vertices, triangles)
     used, triangles = compact(len(vertices), triangles)
-    if proved:
+    if is_proved(given):
         points = vertices.take(used, axis=0)
         draft = Draft.of(
             points, welded_triangles(points, triangles), np.arange(len(triangles)), lattice
@@ -44,7 +44,7 @@ def as_solid(
     found = survey(vertices[used], triangles)
     draft = Draft.surveyed(vertices[used], found.welded, found.surface, found.contacts, lattice)
     if found.valid:
-        remember(*given)
+        remember(given)
         return draft, False
     try:
         if len(found.surface):

@@ -5,7 +5,7 @@ import numpy as np
 from .._arrangement.pinches import split_pinches
 from .._closing.slabs import usual_thickness
 from .._mesh.graphs import spanning_links
-from .._mesh.measures import in_plane_axes, volumes
+from .._mesh.measures import in_plane_axes, normals, volumes
 from .._mesh.topology import Edges, pair_keys
 from .._progress import Progress
 from .._search.nearest import nearest_triangles
@@ -13,9 +13,11 @@ from ..arrays import (
     FloatArray,
     IndexArray,
     Mask,
+    dot,
     group_rows,
     look_up,
     mask_of,
+    row_max,
     unit,
 )
 from .debris import pieces_of
@@ -26,6 +28,8 @@ from .settling.settle import is_settled, normalize
 from .stl_parting import retreats
 
 _NECK_STEPS = 16  # float steps: a thinner neck would not survive rounding
+_PRESS_STEPS = 4  # float steps: across a gap of one, and past what rounding takes back
+_PARALLEL = 0.999  # a cosine
 _ATTEMPTS = 6  # each without the places at which the last one left a defect
 _LONGEST_STRUT = 20  # sheets' thicknesses, and so 2% of the diagonal
 _ASKEW = np.array([0.61, 0.53, 0.59])  # for a strut with no length, so that it lies in no face
@@ -69,6 +73,30 @@ def fused(finished: Finished, given: Draft, folds: IndexArray, progress: Progres
             return finish(apart, progress, after=finished)
         at[old[apart.triangles[apart.offending]]] = False
     return finished
+
+
+def seated(finished: Finished, progress: Progress) -> Finished:
+    """A body whose cap misses another body by no more than rounding is pressed into it."""
+    draft, shell = finished.draft, finished.shell
+    caps = np.flatnonzero(roles(draft.source) == ROLES.index("cap"))
+    if not (len(caps) and shell.any()):
+        return finished
+    vertices, triangles = draft.vertices, draft.triangles
+    step = row_max(draft.lattice.step(vertices)[triangles[caps]])
+    facing = unit(normals(vertices, triangles[caps]))
+
+    def opposite(one: IndexArray, other: IndexArray) -> Mask:
+        way = unit(normals(vertices, triangles[other]))
+        return (shell[caps[one]] != shell[other]) & (dot(facing[one], way) < -_PARALLEL)
+
+    centres = vertices[triangles[caps]].mean(axis=1)
+    rows = nearest_triangles(vertices, triangles, centres, step, opposite).point
+    if not len(rows):
+        return finished
+    pressed = vertices.copy()
+    corners = triangles[caps[rows]]
+    pressed[corners] += (facing * _PRESS_STEPS * step[:, None])[rows, None]
+    return finish(normalize(draft.moved_to(pressed))[0], progress, after=finished)
 
 
 def with_struts(

@@ -13,15 +13,15 @@ from ..arrays import FloatArray, IndexArray
 _LATEST: deque[bytes] = deque(maxlen=1024)
 
 
-def remember(vertices: FloatArray, triangles: IndexArray) -> None:
-    _LATEST.append(_digest(vertices, triangles))
+def remember(mesh: bytes) -> None:
+    _LATEST.append(mesh)
 
 
-def is_proved(vertices: FloatArray, triangles: IndexArray) -> bool:
-    return bool(_LATEST) and bool(_LATEST.count(_digest(vertices, triangles)))
+def is_proved(mesh: bytes) -> bool:
+    return bool(_LATEST.count(mesh))
 
 
-def _digest(vertices: FloatArray, triangles: IndexArray) -> bytes:
+def digest(vertices: FloatArray, triangles: IndexArray) -> bytes:
     found = sha256(len(vertices).to_bytes(8))
     found.update(np.ascontiguousarray(vertices, np.float64).data)
     found.update(triangles.astype(np.min_scalar_type(len(vertices)), order="C").data)

@@ -5,18 +5,23 @@ import numpy as np
 from .._arrangement.cells import cut_into_cells
 from .._arrangement.spaces import Spaces, find_spaces
 from .._closing.slabs import Slabs, thicken
+from .._mesh.grids import samples
 from .._mesh.lattice import Lattice
 from .._mesh.topology import shells
+from .._printing.thickness import step_for
 from .._progress import Progress
-from ..arrays import FloatArray, Mask, mask_of
+from .._search.surface_tree import SurfaceTree
+from ..arrays import FloatArray, IndexArray, Mask, mask_of
 from .draft import Draft, added_beside, donors
 from .finish import finish
 from .options import Options
 from .settling.settle import keep_solid
-from .thin_sources import thin_sources
+from .thin_triangles import MOST_SAMPLES, thin_triangles
 
 _FIRM_STEPS = 16  # float steps: a solid that is thicker comes through settling
 _SPARE = 1.02  # of `min_wall`: the back of a sheet is a little nearer to its front where it curves
+_NEARBY = 1.5  # of `min_wall`: as far as a sheet's back is from its front at a square corner
+_UNSEEN = 0.01  # of `min_wall`: a back that is so near the solid's surface is part of it
 _SPECK = 1e-5  # of all area: a thin solid with less is not missed
 _FREE_SHARE = 0.75  # of a thin solid's boundary that is in the open; a skin on another has half
 
@@ -40,18 +45,45 @@ def fragile_faces(spaces: Spaces, solid: Mask, lattice: Lattice) -> Mask:
 def with_slabs(
     draft: Draft, sheets: Draft, depth: FloatArray, options: Options, progress: Progress
 ) -> tuple[Draft, Slabs]:
-    """Sheets that would be thin walls get `min_wall` at once, with square rims. Ridges on a solid do not."""
+    """Sheets that would be thin walls get `min_wall` at once, with square rims.
+
+    Ridges on a solid do not, nor does a sheet that is thin only in part. `thickened` sees to that part.
+    """
     exactly = np.full(len(sheets), bool(options.thickness))
     slabs = thicken(sheets.vertices, sheets.triangles, depth, exactly)
     joined = _united(draft, sheets, slabs)
     if not (options.min_wall and depth.any()):
         return joined, slabs
-    thin = thin_sources(finish(joined, progress).draft, options.min_wall, progress)
-    sheet = shells(sheets.edges)
-    weak = np.isin(sheet, sheet[np.isin(donors(sheets.source), thin)]) & (depth > 0)
-    depth = np.maximum(depth, _SPARE * options.min_wall * weak)
-    slabs = thicken(sheets.vertices, sheets.triangles, depth, exactly | weak)
+
+    def stronger(weak: Mask) -> Slabs:
+        deeper = np.maximum(depth, _SPARE * options.min_wall * weak)
+        return thicken(sheets.vertices, sheets.triangles, deeper, exactly | weak)
+
+    solid, sheet = finish(joined, progress).draft, shells(sheets.edges)
+    thin, tree = thin_triangles(solid, options.min_wall, progress)
+    weak = np.isin(donors(sheets.source), donors(solid.source[thin]))
+    weak = np.isin(sheet, sheet[weak]) & (depth > 0)
+    if weak.any():
+        astray = _astray(sheets, stronger(weak), tree, thin, options.min_wall)
+        weak &= ~np.isin(sheet, sheet[astray])
+    if not weak.any():
+        return joined, slabs
+    slabs = stronger(weak)
     return _united(draft, sheets, slabs), slabs
+
+
+def _astray(
+    sheets: Draft, slabs: Slabs, solid: SurfaceTree, thin: IndexArray, wall: float
+) -> IndexArray:
+    """The faces whose backs would add to the solid far from its `thin` triangles."""
+    vertices = np.concatenate([sheets.vertices, slabs.behind])
+    backs = slabs.triangles[len(sheets) : 2 * len(sheets)]
+    points, face = samples(vertices, backs, step_for(vertices, backs, wall, MOST_SAMPLES))
+    walls = SurfaceTree(solid.vertices, solid.triangles[thin])
+    far = walls.nearest(points, _NEARBY * wall)[0].triangle < 0
+    points, face = points[far], face[far]
+    near = solid.nearest(points)[0]
+    return face[(near.distance > _UNSEEN * wall) & ~solid.holds(points, near.triangle)]
 
 
 def _united(draft: Draft, sheets: Draft, slabs: Slabs) -> Draft:

@@ -16,7 +16,7 @@ from .draft import Draft
 from .finish import Finished, finish
 from .labelling import label
 from .mend import Mended, Repaired, broken_shells, mend
-from .necks import fused, with_struts
+from .necks import fused, seated, with_struts
 from .options import Options
 from .settling.settle import keep_solid
 from .sheets import fragile_faces, with_slabs
@@ -78,5 +78,5 @@ def _tidied(
     if len(folds) or mended.broken.any():
         finished = fused(finished, given, folds, progress)
         finished = without_debris(finished, mended, folds, progress)
-        finished = with_struts(finished, given, mended, folds, progress)
+        finished = with_struts(seated(finished, progress), given, mended, folds, progress)
     return without_debris(finished, mended, folds, progress)

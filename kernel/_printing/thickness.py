@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from .._mesh.grids import Grid, samples
-from .._mesh.measures import areas, side_lengths, spacing
+from .._mesh.measures import areas, heights, side_lengths, spacing
 from .._mesh.topology import Edges, next_corner
 from .._search.surface_tree import SurfaceTree
 from ..arrays import (
@@ -84,10 +84,12 @@ def thin_places(tree: SurfaceTree, edges: Edges, thickness: float, step: float) 
     point, normal, triangle, on_face = map(
         np.concatenate, zip(on_faces, _on_grooves(tree, edges, step), _in_pits(tree), strict=True)
     )
-    least = thickness - _ROUNDING_STEPS * float(spacing(abs(tree.vertices).max(axis=0)))
-    found = tree.exits(point, -normal, least)
+    rounding = _ROUNDING_STEPS * float(spacing(abs(tree.vertices).max(axis=0)))
+    found = tree.exits(point, -normal, thickness - rounding)
     every = Places(point, normal, triangle, on_face, found.triangle, found.distance)
-    thin = every.only(np.flatnonzero(found.triangle >= 0))
+    rows = np.flatnonzero(found.triangle >= 0)
+    # A sliver that rounding has left faces any way, and is no wall.
+    thin = every.only(rows[heights(tree.vertices, tree.triangles[triangle[rows]]) > rounding])
     if not len(thin):
         return thin
     thick = np.flatnonzero(on_face & (found.triangle < 0))

@@ -7,7 +7,7 @@ import shapes
 from oracle import assert_solid
 
 from exact_repair.kernel import MeshError, boolean, hollow, repair, thin_walls
-from exact_repair.kernel._mesh.topology import Edges
+from exact_repair.kernel._mesh.topology import Edges, shells
 from exact_repair.kernel._printing.offsets import Offset, without_flat_vertices
 
 
@@ -308,3 +308,32 @@ def test_a_flat_part_of_an_offset_stays_closed_though_two_of_its_points_coincide
         return sorted(offset.points[edges.ends[edges.uses == 1]].tolist())
 
     assert border(spanned) == border(flat)
+
+
+def test_a_sheet_that_is_thin_in_one_part_gains_nothing_far_from_it():
+    """Most of it lies just under the block's top, and its back faces up."""
+    points, triangles = shapes.grid(1, 1)
+    sheet = points * (13, 6, 0) + (1, 2, 9.9), triangles[:, ::-1]
+    result = repair(*shapes.joined(BLOCK, sheet), treat_as="sheet", min_wall=0.5)
+    assert_solid(result)
+    assert not len(thin_walls(*mesh_of(result), 0.45))
+    over = result.vertices[result.vertices[:, 2] > 10]
+    assert over[:, 0].min() > 9
+
+
+@pytest.mark.parametrize("gap", [1e-12, 1e-7])
+def test_a_tower_that_misses_its_ground_by_rounding_stands_on_it(gap):
+    points, triangles = shapes.box((4, 4, gap), (6, 6, 5))
+    tower = points, triangles[(points[triangles, 2] > 1).any(axis=1)]
+    ground = shapes.grid()[0] * 10, shapes.grid()[1]
+    result = repair(*shapes.joined(ground, tower), base=1)
+    assert_solid(result, 120)
+    assert not shells(Edges.of_triangles(result.triangles)).any()
+
+
+def test_a_fin_no_wider_than_rounding_is_no_wall_and_grows_no_lump():
+    hair = shapes.box((5, 5, 9), (5 + 2e-6, 5 + 2e-6, 10.4))
+    mesh = mesh_of(boolean([BLOCK, hair], "union"))
+    assert mesh[0][:, 2].max() > 10
+    assert not len(thin_walls(*mesh, 0.5))
+    assert repair(*mesh, min_wall=0.5).report.volume == pytest.approx(1000)
