@@ -43,10 +43,12 @@ def others(document: Json) -> set[str]:
         if own.get("texCoord") or own.get("extensions"):
             found.add("the placing of textures")
         glows = any(entry.get("emissiveFactor", ()))
+        shows_backs = entry.get("doubleSided") and entry.get("alphaMode", "OPAQUE") != "OPAQUE"
         if (
             shiny.get("metallicFactor", 1)
             or "roughnessFactor" in shiny
             or glows
+            or shows_backs
             or "extensions" in entry
         ):
             found.add("material settings")

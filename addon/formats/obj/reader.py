@@ -27,6 +27,7 @@ from ..model import (
 from . import mtl
 
 LABELS = {"o": OBJECT, "g": "group", "usemtl": MATERIAL, "s": "smoothing"}
+_FLAT = {"", "0", "off"}
 MASK = "zbrush mask"  # of points, which come with ZBrush's paint
 _LISTS = {"v": ("vertex", 3), "vt": ("UV", 1), "vn": ("normal", 3)}  # each with its fewest numbers
 _PAINT = re.compile(r"^#MRGB[ \t]+((?:[0-9a-fA-F]{8})+)[ \t]*$", re.MULTILINE)
@@ -100,6 +101,8 @@ def read(data: bytes, path: Path) -> Model:
         "comments": comments,
         "lines and points": strokes,
         "groups": {name for _, name in labels["g"]} - {"", "default"},
+        # Normals overrule them.
+        "smoothing groups": {x for _, x in labels["s"]} - _FLAT and not mesh.layer(NORMAL),
         "ZBrush's mask": (mask := mesh.layer(MASK)) and (mask.values < 1).any(),
         SHORT_FACES: (sizes < 3).any(),
     }

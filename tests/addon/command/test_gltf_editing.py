@@ -251,3 +251,14 @@ def test_compressed_meshes_go_through_blender(tmp_path):
     record = work(source, tmp_path / "b.gltf")
     assert record.dropped == ["extension KHR_draco_mesh_compression"]
     assert shapes.volume(*mesh_in(record.output)) == pytest.approx(15, rel=1e-3)
+
+
+@pytest.mark.parametrize(("mode", "named"), [("BLEND", True), ("OPAQUE", False)])
+def test_backs_that_show_through_a_solid_are_named_when_they_go(tmp_path, mode, named):
+    file = Gltf()
+    file.show(file.primitive(BROKEN) | {"material": 0})
+    material = {"doubleSided": True, "alphaMode": mode}
+    file.json["materials"] = [material | {"pbrMetallicRoughness": {"metallicFactor": 0}}]
+    source = file.save(tmp_path / "a.glb")
+    assert ("material settings" in done(source, tmp_path / "b.obj").dropped) == named
+    assert done(source, tmp_path / "b.glb").dropped == []

@@ -165,3 +165,13 @@ def test_a_closed_pipe_stops_nothing_but_a_full_disk_is_told(number):
     stream.number = errno.ENOSPC
     with pytest.raises(OSError, match="No space"):
         say("a line", stream)
+
+
+@pytest.mark.parametrize(("group", "named"), [("1", ["smoothing groups"]), ("off", [])])
+def test_smoothing_groups_are_kept_or_named(tmp_path, group, named):
+    corners = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\n"
+    source = files.save(
+        tmp_path / "a.obj", f"{corners}s {group}\nf 1 2 3\nf 1 2 4\nf 1 4 3\nf 2 3 4\n"
+    )
+    assert done(source, tmp_path / "b.glb").dropped == named
+    assert done(source, tmp_path / "b.obj").dropped == []
