@@ -122,7 +122,7 @@ def one_hole_in_a_million():
         before = sum(counts())
         yield from point_at("UI", *place[:2])
         began = time.monotonic()
-        xdotool("click", 1)
+        xdotool("click", "--delay", 0, 1)  # or it would hold Blender up for a tenth of a second
         while sum(counts()) == before:
             assert time.monotonic() - began < 60
             yield 0.02
