@@ -31,6 +31,7 @@ from ..arrays import (
 
 _STEP = 0.5  # thicknesses, between samples
 _ROUNDING_STEPS = 4  # float steps: a wall that was made just thick enough is not thin
+_SLIVER = 1e-4  # thicknesses: far from the origin, a real wall's faces are as narrow as rounding
 _PARALLEL = np.cos(
     np.radians(19)
 )  # sides that meet at 20° or more make an edge, and at less a blade
@@ -89,7 +90,8 @@ def thin_places(tree: SurfaceTree, edges: Edges, thickness: float, step: float) 
     every = Places(point, normal, triangle, on_face, found.triangle, found.distance)
     rows = np.flatnonzero(found.triangle >= 0)
     # A sliver that rounding has left faces any way, and is no wall.
-    thin = every.only(rows[heights(tree.vertices, tree.triangles[triangle[rows]]) > rounding])
+    sliver = min(rounding, _SLIVER * thickness)
+    thin = every.only(rows[heights(tree.vertices, tree.triangles[triangle[rows]]) > sliver])
     if not len(thin):
         return thin
     thick = np.flatnonzero(on_face & (found.triangle < 0))

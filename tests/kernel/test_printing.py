@@ -337,3 +337,8 @@ def test_a_fin_no_wider_than_rounding_is_no_wall_and_grows_no_lump():
     assert mesh[0][:, 2].max() > 10
     assert not len(thin_walls(*mesh, 0.5))
     assert repair(*mesh, min_wall=0.5).report.volume == pytest.approx(1000)
+
+
+def test_a_fine_mesh_far_from_the_origin_is_as_thin_as_near_it():
+    points, triangles = shapes.torus(400, 24)
+    assert len(thin_walls(points + 1e5, triangles, 0.9)) == len(triangles)
