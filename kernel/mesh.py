@@ -13,7 +13,7 @@ from ._mesh.surface import loose_parts, position_hashes, weld
 from ._mesh.topology import Edges, compact, edge_keys, next_corner, parities
 from ._operations.repair_only import repair_only
 from ._pipeline.far_meshes import grid_out_to, is_far
-from ._pipeline.recheck import spoiled_by
+from ._pipeline.recheck import Split, spoiled_polygons
 from ._pipeline.small_parts import part_sizes
 from ._search.boxes import box_elements, near_any
 from ._search.nearest import nearest_triangles
@@ -22,6 +22,7 @@ from ._stitching.flush import made_flush
 
 __all__ = [
     "Edges",
+    "Split",
     "SurfaceTree",
     "areas",
     "box_elements",
@@ -48,7 +49,7 @@ __all__ = [
     "solid_angles",
     "spacing",
     "split_polygons",
-    "spoiled_by",
+    "spoiled_polygons",
     "uncovered",
     "volumes",
     "weld",

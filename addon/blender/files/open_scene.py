@@ -63,10 +63,10 @@ class OpenScene:
         obj = self._objects[index]
         try:
             require_keepable(obj, copy=False)
+            with object_mode(bpy.context):
+                return replace_mesh(obj, self.parts[index].mesh, result, largest)
         except Refusal as refusal:
             raise RepairError(str(refusal).replace(", or turn on With Modifiers", "")) from None
-        with object_mode(bpy.context):
-            return replace_mesh(obj, self.parts[index].mesh, result, largest)
 
     def give_material(self, index: int, polygons: IndexArray, name: str) -> None:
         material = bpy.data.materials.get(name) or bpy.data.materials.new(name)

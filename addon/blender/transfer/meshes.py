@@ -13,6 +13,7 @@ from .groups import read_weights, write_weights
 from .layers import read_all, read_attribute, read_layers, write_layers
 
 _SHAPE_KEY = "shape key"
+_SELECTED = (".select_vert", ".select_edge", ".select_poly")
 
 
 def read_geometry(mesh: bpy.types.Mesh) -> PolyMesh:
@@ -71,6 +72,9 @@ def write_object(obj: bpy.types.Object, data: PolyMesh) -> None:
     for name, values in ((".edge_verts", data.edges), (".corner_edge", data.corner_edge)):
         mesh.attributes[name].data.foreach_set("value", values.astype(np.int32).reshape(-1))
     mesh.update()
+    for name in _SELECTED:  # Blender selects all that is added
+        if name in mesh.attributes and not data.layer(name):
+            mesh.attributes.remove(mesh.attributes[name])
     write_layers(mesh, [layer for layer in data.layers if layer.kind != _SHAPE_KEY])
     for layer in data.layers:
         if layer.kind == _SHAPE_KEY:
@@ -91,15 +95,13 @@ def split_polygons(
         bpy.data.meshes.remove(mesh)
 
 
-def ngons_are_split_as(mesh: bpy.types.Mesh, data: PolyMesh) -> bool:
-    """Whether Blender has the triangles that `data` has, for polygons of five or more corners."""
-    rows = np.flatnonzero(np.repeat(data.sizes > 4, data.sizes - 2))
-    if not len(rows):
-        return True
-    triangles = mesh.loop_triangles
-    return np.array_equal(
-        [triangles[row].loops[:] for row in rows.tolist()], data.triangle_corners[rows]
+def read_triangles(mesh: bpy.types.Mesh) -> tuple[FloatArray, IndexArray, IndexArray]:
+    """Positions, Blender's own triangles over them, and each polygon's number of corners."""
+    positions, corner_vertex = (
+        read_attribute(mesh.attributes[name]) for name in ("position", ".corner_vert")
     )
+    sizes = np.diff(_starts(mesh), append=len(corner_vertex))
+    return positions, corner_vertex.take(_triangle_corners(mesh)).astype(np.int64), sizes
 
 
 def fingerprint(mesh: bpy.types.Mesh) -> str:

@@ -36,15 +36,25 @@ class Carried:
     added: Mask
     creases: IndexArray  # edges that the operation made, and that are too sharp to shade smoothly
     old_vertex: IndexArray  # of each vertex, the old one that it is, or -1
-    vertex: IndexArray = field(default_factory=no_indices)  # and which of the result's
+    vertex: IndexArray = field(default_factory=no_indices)  # and which of the result's, or -1
 
 
-def carry(old: PolyMesh, result: Result, split: Splitter, largest: float = np.inf) -> Carried:
-    """`split` is how the mesh's owner splits polygons; `largest` limits their corners."""
+def carry(
+    old: PolyMesh,
+    result: Result,
+    split: Splitter,
+    largest: float = np.inf,
+    alone: Mask | None = None,
+) -> Carried:
+    """`split` is how the mesh's owner splits polygons; `largest` limits their corners.
+
+    Those of the result's triangles that are `alone` are joined with no other.
+    """
     if not len(result.triangles):
         none, nowhere = no_indices(), np.zeros(0, bool)
         return Carried(only_polygons(old, old.sizes < 0), none, nowhere, nowhere, none, none)
-    return along(trace_around_calm(old, result, split, largest), old, result)
+    alone = np.zeros(len(result.triangles), bool) if alone is None else alone
+    return along(trace_around_calm(old, result, split, largest, alone), old, result)
 
 
 def along(tracing: Tracing, old: PolyMesh, result: Result) -> Carried:

@@ -13,29 +13,35 @@ from ..polymesh import PolyMesh
 from .carry import Carried
 from .untouched_polygons import find_edges
 
+_Carry = Callable[[PolyMesh, Result, Mask], Carried]
+
 
 def splice(
     old: PolyMesh,
     result: RepairResult,
     old_vertex: IndexArray,
     fresh: Mask,
-    carry: Callable[[PolyMesh, Result], Carried],
+    carry: _Carry,
+    alone: Mask,
 ) -> Carried:
     """`old_vertex` and `fresh` are a `PartialRepair`'s. Other polygons keep their order, loose ones too."""
-    family = old.triangle_polygon[result.donor]
+    fresh, family = fresh | alone, old.triangle_polygon[result.donor]
     as_before = mask_of(len(old.triangles), result.source[~fresh])
     dirty = mask_of(len(old.sizes), old.triangle_polygon[~as_before])
     new = fresh | dirty[family]
     polygon = (np.cumsum(~dirty) - 1)[family]
     both, was = old, np.arange(len(old.positions))
+    now = np.full(len(was), -1)
+    now[old_vertex[old_vertex >= 0]] = np.flatnonzero(old_vertex >= 0)
     changed = added = np.zeros(0, bool)
     if new.any():
-        carried, rows, vertex = _carried_nearby(old, result, new, carry)
+        carried, rows, vertex = _carried_nearby(old, result, new, carry, alone)
         taken = mask_of(len(carried.added), carried.polygon[new[rows]])
         used = carried.mesh.vertices_of(taken)
         both = _attached(old, only_polygons(carried.mesh, taken), old_vertex[vertex[used]])
         polygon[new] = (~dirty).sum() + (np.cumsum(taken) - 1)[carried.polygon[new[rows]]]
-        was = np.append(was, carried.old_vertex[used][old_vertex[vertex[used]] < 0])
+        made = used[old_vertex[vertex[used]] < 0]
+        was, now = np.append(was, carried.old_vertex[made]), np.append(now, vertex[made])
         added = carried.added[taken]
         changed = np.ones(len(added), bool)
 
@@ -49,12 +55,18 @@ def splice(
     kept = (int((~dirty).sum()), 0)
     mesh = only_elements(both, polygons, edges, vertices)
     return Carried(
-        mesh, polygon, np.pad(changed, kept), np.pad(added, kept), no_indices(), was[vertices]
+        mesh,
+        polygon,
+        np.pad(changed, kept),
+        np.pad(added, kept),
+        no_indices(),
+        was[vertices],
+        now[vertices],
     )
 
 
 def _carried_nearby(
-    old: PolyMesh, result: RepairResult, new: Mask, carry: Callable[[PolyMesh, Result], Carried]
+    old: PolyMesh, result: RepairResult, new: Mask, carry: _Carry, alone: Mask
 ) -> tuple[Carried, IndexArray, IndexArray]:
     """The new triangles with those around them; which those are; and the result's vertex for each."""
     near = near_any(result.vertices, result.triangles[new], result.vertices, result.triangles)
@@ -71,7 +83,7 @@ def _carried_nearby(
         donor=donor,
         role=result.role[rows],
     )
-    carried = carry(only_polygons(old, around), nearby)
+    carried = carry(only_polygons(old, around), nearby, alone[rows])
     number = np.append(old.vertices_of(around), -1)
     return replace(carried, old_vertex=number[carried.old_vertex]), rows, used[carried.vertex]
 

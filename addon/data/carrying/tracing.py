@@ -57,11 +57,11 @@ class Tracing:
 
 
 def trace(
-    old: PolyMesh, result: Result, split: Splitter, largest: float, beside: IndexArray
+    old: PolyMesh, result: Result, split: Splitter, largest: float, beside: IndexArray, alone: Mask
 ) -> Tracing:
     """`beside` holds further triangles over the result's vertices, which must not be crossed."""
     origins = locate(old, result)
-    polygons = rejoin(old, result, origins, split, largest, beside)
+    polygons = rejoin(old, result, origins, split, largest, beside, alone)
     rows, vertex = polygons.corners, result.triangles.reshape(-1)
     used, corner_vertex = compact(len(result.vertices), vertex[rows])
     mesh = PolyMesh(result.vertices[used], polygons.sizes, corner_vertex, polygons.triangle_corners)

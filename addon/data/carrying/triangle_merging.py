@@ -97,10 +97,10 @@ def _joinable(
     a, b, s, t = a[kin], b[kin], s[kin], t[kin]
     triangles = result.triangles[rest]
     rise = abs(dot(normal[s], vertices[edges.head[next_corner(b)]] - vertices[edges.tail[b]]))
-    height = rise / np.maximum(lengths(normal[s]), lengths(normal[t]))
+    twice_area = np.maximum(lengths(normal[s]), lengths(normal[t]))
     step = spacing(vertices[np.concatenate([triangles[s], triangles[t]], axis=1)]).max(axis=1)
     cosine = dot(unit(normal[s]), unit(normal[t]))
-    flat = (height <= _FLAT_STEPS * step) & (cosine > 0)
+    flat = (rise <= _FLAT_STEPS * step * twice_area) & (cosine > 0)
     # Two triangles that have nothing else to join make a quad, like the back of a bent one.
     options = np.bincount(np.concatenate([s, t])[np.tile(cosine > _GENTLE, 2)], minlength=len(rest))
     quad = (cosine > _GENTLE) & (options[s] == 1) & (options[t] == 1) & (result.source[rest[s]] < 0)
@@ -112,8 +112,8 @@ def _joinable(
 def is_straight(vertices: FloatArray, a: IndexArray, b: IndexArray, c: IndexArray) -> Mask:
     """Whether b is between a and c, but for rounding."""
     before, after = vertices[b] - vertices[a], vertices[c] - vertices[b]
-    aside = lengths(np.cross(before, after)) / lengths(before + after)
-    near = aside <= _FLAT_STEPS * spacing(vertices[np.stack([a, b, c])]).max(axis=0)
+    leeway = _FLAT_STEPS * spacing(vertices[np.stack([a, b, c])]).max(axis=0)
+    near = lengths(np.cross(before, after)) <= leeway * lengths(before + after)
     return (
         near
         & (dot(before, after) > 0)

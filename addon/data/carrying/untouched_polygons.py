@@ -21,20 +21,22 @@ class _Calm:
     new_vertex: IndexArray  # for each of their vertices, the result's
 
 
-def trace_around_calm(old: PolyMesh, result: Result, split: Splitter, largest: float) -> Tracing:
+def trace_around_calm(
+    old: PolyMesh, result: Result, split: Splitter, largest: float, alone: Mask
+) -> Tracing:
     """As `trace`, but for the order of polygons and edges, and with no `row` for calm corners."""
-    *_, tracing = tracing_steps(old, result, split, largest)
+    *_, tracing = tracing_steps(old, result, split, largest, alone)
     assert tracing
     return tracing
 
 
 def tracing_steps(
-    old: PolyMesh, result: Result, split: Splitter, largest: float
+    old: PolyMesh, result: Result, split: Splitter, largest: float, alone: Mask
 ) -> Iterator[Tracing | None]:
     """The same, with pauses. The last step gives it."""
-    calm = _find_calm(old, result, largest)
+    calm = _find_calm(old, result, largest, alone)
     if calm.triangles.mean() < 0.5 or isinstance(result, SubdivisionResult):
-        yield trace(old, result, split, largest, no_indices(3))
+        yield trace(old, result, split, largest, no_indices(3), alone)
         return
     others, rows = ~calm.polygons, np.flatnonzero(~calm.triangles)
     old_triangles = np.flatnonzero(others[old.triangle_polygon])
@@ -48,14 +50,14 @@ def tracing_steps(
     if isinstance(rest, RepairResult) and len(rest.role):
         rest = replace(rest, role=rest.role[rows])
     beside = result.triangles.compress(calm.triangles, axis=0)
-    traced = trace(old.bare_polygons(others), rest, split, largest, beside)
+    traced = trace(old.bare_polygons(others), rest, split, largest, beside, alone[rows])
     yield None
     kept = old.bare_polygons(calm.polygons)
     yield None
     yield from _joined(old, result, calm, kept, traced)
 
 
-def _find_calm(old: PolyMesh, result: Result, largest: float) -> _Calm:
+def _find_calm(old: PolyMesh, result: Result, largest: float, alone: Mask) -> _Calm:
     """Triangles and quads that came through whole, as did all that share a vertex with them."""
     was, now = old.triangles.take(result.donor, axis=0), result.triangles
     old_vertex, new_vertex = (
@@ -67,7 +69,7 @@ def _find_calm(old: PolyMesh, result: Result, largest: float) -> _Calm:
     x, y, z = (old.positions.take(old_vertex, axis=0) != result.vertices).T
     old_vertex[x | y | z | (np.bincount(old_vertex)[old_vertex] > 1)] = -1
     a, b, c = (old_vertex.take(now) != was).T
-    differs = a | b | c | (result.source < 0)
+    differs = a | b | c | (result.source < 0) | alone
     a, b, c = mask_of(len(old_vertex), now[differs]).take(now).T
     pieces = np.bincount(result.donor, minlength=len(old.triangles))
     stirred = mask_of(len(pieces), result.donor[a | b | c]) | (pieces != 1)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....kernel import Result
 from ....kernel.arrays import FloatArray, IndexArray, Mask, extents, mask_of, ranges
-from ....kernel.mesh import box_elements, near_any, next_corner, parities, spoiled_by
+from ....kernel.mesh import Split, box_elements, near_any, next_corner, parities, spoiled_polygons
 from ..polymesh import PolyMesh
 from .bridge_sliding import slide_bridges
 from .cap_layers import cap_triangles
@@ -34,17 +34,19 @@ def rejoin(
     split: Splitter,
     largest: float,
     beside: IndexArray,
+    alone: Mask,
 ) -> Polygons:
     """Polygons of up to `largest` corners; with a limit, only ones that the old mesh had.
 
     A polygon whose split has a defect is tried again in convex pieces, and then left as triangles.
+    The triangles that are `alone` are left so from the start.
     """
     vertex, vertices = result.triangles.reshape(-1), result.vertices.astype(np.float64)
-    caution = np.full(len(result.triangles), ANY_SHAPE)
+    caution = np.where(alone, ALONE, ANY_SHAPE)
     if (cap := cap_triangles(result)).any():  # one that was made as fine as its neighbours stays so
         on_rim = mask_of(len(vertices), np.vstack([result.triangles[~cap], beside]))
         caution[cap & ~on_rim[result.triangles].all(axis=1)] = ALONE
-    near = None
+    near, redone = None, np.ones(len(caution), bool)
     while True:
         old_polygon = _intact(old, result, origins, caution == ANY_SHAPE, largest)
         intact, rest = (
@@ -86,14 +88,18 @@ def rejoin(
                 np.repeat(np.arange(new.sum()), sizes[new]), new.sum(), vertices[used[local]]
             )
             near = beside[near_any(*box_elements(low, high), vertices, beside)]
-        after, added = (
-            np.vstack([vertex[corners[triangles]], near]),
-            np.pad(new[owner], (0, len(near))),
+        before, after = (
+            Split(np.vstack([own, near]), np.append(of, len(sizes) + np.arange(len(near))))
+            for own, of in ((result.triangles, polygon), (vertex[corners[triangles]], owner))
         )
-        spoiled = spoiled_by(vertices, result.triangles, after, new[polygon], added)[: len(owner)]
-        if not spoiled.any():
+        doubted = mask_of(len(sizes) + len(near), polygon[redone])
+        if not (spoiled := spoiled_polygons(vertices, before, after, doubted)).any():
             return Polygons(sizes, corners, triangles, polygon, untouched)
-        caution[mask_of(len(sizes), owner[spoiled])[polygon]] += 1
+        caution[spoiled[polygon]] += 1
+        # Their neighbours get back the corners that both had done without.
+        redone = mask_of(len(vertices), result.triangles[spoiled[polygon]])[result.triangles].any(
+            axis=1
+        )
 
 
 def _intact(

@@ -90,9 +90,10 @@ def test_keeping_calm_polygons_gives_what_tracing_all_does(seed, largest):
         values.foreach_set("value", rng.random(len(values), np.float32))
     old = read_object(obj, read_geometry(obj.data))
     result = repair(old.positions, old.triangles)
-    quick = trace_around_calm(old, result, split_polygons, largest)
+    alone = np.zeros(len(result.triangles), bool)
+    quick = trace_around_calm(old, result, split_polygons, largest, alone)
     assert (quick.row < 0).mean() > 0.4
-    plain = trace(old, result, split_polygons, largest, np.empty((0, 3), int))
+    plain = trace(old, result, split_polygons, largest, np.empty((0, 3), np.int64), alone)
     assert content(along(quick, old, result)) == content(along(plain, old, result))
 
 

@@ -97,10 +97,10 @@ def test_a_failure_while_writing_puts_the_mesh_back(monkeypatch):
     obj.data.uv_layers.new()
     before = snapshot(obj)
 
-    def run_out(mesh, data):
+    def run_out(mesh):
         raise MemoryError
 
-    monkeypatch.setattr(new_mesh, "ngons_are_split_as", run_out)
+    monkeypatch.setattr(new_mesh, "read_triangles", run_out)
     with pytest.raises(RuntimeError, match="MemoryError"):
         ops.repair()
     assert snapshot(obj) == before
