@@ -34,10 +34,10 @@ class BuildCore(build_ext):
 
 
 class BuildModules(build_py):
-    """The package's folder is the repository's root, but this file is no part of the package."""
+    """The package's folder is the repository's root, but other scripts there are no part of the package."""
 
     def find_package_modules(self, package: str, folder: str) -> list[tuple[str, str, str]]:
-        return [x for x in super().find_package_modules(package, folder) if x[1] != "setup"]
+        return [x for x in super().find_package_modules(package, folder) if x[1] == "__init__"]
 
 
 core = Extension(

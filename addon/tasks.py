@@ -122,7 +122,8 @@ def perform(task: Parcel, tell: Tell | None = None) -> Parcel:
     try:
         return run(task, tell)
     except (kernel.MeshError, kernel.RepairError) as error:
-        return failure(str(error))
+        details = {"message": str(error), "template": error.template, "measures": error.measures}
+        return Parcel("failed", details=details)
     except MemoryError:
         return failure("There is not enough memory")
 
@@ -173,7 +174,8 @@ def _boolean(task: Parcel, tell: Tell) -> Parcel:
     meshes, operation = list(given), options["operation"]
     for index, slack in enumerate(options.pop("slacks", ()), 1):
         meshes[index] = made_flush(given[index], given[0], slack, operation), given[index][1]
-    if options.pop("goal", "solid") == "surface" and trimming.is_open(meshes[0]):
+    trimmed = options.pop("goal", "solid") == "surface" and trimming.is_open(meshes[0])
+    if trimmed:
         result = trimming.trim(meshes, operation, tell)
     else:
         # Data is interpolated within each source, so no triangle may reach beyond its own.
@@ -185,6 +187,7 @@ def _boolean(task: Parcel, tell: Tell) -> Parcel:
     donor = result.donor + np.append(0, task.arrays["starts"][:, 1])[result.operand]
     cap = (result.source < 0) | ((result.operand > 0) & (task.details["operation"] != "union"))
     arrays = {"source": np.where(result.source < 0, -1, donor), "donor": donor, "cap": cap}
+    arrays["solid"] = np.array(not trimmed)
     return Parcel("done", _arrays(result) | arrays, asdict(result.report))
 
 

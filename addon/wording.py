@@ -112,7 +112,11 @@ def summed(reports: Sequence[RepairReport]) -> RepairReport:
 
 
 def changes(
-    report: RepairReport, length: Callable[[float], str], *, with_grid: bool = False
+    report: RepairReport,
+    length: Callable[[float], str],
+    *,
+    with_grid: bool = False,
+    min_wall: float = 0.0,
 ) -> list[str]:
     """What a repair did, a short line for each thing. `length` writes a length in the mesh's units."""
     before, after, holes = report.before, report.after, report.caps - report.bridges
@@ -141,7 +145,7 @@ def changes(
         f"Made {counted(report.sheets, 'sheet')} {length(report.thickness)} thick": report.sheets,
         f"Removed {counted(report.loose_vertices, 'loose vertex', 'loose vertices')}": report.loose_vertices,
         f"Removed {counted(report.small_parts, 'small part')}": report.small_parts,
-        "Thickened thin walls": report.thickened_area,
+        f"Thickened thin walls to {length(min_wall)}": report.thickened_area,
         f"Added {counted(report.bases, 'base')}": report.bases,
         f"Parted {counted(report.parted, 'vertex', 'vertices')} for STL": report.parted,
     }
@@ -149,8 +153,9 @@ def changes(
     if with_grid and report.rounds:
         done += _grid_notes(report)
     if report.rounds:
-        moved = f"Moved at most {length(report.movement)}"
-        done.append(moved if report.movement else "Nothing was moved")
+        grown = report.thickened_area or report.sheets or report.bases
+        moved = f"{'All else moved' if grown else 'Moved'} at most {length(report.movement)}"
+        done.append(moved if report.movement else f"Nothing{' else' * bool(grown)} was moved")
     return done
 
 

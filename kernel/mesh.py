@@ -5,6 +5,7 @@ Like `arrays`, this is a toolbox within the project, and no promise to scripts.
 
 from ._arrangement.uncovered import uncovered
 from ._closing.polygon_splits import split_polygons
+from ._errors import worded
 from ._interface.arguments import read_options
 from ._mesh.barycentric import nearest_weights
 from ._mesh.graphs import components, count_of
@@ -53,4 +54,5 @@ __all__ = [
     "uncovered",
     "volumes",
     "weld",
+    "worded",
 ]

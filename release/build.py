@@ -82,7 +82,9 @@ def add_core(source: Path, wheel: Path) -> str:
         (core,) = (Path(x) for x in archive.namelist() if x.endswith((".so", ".pyd")))
         (source / "kernel/_compiled" / core.name).write_bytes(archive.read(core.as_posix()))
     manifest = source / "blender_manifest.toml"
-    text = manifest.read_text().replace(f'    "*{core.suffix}",\n', "")
+    text = manifest.read_text().replace(
+        '"!/kernel",', f'"!/kernel", "!/kernel/_compiled/{core.name}",'
+    )
     manifest.write_text(f'platforms = ["{name}"]\n{text}')
     return name
 

@@ -17,7 +17,12 @@ from .operators.hollow import EXACT_REPAIR_OT_hollow
 from .operators.mark import EXACT_REPAIR_OT_mark
 from .operators.overhangs import EXACT_REPAIR_OT_overhangs
 from .operators.recognize import EXACT_REPAIR_OT_recognize
-from .operators.repair import EXACT_REPAIR_OT_overrule, EXACT_REPAIR_OT_repair
+from .operators.repair import (
+    EXACT_REPAIR_OT_add_base,
+    EXACT_REPAIR_OT_overrule,
+    EXACT_REPAIR_OT_repair,
+    EXACT_REPAIR_OT_thicken,
+)
 from .operators.repair_place import EXACT_REPAIR_OT_repair_place
 from .operators.select import EXACT_REPAIR_OT_select
 from .operators.select_region import EXACT_REPAIR_OT_select_region
@@ -63,6 +68,8 @@ _CLASSES = (
     EXACT_REPAIR_OT_clear,
     EXACT_REPAIR_OT_focus,
     EXACT_REPAIR_OT_thin_walls,
+    EXACT_REPAIR_OT_thicken,
+    EXACT_REPAIR_OT_add_base,
     EXACT_REPAIR_OT_hollow,
     EXACT_REPAIR_OT_place_drains,
     EXACT_REPAIR_OT_overhangs,

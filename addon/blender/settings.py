@@ -82,14 +82,14 @@ def print_options(**common: Any) -> dict[str, Any]:
 
 
 def thin_walls_options(**common: Any) -> dict[str, Any]:
-    return {"thickness": _wall("thin_walls_thickness", 0.001, common)}
+    return {"thickness": wall_option("thin_walls_thickness", 0.001, common)}
 
 
 def hollow_options(**common: Any) -> dict[str, Any]:
-    return {"wall": _wall("hollow_wall", 0.002, common)} | _length("drain_diameter", common)
+    return {"wall": wall_option("hollow_wall", 0.002, common)} | _length("drain_diameter", common)
 
 
-def _wall(option: str, default: float, common: Mapping[str, Any]) -> Any:
+def wall_option(option: str, default: float, common: Mapping[str, Any]) -> Any:
     return FloatProperty(**worded(option), default=default, **_LENGTH | {"min": 1e-9}, **common)
 
 
@@ -181,7 +181,7 @@ class ExactRepairSettings(bpy.types.PropertyGroup):
         "thin_walls_thickness": thin_walls_options(options=set())["thickness"],
         "hollow_wall": hollow_options(options=set())["wall"],
         "drain_diameter": hollow_options(options=set())["drain_diameter"],
-        "base_height": _wall("base", 0.002, {"options": set()}),
+        "base_height": wall_option("base", 0.002, {"options": set()}),
         **overhang_option(options=set()),
         "show_overhangs": BoolProperty(
             name="Overlay",

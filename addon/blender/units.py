@@ -1,9 +1,14 @@
 """Lengths as the artist reads them."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import bpy
+from mathutils import Vector
 
+from ...kernel.mesh import worded
+from ..options import OPTIONS
 from ..wording import figure
 
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
@@ -45,3 +50,12 @@ def measure_writer(scene: bpy.types.Scene, scale: float) -> Callable[..., str]:
         return f"{figure(metric / _METRES[name] ** power)} {name}{_POWERS[power - 1]}"
 
     return write
+
+
+def failure_text(scene: bpy.types.Scene, obj: bpy.types.Object, details: Mapping[str, Any]) -> str:
+    """The kernel's message about an object's mesh, with the scene's measures and the panel's names."""
+    if "template" not in details:
+        return str(details["message"])
+    text = re.sub(r"\b\w+_\w+\b", lambda x: OPTIONS.get(x[0], (x[0],))[0], details["template"])
+    length = length_writer(scene, max(abs(x) for x in obj.matrix_world.to_scale()))
+    return worded(text, details["measures"], length, lambda x: obj.matrix_world @ Vector(x))

@@ -6,9 +6,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ...kernel import Report
+from ...kernel import MeshError, Report
 from ...kernel.arrays import FloatArray, IndexArray
-from ...kernel.mesh import compact, nearby_origin, weld
+from ...kernel.mesh import compact, nearby_origin, weld, worded
+from ..data.mesh_edits import transformed
 from ..formats.model import Part
 from ..formats.registry import format_of
 
@@ -62,3 +63,14 @@ def scaled(report: _AnyReport, scale: float) -> _AnyReport:
         name: x * scale ** powers[name] for name, x in vars(report).items() if name in powers
     }
     return replace(report, **changes)
+
+
+def in_file_units(error: MeshError, part: Part, scale: float, outward: FloatArray) -> str:
+    """The kernel's message about a part. `outward` leads from the part's space to its file's."""
+    origin = nearby_origin(part.mesh.positions)
+    return worded(
+        error.template,
+        error.measures,
+        lambda length: f"{length * scale:.6g}",
+        lambda point: transformed(origin + point, outward),
+    )

@@ -53,7 +53,16 @@ class Link:
 
 
 def same_place(one: Path, other: Path) -> bool:
-    return os.path.normcase(os.path.realpath(one)) == os.path.normcase(os.path.realpath(other))
+    """The disk is asked, since only it knows whether names that differ in case are one file."""
+    return identity(one) == identity(other)
+
+
+def identity(path: Path) -> object:
+    """Equal for all names of one file or folder."""
+    with suppress(OSError):
+        if (status := path.stat()).st_ino:
+            return status.st_dev, status.st_ino
+    return os.path.normcase(os.path.realpath(path))
 
 
 def relative(path: Path, folder: Path) -> str:

@@ -98,7 +98,9 @@ def _solids(
         try:
             solid, broken = as_solid(vertices, triangles, lattice)
         except RepairError as error:
-            raise RepairError(f"Mesh {index}: {error}", error.remaining, error.location) from None
+            raise RepairError(
+                f"Mesh {index}: {error.template}", error.remaining, error.location
+            ) from None
         solids.append(solid)
         repaired += [index] * broken
     return solids, tuple(repaired)

@@ -92,7 +92,8 @@ def _cavity(solid: Draft, wall: float, tell: Progress) -> Draft:
             source = added_beside(solid.source[made.source], "back")
             return replace(made, triangles=made.triangles[:, ::-1], source=source, movement=0.0)
     raise MeshError(
-        f"A wall of {wall:.6g} leaves no room for a cavity: the part is nowhere much thicker than two walls"
+        "A wall of {wall} leaves no room for a cavity: the part is nowhere much thicker than two walls",
+        measures={"wall": wall},
     )
 
 

@@ -126,7 +126,8 @@ def _repair_whole(
     points = given[used] - origin
     if options.min_wall and options.min_wall >= (size := np.ptp(points, axis=0).max()):
         raise MeshError(
-            f"min_wall is {options.min_wall:.6g}, but the whole part measures only {size:.6g}"
+            "min_wall is {wall}, but the whole part measures only {size}",
+            measures={"wall": float(options.min_wall), "size": float(size)},
         )
 
     before = survey(points, corners)

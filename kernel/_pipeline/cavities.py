@@ -51,7 +51,7 @@ def _unlined(repaired: Repaired, lining: Mask, options: Options, progress: Progr
     before, figures = repaired.finished, repaired.figures
     again = make_solid(
         before.draft.only(~lining),
-        replace(options, treat_as="solid", stitch_tolerance=0.0),
+        replace(options, treat_as="solid", stitch_tolerance=0.0, base=0.0),
         progress,
     )
     return Repaired(

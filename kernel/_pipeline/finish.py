@@ -19,6 +19,9 @@ from .turning import CRUMB_SHARE
 MOST_ROUNDS = 40
 _PLAIN_ROUNDS = 2  # on a grid, before any small move: those would keep what is meant to vanish
 _DUST_STEPS = 0.25
+# In float64 the small moves cannot measure the thinnest slivers, and each round may then multiply them.
+# Settling that ends adds fewer triangles than this for each that had a defect, and for the mesh as a whole.
+_MOST_GROWTH, _SPARE_TRIANGLES = 8, 2000
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,7 @@ def finish(
         RepairError: if defects are left after `MOST_ROUNDS`, or nothing is unless it `may_vanish`.
     """
     before, tally = (after.rounds, after.tally) if after else (0, Tally())
+    most = len(draft) + _MOST_GROWTH * draft.offending.sum() + _SPARE_TRIANGLES
     for rounds in range(1, MOST_ROUNDS + 1):
         progress("settling")
         tally = tally.after(draft)
@@ -76,6 +80,12 @@ def finish(
             tally = replace(tally, contradictory=tally.contradictory + done.tally.contradictory)
             return replace(done, rounds=before + rounds, tally=tally)
         last, (draft, contradictory) = draft, normalize(draft)
+        if len(draft) > most and draft.lattice.precision == "float64":
+            raise RepairError(
+                "Faces pass so nearly through one line, at {location}, that each round of settling in "
+                "float64 makes more slivers. The same mesh in float32 has no such trouble",
+                location=tuple(last.vertices[last.reach.argmax()].tolist()),
+            )
         tally = replace(tally, contradictory=tally.contradictory + contradictory)
     raise unsettled(last)
 
@@ -127,5 +137,6 @@ def unsettled(draft: Draft) -> RepairError:
     corners = draft.vertices[draft.triangles[found.defects[next(iter(left))][0]]]
     place = tuple(np.mean(corners, axis=0).tolist())
     what = ", ".join(f"{count} {kind}" for kind, count in left.items())
-    where = ", ".join(f"{value:.6g}" for value in place)
-    return RepairError(f"{reason}. Triangles left: {what}; the first is at ({where})", left, place)
+    return RepairError(
+        f"{reason}. Triangles left: {what}; the first is at {{location}}", left, place
+    )

@@ -46,8 +46,8 @@ def small_parts(
     gone = (small | mask_of(count, cavity[small[around]]))[part]
     if gone.all():
         raise MeshError(
-            f"Nothing would be left: min_part_size is {least:.6g}, "
-            f"and the largest part measures {size.max():.6g}"
+            "Nothing would be left: min_part_size is {least}, and the largest part measures {size}",
+            measures={"least": least, "size": float(size.max())},
         )
     return gone, int(small.sum())
 

@@ -28,8 +28,7 @@ def part(finished: Finished, progress: Progress) -> tuple[Finished, int]:
         moved += int(shared.sum())
         finished = finish(_drawn_back(finished, shared, attempt), progress, after=finished)
     place = tuple(finished.vertices[shares_position(finished.vertices).argmax()].tolist())
-    where = ", ".join(f"{value:.6g}" for value in place)
-    raise RepairError(f"Parts that touch at ({where}) could not be parted for STL", location=place)
+    raise RepairError("Parts that touch at {location} could not be parted for STL", location=place)
 
 
 def shares_position(vertices: FloatArray) -> Mask:

@@ -27,18 +27,23 @@ def bores(
     cavity, way = inner.nearest(mouths)
     found = []
     for index, mouth in enumerate(mouths):
-        name = f"Drain {index + 1}, at ({', '.join(f'{x:.4g}' for x in points[index])}),"
+        name = f"Drain {index + 1}, at {{point}},"
+        measures = {"point": points[index].tolist(), "distance": float(near.distance[index])}
         if near.distance[index] > max(_NEAR * diagonal(solid.vertices), diameter):
-            raise MeshError(f"{name} is {near.distance[index]:.4g} away from the surface")
+            raise MeshError(f"{name} is {{distance}} away from the surface", measures=measures)
         if cavity.distance[index] > _DEEPEST * wall:
-            raise MeshError(f"{name} is where the part stays solid. Move it to a thicker place")
+            raise MeshError(
+                f"{name} is where the part stays solid. Move it to a thicker place",
+                measures=measures,
+            )
         for outward in (outer.normals[near.triangle[index]], unit(way[index])):
             if (corners := _through(solid, lining, mouth, outward, diameter / 2, wall)) is not None:
                 found.append((corners, _tube(), int(np.flatnonzero(~lining)[near.triangle[index]])))
                 break
         else:
             raise MeshError(
-                f"{name} is too wide for the cavity there. Move it, or make it narrower"
+                f"{name} is too wide for the cavity there. Move it, or make it narrower",
+                measures=measures,
             )
     return found
 

@@ -11,8 +11,10 @@ from ... import wording
 from ...data.mesh_edits import concatenated, moved
 from ...data.polymesh import PolyMesh
 from ...tasks import Parcel, packed
+from ..results import findings
 from ..results.new_mesh import replace_mesh
 from ..running.geometry_operator import GeometryOperator
+from ..running.per_object_operator import main_mesh
 from ..running.redo import remembering
 from ..settings import (
     CALL,
@@ -36,6 +38,7 @@ from ..transfer.objects import (
 )
 
 _ROUNDINGS = 3  # of float32, between a place as it was meant and as two matrices have it
+_HOLDERS = ("ARMATURE", "EMPTY")  # come with an imported scene, and nobody expects faces of them
 
 
 class EXACT_REPAIR_OT_boolean(GeometryOperator):
@@ -44,7 +47,7 @@ class EXACT_REPAIR_OT_boolean(GeometryOperator):
     bl_idname = "exact_repair.boolean"
     bl_label = "Boolean"
     bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
-    suffix = "Boolean"
+    suffix, aimed = "Boolean", True
     __annotations__ = {
         **boolean_options(**CALL),
         **material_option(),
@@ -56,7 +59,7 @@ class EXACT_REPAIR_OT_boolean(GeometryOperator):
         draw_options(self, "operation", "goal", "operands", "grid", "cap_material")
 
     def targets(self, context: bpy.types.Context) -> list[bpy.types.Object]:
-        return [context.object] if context.object else []
+        return [obj] if (obj := main_mesh(context)) else []
 
     def task(
         self,
@@ -66,13 +69,16 @@ class EXACT_REPAIR_OT_boolean(GeometryOperator):
         geometry: PolyMesh,
     ) -> Parcel:
         material_named(self.cap_material)
+        if obj != context.object and self.operation == "DIFFERENCE":
+            raise Refusal("Select the mesh that is to be cut last, so that it is the active object")
         meshes, slacks, self._names = [geometry], [], [obj.name]
         self._seen: dict[int, list[tuple[str, FloatArray]]] = {}
         self._unused = []
         for other in (x for x in context.selected_objects if x != obj):
             with as_shown(context, other) as shown:
                 if not shown:
-                    self._unused.append(other.name)
+                    if other.type not in _HOLDERS:
+                        self._unused.append(other.name)
                     continue
                 matrices = [_between(matrix, obj) for _, matrix in shown]
                 pieces = [
@@ -115,6 +121,7 @@ class EXACT_REPAIR_OT_boolean(GeometryOperator):
             extra = [adopted(obj, one, matrix) for one, matrix in operands]
         carried = replace_mesh(obj, geometry, result, others=extra)
         give_material(obj, carried.polygon[outcome.arrays["cap"]], material)
+        findings.store_afresh(obj, carried.mesh, solid=outcome.arrays["solid"].item())
         if self.operands != "KEEP":
             for other in delete(others) if self.operands == "DELETE" else others:
                 hide(other)

@@ -7,7 +7,7 @@ import bpy
 from ....kernel.arrays import no_indices
 from ... import wording
 from ..results import findings, freshness, latest, marks, regions, tour
-from ..running.per_object_operator import chosen_meshes
+from ..running.per_object_operator import chosen_meshes, has_mesh
 from ..settings import selected_option
 from ..transfer import assemblies
 from ..transfer.groups import set_group
@@ -33,8 +33,7 @@ class EXACT_REPAIR_OT_clear(bpy.types.Operator):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        cls.poll_message_set("The active object must be a mesh")
-        return context.object is not None and context.object.type == "MESH"
+        return has_mesh(cls, context)
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         if not self.properties.is_property_set("selected"):

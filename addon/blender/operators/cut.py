@@ -10,6 +10,7 @@ from ... import wording
 from ...data.mesh_edits import plane_within
 from ...data.polymesh import PolyMesh
 from ...tasks import Parcel, mesh_task
+from ..results import findings
 from ..results.new_mesh import replace_mesh
 from ..running.geometry_operator import GeometryOperator
 from ..running.redo import remembering
@@ -35,7 +36,7 @@ class EXACT_REPAIR_OT_cut(GeometryOperator):
     bl_idname = "exact_repair.cut"
     bl_label = "Cut"
     bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
-    suffix = "Cut"
+    suffix, aimed = "Cut", True
     __annotations__ = {
         "selected": selected_option(),
         "plane_object": StringProperty(**worded("plane_object"), **CALL),
@@ -105,6 +106,7 @@ class EXACT_REPAIR_OT_cut(GeometryOperator):
             for target, half in reversed(list(zip((obj, second), halves, strict=False))):
                 carried = replace_mesh(target, geometry, half.combination()[0])
                 give_material(target, carried.polygon[half.arrays["cap"]], material)
+                findings.store_afresh(target, carried.mesh, solid=True)
         except BaseException:
             if second:
                 discard(second)

@@ -8,6 +8,7 @@ from mathutils import Vector
 
 from ..results import freshness
 from ..results.drains import stored_drains
+from ..running.per_object_operator import activate_main_mesh, main_mesh
 
 _PICK = 12  # pixels from a drain, within which a click removes it
 
@@ -22,13 +23,12 @@ class EXACT_REPAIR_OT_place_drains(bpy.types.Operator):
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
         cls.poll_message_set("Select a local mesh, in Object Mode")
-        obj = context.object
+        obj = main_mesh(context)
         in_view = isinstance(context.space_data, bpy.types.SpaceView3D) and context.mode == "OBJECT"
-        return bool(
-            in_view and obj and obj.type == "MESH" and obj.data.polygons and not obj.data.library
-        )
+        return bool(in_view and obj and obj.data.polygons and not obj.data.library)
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        activate_main_mesh(context)
         self._before = stored_drains(context.object)
         context.window.cursor_modal_set("CROSSHAIR")
         context.area.header_text_set(

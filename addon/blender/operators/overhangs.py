@@ -8,6 +8,7 @@ import numpy as np
 from ....kernel.arrays import mask_of
 from ... import wording
 from ...data.overhangs import overhanging
+from ..running.per_object_operator import activate_main_mesh, main_mesh
 from ..settings import CALL, fill_from_scene, overhang_option
 from ..transfer.meshes import read_geometry
 from ..units import measure_writer
@@ -24,15 +25,16 @@ class EXACT_REPAIR_OT_overhangs(bpy.types.Operator):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        cls.poll_message_set("The active object must be a local mesh")
-        obj = context.object
-        return obj is not None and obj.type == "MESH" and not obj.data.library
+        cls.poll_message_set("Select a local mesh")
+        obj = main_mesh(context)
+        return obj is not None and not obj.data.library
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         fill_from_scene(self, context.scene)
         return self.execute(context)
 
     def execute(self, context: bpy.types.Context) -> set[str]:
+        activate_main_mesh(context)
         obj = context.object
         bpy.ops.object.mode_set(mode="OBJECT")
         geometry, frame = read_geometry(obj.data), np.array(obj.matrix_world)[:3, :3]

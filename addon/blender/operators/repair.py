@@ -1,7 +1,7 @@
-"""The Repair operator, and the one that runs it again with a guess overruled."""
+"""Repair, its two forms for printing, and the operator that runs one again with a guess overruled."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty
@@ -19,10 +19,12 @@ from ..running.redo import remembering
 from ..settings import (
     CALL,
     changing_options,
+    draw_options,
     draw_repair_options,
     print_options,
     repair_options,
     selected_option,
+    wall_option,
     worded,
 )
 from ..transfer.objects import Refusal, even_scale_of, matrix_of, scale_of
@@ -33,32 +35,21 @@ _MANY = 100_000  # triangles: fewer are written within a fifth of a second
 _last_run: set[str] = set()  # the stamps of the results that Repair has stored
 
 
-class EXACT_REPAIR_OT_repair(GeometryOperator):
-    """Make the mesh a valid solid that looks the same and keeps its data"""
-
-    bl_idname = "exact_repair.repair"
-    bl_label = "Repair"
-    bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
-    suffix = "Repaired"
-    __annotations__ = {
+def _options(**own: Any) -> dict[str, Any]:
+    return {
         "selected": selected_option(),
         "only": BoolProperty(**worded("only"), **CALL),
         **repair_options(**CALL),
         **print_options(**CALL),
         **changing_options(**CALL),
         **remembering(),
+        **own,
     }
 
-    @classmethod
-    def description(
-        cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties
-    ) -> str:
-        for name in PRINT_OPTIONS:
-            if getattr(properties, name):
-                return f"Repair the mesh. {worded(name)['description']}"
-        if properties.is_property_set("min_part_size"):
-            return "Repair the mesh, and remove these small loose parts"
-        return worded("only")["description"] if properties.only else str(cls.__doc__)
+
+class _Repairing(GeometryOperator):
+    bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
+    suffix = "Repaired"
 
     def draw(self, context: bpy.types.Context) -> None:
         obj = context.object
@@ -122,7 +113,13 @@ class EXACT_REPAIR_OT_repair(GeometryOperator):
     ) -> str:
         rehearsal = getattr(self, "_rehearsals", {}).pop(id(outcome), None)
         said = apply_repair(
-            context, obj, geometry, outcome, with_grid=bool(self.grid), rehearsal=rehearsal
+            context,
+            obj,
+            geometry,
+            outcome,
+            with_grid=bool(self.grid),
+            min_wall=self.min_wall,
+            rehearsal=rehearsal,
         )
         shortfalls = wording.shortfalls(outcome.result().report, with_base=bool(self.base))
         obj.data.exact_repair.summary += "".join(f"\n{line}" for line in shortfalls)
@@ -131,6 +128,53 @@ class EXACT_REPAIR_OT_repair(GeometryOperator):
         for name, share in outcome.details["guesses"].items():
             self.report({"INFO"}, f"{obj.name}: {GUESSES[name].text.format(share)}")
         return said
+
+
+class EXACT_REPAIR_OT_repair(_Repairing):
+    """Make the mesh a valid solid that looks the same and keeps its data"""
+
+    bl_idname = "exact_repair.repair"
+    bl_label = "Repair"
+    __annotations__ = _options()
+
+    @classmethod
+    def description(
+        cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties
+    ) -> str:
+        if properties.is_property_set("min_part_size"):
+            return "Repair the mesh, and remove these small loose parts"
+        return worded("only")["description"] if properties.only else str(cls.__doc__)
+
+
+class _ForPrinting(_Repairing):
+    """Blender names the redo panel and the undo step for the operator, so each button has its own."""
+
+    length = ""  # the option that it is about
+
+    def prepare(self, context: bpy.types.Context) -> list[Parcel]:
+        self.goal = "SOLID"
+        return super().prepare(context)
+
+    def draw(self, context: bpy.types.Context) -> None:
+        draw_options(self, self.length, "treat_as")
+
+
+class EXACT_REPAIR_OT_thicken(_ForPrinting):
+    """Repair the mesh, and thicken the walls that are thinner than Min Wall"""
+
+    bl_idname = "exact_repair.thicken"
+    bl_label = "Thicken"
+    length = "min_wall"
+    __annotations__ = _options(min_wall=wall_option("min_wall", 0.001, CALL))
+
+
+class EXACT_REPAIR_OT_add_base(_ForPrinting):
+    """Repair the mesh, and give an open surface straight walls down to a flat floor"""
+
+    bl_idname = "exact_repair.add_base"
+    bl_label = "Add Base"
+    length = "base"
+    __annotations__ = _options(base=wall_option("base", 0.002, CALL))
 
 
 def _is_worth_rehearsing(outcome: Parcel) -> bool:
@@ -155,7 +199,7 @@ class EXACT_REPAIR_OT_overrule(bpy.types.Operator):
         obj, last = context.object, context.active_operator
         return (
             findings.has_findings(obj)
-            and isinstance(last, EXACT_REPAIR_OT_repair)
+            and isinstance(last, _Repairing)
             and obj.data.exact_repair.stamp in _last_run
             and freshness.seems_current(obj)
         )

@@ -71,12 +71,16 @@ def apply_repair(
     outcome: Parcel,
     *,
     with_grid: bool = False,
+    min_wall: float = 0.0,
     rehearsal: Rehearsal | None = None,
 ) -> str:
     """Change the mesh, store what there is to show, and say what it was."""
     result, partial = outcome.result(), "fresh" in outcome.arrays
     summary = wording.changes(
-        result.report, length_writer(context.scene, scale_of(obj)), with_grid=with_grid
+        result.report,
+        length_writer(context.scene, scale_of(obj)),
+        with_grid=with_grid,
+        min_wall=min_wall / scale_of(obj),
     )
     if partial:
         fresh = outcome.arrays["fresh"]

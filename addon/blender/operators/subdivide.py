@@ -8,6 +8,7 @@ from ... import wording
 from ...data.polymesh import PolyMesh
 from ...options import NORMAL_OPTIONS
 from ...tasks import Parcel
+from ..results import findings
 from ..results.new_mesh import replace_mesh
 from ..running.geometry_operator import GeometryOperator
 from ..running.redo import remembering
@@ -56,7 +57,8 @@ class EXACT_REPAIR_OT_subdivide(GeometryOperator):
         self, context: bpy.types.Context, obj: bpy.types.Object, geometry: PolyMesh, outcome: Parcel
     ) -> str:
         result = outcome.subdivision()
-        replace_mesh(obj, geometry, result, largest=4)
+        carried = replace_mesh(obj, geometry, result, largest=4)
+        findings.store_afresh(obj, carried.mesh, solid=result.report.valid)
         estimated = outcome.details["estimated"]
         return "; ".join(
             wording.subdivision(result.report, len(result.triangles), estimated=estimated)

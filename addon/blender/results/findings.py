@@ -127,6 +127,15 @@ def store(
     mesh.update_tag()
 
 
+def store_afresh(obj: bpy.types.Object, geometry: PolyMesh, *, solid: bool) -> None:
+    """For a new mesh, of which no earlier result holds. Unless it is a proved `solid`, it is unchecked."""
+    solid = solid and bool(len(geometry.sizes))
+    if solid or has_findings(obj):
+        none = np.zeros(len(geometry.sizes), np.int64)
+        store(obj, geometry, none, np.zeros((0, 2, 3)), (0, 0.0))
+        obj.data.exact_repair.format = FORMAT * solid
+
+
 def store_groups(obj: bpy.types.Object, geometry: PolyMesh, role: IndexArray) -> None:
     set_group(obj, "repair_changed", geometry.vertices_of(role > 0))
     set_group(obj, "repair_added", geometry.vertices_of(role > 1))

@@ -9,10 +9,12 @@ from ..transfer.objects import (
     applied_mesh,
     copy_in_its_place,
     geometry_of,
+    hide,
     plain_mesh,
     require_editable,
     require_keepable,
 )
+from ..transfer.poses import is_posed
 from .per_object_operator import PerObjectOperator, Ticket, require_unchanged
 
 
@@ -20,6 +22,7 @@ class GeometryOperator(PerObjectOperator):
     """Its subclasses have the options of `settings.changing_options`."""
 
     suffix = ""  # of a copy's name
+    aimed = False  # at where the object is seen, which for a posed one is not where its mesh lies
 
     def task(
         self,
@@ -37,8 +40,12 @@ class GeometryOperator(PerObjectOperator):
         """Apply the outcome to an object that has the task's geometry, and say what it was."""
         raise NotImplementedError
 
+    def works_as_shown(self, obj: bpy.types.Object) -> bool:
+        """Then the result is a new object, with no modifiers."""
+        return bool(self.with_modifiers or (self.aimed and is_posed(obj)))
+
     def once_for(self, obj: bpy.types.Object) -> bpy.types.ID:
-        return obj if self.copy or self.with_modifiers else obj.data
+        return obj if self.copy or self.works_as_shown(obj) else obj.data
 
     def prepare(self, context: bpy.types.Context) -> list[Parcel]:
         self.geometries: dict[
@@ -53,7 +60,7 @@ class GeometryOperator(PerObjectOperator):
             self.geometries = {}  # Blender keeps the operator, for its redo panel
 
     def read(self, context: bpy.types.Context, obj: bpy.types.Object) -> tuple[str, Parcel]:
-        if self.with_modifiers:
+        if self.works_as_shown(obj):
             with applied_mesh(context, obj) as mesh:
                 return fingerprint(mesh), self.task(context, obj, mesh, geometry_of(mesh))
         if not self.copy:
@@ -74,9 +81,15 @@ class GeometryOperator(PerObjectOperator):
                 geometry = read_geometry(target.data)
             return self.change(context, target, geometry, outcome)
 
-        if not (self.copy or self.with_modifiers):
+        as_shown = self.works_as_shown(obj)
+        if not (self.copy or as_shown):
             return apply(obj)
-        with copy_in_its_place(
-            context, obj, self.suffix, with_modifiers=self.with_modifiers
-        ) as copy:
-            return f"{apply(copy)} as {copy.name}"
+        with copy_in_its_place(context, obj, self.suffix, with_modifiers=as_shown) as copy:
+            said = f"{apply(copy)} as {copy.name}"
+        if not (self.copy or self.with_modifiers):
+            hide(obj)
+            self.warnings.append(
+                f"{obj.name} is posed, so it is hidden, and {copy.name} keeps this pose. "
+                "To keep the rig, work in its Rest Position"
+            )
+        return said

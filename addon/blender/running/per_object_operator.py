@@ -9,6 +9,7 @@ from ...tasks import Parcel
 from ..results import freshness
 from ..transfer.meshes import fingerprint
 from ..transfer.objects import Refusal, find_object, object_mode, require_editable, sync
+from ..units import failure_text
 from .kernel_operator import KernelOperator
 
 
@@ -26,10 +27,32 @@ def require_unchanged(obj: bpy.types.Object, ticket: Ticket) -> None:
         raise Refusal("It was edited in the meantime, and is left as it is. Try again")
 
 
+def main_mesh(context: bpy.types.Context) -> bpy.types.Object | None:
+    """The active object; or if that is no mesh, as after importing a scene, the largest selected one."""
+    if context.object is not None and context.object.type == "MESH":
+        return context.object
+    meshes = (x for x in context.selected_objects if x.type == "MESH" and context.mode == "OBJECT")
+    return max(meshes, key=lambda x: x.dimensions.length, default=None)
+
+
+def has_mesh(operator: type[bpy.types.Operator], context: bpy.types.Context) -> bool:
+    """For a poll."""
+    operator.poll_message_set("Select a mesh")
+    return main_mesh(context) is not None
+
+
 def chosen_meshes(context: bpy.types.Context, *, every: bool) -> list[bpy.types.Object]:
-    """The active one, and with `every` the others that are selected or being edited."""
+    """The main one, and with `every`, or if none is active, the others that are selected or being edited."""
     others = context.objects_in_mode if context.mode == "EDIT_MESH" else context.selected_objects
-    return [x for x in (context.object, *(others if every else ())) if x and x.type == "MESH"]
+    main = main_mesh(context)
+    every = every or main != context.object
+    return [x for x in (main, *(others if every else ())) if x and x.type == "MESH"]
+
+
+def activate_main_mesh(context: bpy.types.Context) -> None:
+    """The panel shows the results of the active object."""
+    if (main := main_mesh(context)) not in (None, context.object):
+        context.view_layer.objects.active = main
 
 
 class PerObjectOperator(KernelOperator):
@@ -52,12 +75,7 @@ class PerObjectOperator(KernelOperator):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        if not super().poll(context):
-            return False
-        if context.object is None or context.object.type != "MESH":
-            cls.poll_message_set("The active object must be a mesh")
-            return False
-        return True
+        return super().poll(context) and has_mesh(cls, context)
 
     def prepare(self, context: bpy.types.Context) -> list[Parcel]:
         distinct: dict[Any, bpy.types.Object] = {}
@@ -80,13 +98,15 @@ class PerObjectOperator(KernelOperator):
         ] = []  # of what was done; they come last, and so stay in the status bar
         for ticket, outcome in zip(self._tickets, outcomes, strict=True):
             obj = find_object(ticket.session_uid)
-            if outcome.name == "failed":
-                self._refusals.append(f"{ticket.name}: {outcome.details['message']}")
-            elif obj is None or obj.type != "MESH":
+            if obj is None or obj.type != "MESH":
                 self._refusals.append(f"{ticket.name}: It was deleted in the meantime")
+            elif outcome.name == "failed":
+                cause = failure_text(context.scene, obj, outcome.details)
+                self._refusals.append(f"{ticket.name}: {cause}")
             else:
                 ready.append((obj, ticket, outcome))
         if ready:
+            activate_main_mesh(context)
             with object_mode(context):
                 for obj, ticket, outcome in ready:
                     try:

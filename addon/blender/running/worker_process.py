@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import bpy
 from ...tasks import Parcel, failure, outcome_path, task_path
 
 _ROOT = Path(__file__).parents[3]
+_RELEASE_SECONDS = 2.0  # after that, some other program holds the files
 _MOST_LINES = 40  # of an error: enough for a chain of two tracebacks
 
 
@@ -86,9 +88,14 @@ class Job:
         """Stop the work if it still runs, and remove its files."""
         self._process.kill()
         self._process.wait()
-        shutil.rmtree(self._folder, ignore_errors=True)
         if Job.running is self:
             Job.running = None
+        # Windows lets go of a killed process's files a moment after it has said that it ended.
+        deadline = time.monotonic() + _RELEASE_SECONDS
+        shutil.rmtree(self._folder, ignore_errors=True)
+        while self._folder.exists() and time.monotonic() < deadline:
+            time.sleep(_RELEASE_SECONDS / 100)
+            shutil.rmtree(self._folder, ignore_errors=True)
 
     def _read(self, name: str) -> str:
         try:

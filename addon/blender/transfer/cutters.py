@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 
 from ....kernel.arrays import FloatArray
-from .objects import evaluated_mesh, sync
+from .objects import DEFORMING_PARENTS, evaluated_mesh, sync
 
 Shown = tuple[bpy.types.Object, FloatArray]  # with its matrix in the world
 
@@ -20,7 +20,8 @@ def as_shown(context: bpy.types.Context, obj: bpy.types.Object) -> Iterator[list
         if obj.type == "MESH":
             sync(obj)
             own = obj.copy()
-            own.data = evaluated_mesh(context, obj) if obj.modifiers else obj.data.copy()
+            bent = obj.modifiers or obj.parent_type in DEFORMING_PARENTS
+            own.data = evaluated_mesh(context, obj) if bent else obj.data.copy()
             shown.append((own, np.array(obj.matrix_world, np.float64)))
         _add_instances(context, obj, shown)
         yield [(one, matrix) for one, matrix in shown if one.data.polygons]

@@ -12,6 +12,7 @@ from ...data.polymesh import PolyMesh
 from .layers import unknown_types
 from .meshes import read_geometry
 
+DEFORMING_PARENTS = ("ARMATURE", "LATTICE")
 _EVEN = 1.01  # the largest scale of an object, over its least
 
 
@@ -169,6 +170,8 @@ def make_copy(
     copy.name = mesh.name = f"{obj.name} {suffix}"
     if with_modifiers:
         copy.modifiers.clear()
+        if copy.parent_type in DEFORMING_PARENTS:  # they have bent it once already
+            copy.parent_type = "OBJECT"
     own = [c for c in obj.users_collection if not (c.library or c.override_library)]
     for collection in own or [context.scene.collection]:
         collection.objects.link(copy)

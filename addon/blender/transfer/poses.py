@@ -6,6 +6,7 @@ import numpy as np
 from ....kernel.arrays import FloatArray
 from .layers import read_all, read_attribute
 
+_AT_REST = 1e-4  # in a bone's matrix: far above what rounding adds up to along a chain of bones
 _MOVING = {
     *("ARMATURE", "CAST", "CLOTH", "CORRECTIVE_SMOOTH", "CURVE", "DISPLACE", "HOOK", "LATTICE"),
     *("LAPLACIANDEFORM", "LAPLACIANSMOOTH", "MESH_CACHE", "MESH_DEFORM", "SHRINKWRAP", "SMOOTH"),
@@ -42,6 +43,20 @@ def obstacle(context: bpy.types.Context, obj: bpy.types.Object) -> str:
         return ""
     shown = obj.evaluated_get(context.evaluated_depsgraph_get()).data
     return "" if len(shown.vertices) == len(obj.data.vertices) else str(others[0].name)
+
+
+def is_posed(obj: bpy.types.Object) -> bool:
+    """Whether a rig bends it out of its rest pose."""
+    rigs = [x.object for x in _shown(obj) if x.type == "ARMATURE"]
+    rigs += [obj.parent] * (obj.parent_type == "ARMATURE")
+    moves = (
+        np.array(bone.matrix) - np.array(bone.bone.matrix_local)
+        for rig in rigs
+        if rig and rig.pose and rig.data.pose_position == "POSE"
+        for bone in rig.pose.bones
+        if bone.bone.use_deform and (bone.name in obj.vertex_groups or not obj.vertex_groups)
+    )
+    return any(abs(move).max() > _AT_REST for move in moves)
 
 
 def _shown(obj: bpy.types.Object) -> list[bpy.types.Modifier]:

@@ -3,6 +3,7 @@
 import bpy
 
 from ..results.findings import has_findings
+from ..running.per_object_operator import main_mesh
 from ..running.worker_process import Job
 from ..settings import draw_repair_options
 from .findings_panel import draw_findings
@@ -29,7 +30,7 @@ class EXACT_REPAIR_PT_main(Sidebar):
             stage, fraction = Job.running.progress()
             layout.progress(factor=fraction, text=f"{stage.capitalize()}  {fraction:.0%}")
             layout.label(text="Press Esc to cancel")
-        elif obj is None or obj.type != "MESH":
+        elif main_mesh(context) is None:
             layout.label(text="Select a mesh", icon="INFO")
         elif has_findings(obj):
             draw_findings(layout, context, obj)

@@ -21,8 +21,7 @@ class EXACT_REPAIR_PT_print(SubPanel):
         column.prop(settings, "thin_walls_thickness")
         row = column.row(align=True)
         row.operator("exact_repair.thin_walls", text="Find Thin")
-        call = row.operator("exact_repair.repair", text="Thicken")
-        call.min_wall, call.goal = settings.thin_walls_thickness, "SOLID"
+        row.operator("exact_repair.thicken").min_wall = settings.thin_walls_thickness
         if findings.has_findings(obj) and obj.data.exact_repair.thin_length and seems_current(obj):
             length = length_writer(context.scene, scale_of(obj))(obj.data.exact_repair.thin_length)
             count = display_of(obj).counts["thin_wall"]
@@ -41,8 +40,7 @@ class EXACT_REPAIR_PT_print(SubPanel):
 
         column = layout.column(align=True)
         column.prop(settings, "base_height")
-        call = column.operator("exact_repair.repair", text="Add Base")
-        call.base, call.goal = settings.base_height, "SOLID"
+        column.operator("exact_repair.add_base").base = settings.base_height
 
         column = layout.column(align=True)
         row = column.row(align=True)

@@ -5,6 +5,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...formats.companions import identity
 from ...formats.registry import FORMATS, kind_of
 
 
@@ -104,9 +105,9 @@ def _distinct(paths: list[Path], kind: str | None) -> list[Path]:
 
 
 def refuse_inputs(inputs: list[Input], outputs: list[Path], advice: str = "") -> None:
-    taken = {_identity(one.path) for one in inputs}
+    taken = {identity(one.path) for one in inputs}
     for path in outputs:
-        if _identity(path) in taken:
+        if identity(path) in taken:
             raise UsageError(f"{path} is an input, and would be overwritten{advice}")
 
 
@@ -115,11 +116,3 @@ def is_done(source: Path, output: Path) -> bool:
         return output.is_file() and output.stat().st_mtime_ns >= source.stat().st_mtime_ns
     except OSError:
         return False
-
-
-def _identity(path: Path) -> object:
-    try:
-        status = path.stat()
-    except OSError:
-        return os.path.realpath(path)
-    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)

@@ -13,7 +13,7 @@ from ...data.mesh_edits import transformed
 from ...formats.model import Part
 from ...formats.registry import format_of
 from ..documents import printed
-from ..kernel_input import arrays_of, precision_of, scaled
+from ..kernel_input import arrays_of, in_file_units, precision_of, scaled
 from ..opening import Wishes, open_document
 from ..printing import print_scale
 from ..records import Order
@@ -37,6 +37,7 @@ def hollow(order: Order, source: Path, target: Path) -> Outcome:
         scale, named = print_scale(part, document, notes), f"{part.name}: " * (len(chosen) > 1)
         drains = transformed(points[owner == number], np.linalg.inv(matrix)) - origin
         diameter = options.get("drain_diameter", 0) / scale or None
+        outward = np.linalg.inv(document.origin.matrix) @ matrix
         with naming(part, document):
             try:
                 mesh = arrays_of(part, source)
@@ -44,12 +45,12 @@ def hollow(order: Order, source: Path, target: Path) -> Outcome:
                     *mesh, options["wall"] / scale, drains, diameter, **precision_of(part)
                 )
             except kernel.MeshError as error:
+                cause = in_file_units(error, part, scale, outward)
                 if len(drains):
-                    raise kernel.RepairError(str(error)) from None
-                refusals.append(f"{named}{error}")
+                    raise kernel.RepairError(cause) from None
+                refusals.append(named + cause)
                 continue
         document.put(index, result, format_of(target).largest)
-        outward = np.linalg.inv(document.origin.matrix) @ matrix
         sealed = transformed(np.reshape(result.report.undrained, (-1, 3)) + origin, outward)
         report = replace(scaled(result.report, scale), undrained=tuple(map(tuple, sealed.tolist())))
         results[index] = part, replace(result, report=report)

@@ -4,15 +4,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .... import kernel
 from ....kernel import FORBIDDEN_IN_SURFACE
 from ... import wording
 from ...data.guesses import large_guesses
 from ...data.polymesh import Mesh
+from ...formats.model import Part
 from ...formats.registry import format_of
 from ...options import PRINT_OPTIONS
 from ..documents import Document
-from ..kernel_input import arrays_of, precision_of, scale_of, scaled, within
+from ..kernel_input import arrays_of, in_file_units, precision_of, scale_of, scaled, within
 from ..opening import Wishes, open_document
 from ..printing import print_options
 from ..records import Order
@@ -51,7 +54,7 @@ def repair_parts(
             own = within(_general(options), scale) | print_options(part, document, options, notes)
             own |= document.marks(index, options.get("treat_as", "auto"))
             given = arrays_of(part, source)
-            result = _repaired(given, own | precision_of(part))
+            result = _repaired(part, given, own, options)
             report, mesh = result.report, part.mesh
             unwelded = (
                 len(result.vertices) < len(mesh.positions) and not format_of(target).by_position
@@ -70,7 +73,12 @@ def repair_parts(
         named = f"{part.name}: " * (len(document.parts) > 1)
         notes += [named + wording.GUESSES[name].advice(share) for name, share in guesses.items()]
         after.append(MarkedPart.of_result(part, result))
-    done = wording.changes(wording.summed(reports), "{:.2g}".format, with_grid="grid" in options)
+    done = wording.changes(
+        wording.summed(reports),
+        "{:.2g}".format,
+        with_grid="grid" in options,
+        min_wall=options.get("min_wall", 0),
+    )
     changes = "; ".join([*document.origin.notes, *done])
     notes += wording.shortfalls(wording.summed(reports), with_base="base" in options)
     forbidden = FORBIDDEN_IN_SURFACE if options.get("goal") == "surface" else kernel.DEFECT_KINDS
@@ -90,10 +98,18 @@ def _general(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if name not in PRINT_OPTIONS}
 
 
-def _repaired(mesh: Mesh, options: dict[str, Any]) -> kernel.RepairResult:
+def _repaired(
+    part: Part, mesh: Mesh, own: dict[str, Any], given: dict[str, Any]
+) -> kernel.RepairResult:
+    """`own` are the `given` options in the part's units."""
     try:
-        return kernel.repair(*mesh, **options)
+        return kernel.repair(*mesh, **own | precision_of(part))
     except kernel.MeshError as error:
-        if options.get("min_wall") or options.get("min_part_size"):  # not the file's fault
-            raise kernel.RepairError(str(error)) from None
-        raise
+        names = [name for name in ("min_wall", "min_part_size") if own.get(name)]
+        if not names:
+            raise
+        name = next((x for x in names if x in error.template), names[0])
+        # The option is at fault, and not the file.
+        raise kernel.RepairError(
+            in_file_units(error, part, given[name] / own[name], np.eye(4))
+        ) from None
