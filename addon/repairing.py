@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .. import kernel
-from ..kernel.arrays import IndexArray, Mask
+from ..kernel.arrays import IndexArray, Mask, arange
 from ..kernel.mesh import read_options, repair_only
 from .data import mirrors
 from .data.polymesh import Mesh
@@ -51,7 +51,7 @@ def repair_some(
     checked = read_options(len(mesh[1]), **options)
     how: dict[str, Any] = {}
     if planes:
-        sides = checked.open_sides(np.arange(len(mesh[1]))) | mirrors.seams(mesh, planes)
+        sides = checked.open_sides(arange(len(mesh[1]))) | mirrors.seams(mesh, planes)
         checked, how = replace(checked, keep_open=sides), {"judge": judge}
     found = repair_only((mesh[0].astype(np.float64), mesh[1]), only, checked, whole, known, **how)
     partial = {"old_vertex": found.old_vertex, "fresh": found.fresh}

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import kernel
-from ..kernel.arrays import lengths
+from ..kernel.arrays import cumsum, full, lengths
 from ..kernel.mesh import made_flush
 from .data import mirrors, trimming
 from .data.assembly_pieces import Piece
@@ -96,7 +96,7 @@ def mesh_task(name: str, mesh: PolyMesh, **options: object) -> Parcel:
 def packed(meshes: Sequence[Mesh]) -> Arrays:
     """Several meshes as a task's arrays."""
     vertices, triangles = map(np.concatenate, zip(*meshes, strict=True))
-    ends = np.cumsum([(len(points), len(faces)) for points, faces in meshes], axis=0)
+    ends = cumsum([(len(points), len(faces)) for points, faces in meshes], axis=0)
     return {"vertices": vertices, "triangles": triangles, "starts": ends[:-1]}
 
 
@@ -225,7 +225,7 @@ def _subdivide(task: Parcel, tell: Tell) -> Parcel:
 def _recognize(task: Parcel, tell: Tell) -> Parcel:
     """Each triangle's region or -1, and each region's fields with its triangles counted."""
     arguments: dict[str, Any] = task.arrays | task.details
-    of_triangle, rows = np.full(len(task.arrays["triangles"]), -1), []
+    of_triangle, rows = full(len(task.arrays["triangles"]), -1), []
     for index, region in enumerate(kernel.recognize(**arguments, progress=tell)):
         of_triangle[region.triangles] = index
         fields = vars(region) | {"triangles": len(region.triangles)}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ._compiled import compiled
 
@@ -15,7 +15,26 @@ SignArray = NDArray[Any]  # -1, 0 or 1
 Mask = NDArray[Any]
 BigIntArray = NDArray[Any]  # dtype object, holding Python integers
 
+# The one type of indices and counts. numpy 1 on Windows has 32 bits by default, in which a key such as
+# `a * count + b` wraps from 46,341 vertices on. So the three functions below stand in for numpy's own.
+Index = np.int64
+
 CHUNK = 16_384  # rows at a time, so that a formula's temporaries stay in the cache
+
+
+def arange(*bounds: Any) -> IndexArray:
+    return np.arange(*bounds, dtype=Index)  # noqa: TID251
+
+
+def cumsum(values: ArrayLike, axis: int | None = None) -> NDArray[Any]:
+    given = np.asarray(values)
+    return given.cumsum(axis, Index if given.dtype.kind in "bi" else None)
+
+
+def full(shape: Any, value: Any, dtype: Any = None) -> NDArray[Any]:
+    if dtype is None and np.asarray(value).dtype.kind == "i":
+        dtype = Index
+    return np.full(shape, value, dtype)  # noqa: TID251
 
 
 def chunks(count: int, size: int = CHUNK) -> Iterator[slice]:
@@ -24,7 +43,7 @@ def chunks(count: int, size: int = CHUNK) -> Iterator[slice]:
 
 
 def no_indices(*shape: int) -> IndexArray:
-    return np.empty((0, *shape), np.int64)
+    return np.empty((0, *shape), Index)
 
 
 def mask_of(count: int, indices: IndexArray) -> Mask:
@@ -35,8 +54,8 @@ def mask_of(count: int, indices: IndexArray) -> Mask:
 
 def inverse_of(order: IndexArray) -> IndexArray:
     """Each row's place in a permutation."""
-    place = np.empty(len(order), np.int64)
-    place[order] = np.arange(len(order))
+    place = np.empty(len(order), Index)
+    place[order] = arange(len(order))
     return place
 
 
@@ -47,8 +66,8 @@ def signs(values: NDArray[Any]) -> SignArray:
 
 def ranges(starts: IndexArray, counts: IndexArray) -> IndexArray:
     """`arange(start, start + count)` for each row, concatenated."""
-    offsets = np.cumsum(counts) - counts
-    return np.repeat(starts - offsets, counts) + np.arange(counts.sum())
+    offsets = cumsum(counts) - counts
+    return np.repeat(starts - offsets, counts) + arange(counts.sum())
 
 
 def run_heads(*columns: NDArray[Any]) -> Mask:
@@ -62,7 +81,7 @@ def run_heads(*columns: NDArray[Any]) -> Mask:
 
 def next_in_run(heads: Mask) -> IndexArray:
     """Each row's successor, where the last row of a run is followed by its first."""
-    following = np.arange(1, len(heads) + 1)
+    following = arange(1, len(heads) + 1)
     following[np.roll(heads, -1)] = np.flatnonzero(heads)
     return following
 
@@ -72,7 +91,7 @@ def sort_rows(*columns: NDArray[Any]) -> IndexArray:
     """The stable order of rows, by the first column, then the second, and so on."""
     if len(columns[0]) > 256 and all(column.dtype.kind in "ib" for column in columns):
         # Several times quicker than lexsort, when the columns fit in one word.
-        key, bits = np.zeros(len(columns[0]), np.int64), 0
+        key, bits = np.zeros(len(columns[0]), Index), 0
         for column in columns:
             least = int(column.min())
             width = (int(column.max()) - least).bit_length()
@@ -80,7 +99,7 @@ def sort_rows(*columns: NDArray[Any]) -> IndexArray:
             if bits > 63:
                 break
             key <<= width
-            key |= column.astype(np.int64, copy=False) - least
+            key |= column.astype(Index, copy=False) - least
         else:
             return np.argsort(key, kind="stable")
     return np.lexsort(columns[::-1])
@@ -91,8 +110,8 @@ def group_rows(*columns: NDArray[Any]) -> tuple[IndexArray, IndexArray]:
     """The first row of each set of equal rows, in sorted order, and each row's set."""
     order = sort_rows(*columns)
     heads = run_heads(*(column[order] for column in columns))
-    group = np.empty(len(order), np.int64)
-    group[order] = np.cumsum(heads) - 1
+    group = np.empty(len(order), Index)
+    group[order] = cumsum(heads) - 1
     return order[heads], group
 
 
@@ -105,7 +124,7 @@ def least_in_groups(group: IndexArray, *keys: NDArray[Any]) -> IndexArray:
 @compiled
 def extents(group: IndexArray, count: int, values: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Each group's least and greatest row of `values`; infinite for an empty group."""
-    low = np.full((count, *values.shape[1:]), np.inf)
+    low = full((count, *values.shape[1:]), np.inf)
     high = -low
     if len(group):
         order = np.argsort(group, kind="stable")
@@ -128,14 +147,14 @@ def join(left: IndexArray, right: IndexArray) -> tuple[IndexArray, IndexArray]:
     ordered = right[order]
     starts = np.searchsorted(ordered, left)
     counts = np.searchsorted(ordered, left, "right") - starts
-    return np.repeat(np.arange(len(left)), counts), order[ranges(starts, counts)]
+    return np.repeat(arange(len(left)), counts), order[ranges(starts, counts)]
 
 
 @compiled
 def look_up(keys: IndexArray, wanted: IndexArray) -> IndexArray:
     """Where each wanted value stands in the sorted `keys`, or -1."""
     if not len(keys):
-        return np.full(len(wanted), -1)
+        return full(len(wanted), -1)
     place = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
     return np.where(keys[place] == wanted, place, -1)
 

@@ -4,12 +4,16 @@ import importlib.util
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
 
 sys.path[:0] = [str(TESTS), str(TESTS / "support")]
+if WATCHED := np.dtype(int).itemsize < 8:
+    narrow_integers = importlib.import_module("narrow_integers")
+    narrow_integers.watch("exact_repair.")
 _spec = importlib.util.spec_from_file_location(
     "exact_repair", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)]
 )
@@ -19,6 +23,14 @@ _spec.loader.exec_module(sys.modules["exact_repair"])
 
 def pytest_addoption(parser):
     parser.addoption("--fuzz-runs", type=int, default=300, help="mutations of each sample file")
+
+
+@pytest.fixture(autouse=WATCHED)
+def no_narrow_products():
+    yield
+    found = sorted(narrow_integers.FOUND)
+    narrow_integers.FOUND.clear()
+    assert not found, "These multiply in 32 bits, and so wrap on a large mesh"
 
 
 @pytest.fixture

@@ -17,6 +17,14 @@ import shapes
 from exact_repair.addon.about import VERSION
 
 ROOT = Path(__file__).parents[1]
+STRAYS = (
+    "kettlebell.stl",
+    "notes",
+    "trial.py",
+    "mine/trial.py",
+    "kernel/part.obj",
+    "addon/data/a.blend",
+)
 CAN_COMPILE = bool(shutil.which("cc") or os.environ.get("EXACT_REPAIR_REQUIRE_CORE"))
 
 
@@ -50,6 +58,9 @@ def source(tmp_path_factory):
         folder,
         ignore=shutil.ignore_patterns(".*", "build", "dist", "*.so", "*.egg-info", "__pycache__"),
     )
+    for stray in STRAYS:
+        (folder / stray).parent.mkdir(exist_ok=True)
+        (folder / stray).write_text("")
     run("git", "init", "-q", folder)
     run("git", "add", ".", cwd=folder)
     run(
@@ -113,7 +124,8 @@ def test_the_plain_zip_has_python_only(release):
         ".toml",
         ".typed",
     }
-    assert "setup.py" not in names
+    assert not {"setup.py", *STRAYS} & set(names)
+    assert "kernel/_mesh/topology.py" in names
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ... import kernel
-from ...kernel.arrays import IndexArray
+from ...kernel.arrays import IndexArray, cumsum
 from .. import wording
 from ..formats import placing
 from ..formats.model import Model, Part
@@ -37,7 +37,7 @@ def combine(
     """The first chosen part becomes the result. Each foreign model has one part, and comes from that file."""
     operands = [(document.parts[index], source) for index in chosen]
     operands += [(model.parts[0], path) for model, path in foreign]
-    ends = np.cumsum([len(part.mesh.triangles) for part, _ in operands]).tolist()
+    ends = cumsum([len(part.mesh.triangles) for part, _ in operands]).tolist()
     document.merge(chosen, [model for model, _ in foreign], named=False)
     whole = document.parts[chosen[0]]
     meshes = [

@@ -8,6 +8,7 @@ from ...kernel.arrays import (
     FloatArray,
     IndexArray,
     Mask,
+    arange,
     extents,
     group_rows,
     inverse_of,
@@ -46,7 +47,7 @@ def find_sites(corners: FloatArray) -> IndexArray:
 
 
 def _soup(corners: FloatArray) -> tuple[FloatArray, IndexArray]:
-    return corners.reshape(-1, 3).astype(np.float64), np.arange(3 * len(corners)).reshape(-1, 3)
+    return corners.reshape(-1, 3).astype(np.float64), arange(3 * len(corners)).reshape(-1, 3)
 
 
 def rim_edges(mesh: PolyMesh) -> Mask:

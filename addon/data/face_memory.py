@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...kernel.arrays import IndexArray, look_up
+from ...kernel.arrays import Index, IndexArray, look_up
 from ...kernel.mesh import position_hashes
 from .polymesh import PolyMesh
 
@@ -25,7 +25,7 @@ class FaceMemory:
 
     @classmethod
     def from_words(cls, words: IndexArray) -> "FaceMemory":
-        low, high, values = np.asarray(words, np.int64).reshape(3, -1)
+        low, high, values = np.asarray(words, Index).reshape(3, -1)
         return cls(high << 31 | low, values)
 
     @property
@@ -38,7 +38,7 @@ class FaceMemory:
     def recall(self, mesh: PolyMesh) -> IndexArray:
         """Each polygon's value; 0 if it had none, or has been touched."""
         if not len(self.hashes):
-            return np.zeros(len(mesh.sizes), np.int64)
+            return np.zeros(len(mesh.sizes), Index)
         return np.append(self.values, 0)[look_up(self.hashes, _hashes(mesh))]
 
 

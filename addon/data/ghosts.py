@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...kernel import Result
-from ...kernel.arrays import FloatArray, Mask, lengths, mask_of
+from ...kernel.arrays import FloatArray, Index, Mask, arange, cumsum, lengths, mask_of
 from ...kernel.mesh import areas, uncovered
 from .polymesh import Mesh
 
@@ -33,14 +33,14 @@ def ghost_of(mesh: Mesh, result: Result, fresh: Mask | bool = True) -> FloatArra
     # Moving a corner changes a triangle's area too.
     moved = result.report.movement * lengths(corners - np.roll(corners, 1, axis=1)).max(axis=1)
     cut = (pieces > 0) & (area[losing] - left[losing] > moved)
-    drawn = cut & (np.cumsum(pieces * cut) <= _MOST_PIECES)
+    drawn = cut & (cumsum(pieces * cut) <= _MOST_PIECES)
     ghost = corners[(pieces == 0) | (cut & ~drawn & (2 * left[losing] < area[losing]))]
     if drawn.any():
-        number = np.zeros(len(area), np.int64)
-        number[losing[drawn]] = np.arange(drawn.sum())
+        number = np.zeros(len(area), Index)
+        number[losing[drawn]] = arange(drawn.sum())
         own = mask_of(len(area), losing[drawn])[source]
         kept = result.vertices[result.triangles[rows[own]]].astype(np.float64)
         rest, owner = uncovered(corners[drawn], kept, number[source[own]])
-        size = areas(rest.reshape(-1, 3), np.arange(3 * len(rest)).reshape(-1, 3))
+        size = areas(rest.reshape(-1, 3), arange(3 * len(rest)).reshape(-1, 3))
         ghost = np.concatenate([rest[size > _NOTICED**2 * area[losing[drawn]][owner]], ghost])
     return ghost[:MOST_TRIANGLES].astype(np.float32)

@@ -7,7 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernel.arrays import FloatArray, IndexArray, Mask, mask_of, no_indices, unit
+from ...kernel.arrays import (
+    FloatArray,
+    IndexArray,
+    Mask,
+    arange,
+    cumsum,
+    full,
+    mask_of,
+    no_indices,
+    unit,
+)
 from .polymesh import Layer, PolyMesh, Weights
 
 
@@ -45,7 +55,7 @@ def moved(mesh: PolyMesh, matrix: FloatArray) -> PolyMesh:
 def _turned(mesh: PolyMesh) -> PolyMesh:
     """Each polygon the other way round, from the same corner. A mirror turns a part inside out."""
     start, size = mesh.starts[mesh.corner_polygon], mesh.sizes[mesh.corner_polygon]
-    mirror = start + (start - np.arange(len(start))) % size
+    mirror = start + (start - arange(len(start))) % size
     return replace(
         mesh,
         corner_vertex=mesh.corner_vertex[mirror],
@@ -73,10 +83,10 @@ def concatenated(meshes: Sequence[PolyMesh], white: Collection[str] = ()) -> Pol
         if like.blend == "position":
             return mesh.positions
         blank = like.values[0][:0] if like.values.dtype == object else like.name in white
-        return np.full((mesh.count(like.domain), *like.values.shape[1:]), blank, like.values.dtype)
+        return full((mesh.count(like.domain), *like.values.shape[1:]), blank, like.values.dtype)
 
     def renumbered(indices: list[IndexArray], counts: list[int]) -> IndexArray:
-        starts = np.cumsum(counts) - counts
+        starts = cumsum(counts) - counts
         return np.concatenate(
             [x + start if start else x for x, start in zip(indices, starts, strict=True)]
         )
@@ -119,7 +129,7 @@ def only_elements(mesh: PolyMesh, polygons: Mask, edges: Mask, vertices: Mask) -
     """Polygons that use an edge or a vertex which is left out have yet to be given another."""
     if polygons.all() and edges.all() and vertices.all():
         return mesh
-    bare, vertex, old = mesh.bare_polygons(polygons), np.cumsum(vertices) - 1, mesh.weights
+    bare, vertex, old = mesh.bare_polygons(polygons), cumsum(vertices) - 1, mesh.weights
     corners, kept = np.repeat(polygons, mesh.sizes), vertices[old.vertex]
     rows = {"POINT": vertices, "EDGE": edges, "FACE": polygons, "CORNER": corners}
     return PolyMesh(
@@ -128,7 +138,7 @@ def only_elements(mesh: PolyMesh, polygons: Mask, edges: Mask, vertices: Mask) -
         vertex.take(bare.corner_vertex),
         bare.triangle_corners,
         vertex.take(mesh.edges.compress(edges, axis=0)),
-        (np.cumsum(edges) - 1).take(bare.corner_edge),
+        (cumsum(edges) - 1).take(bare.corner_edge),
         tuple(replace(x, values=x.values.compress(rows[x.domain], axis=0)) for x in mesh.layers),
         Weights(vertex[old.vertex[kept]], old.group[kept], old.weight[kept]),
     )

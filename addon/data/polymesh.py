@@ -11,6 +11,8 @@ from ...kernel.arrays import (
     FloatArray,
     IndexArray,
     Mask,
+    arange,
+    cumsum,
     mask_of,
     next_in_run,
     no_indices,
@@ -61,7 +63,7 @@ class PolyMesh:
 
     @cached_property
     def starts(self) -> IndexArray:
-        return np.cumsum(self.sizes) - self.sizes
+        return cumsum(self.sizes) - self.sizes
 
     @cached_property
     def triangles(self) -> IndexArray:
@@ -69,11 +71,11 @@ class PolyMesh:
 
     @cached_property
     def triangle_polygon(self) -> IndexArray:
-        return np.repeat(np.arange(len(self.sizes)), self.sizes - 2)
+        return np.repeat(arange(len(self.sizes)), self.sizes - 2)
 
     @cached_property
     def corner_polygon(self) -> IndexArray:
-        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+        return np.repeat(arange(len(self.sizes)), self.sizes)
 
     @cached_property
     def next_corner(self) -> IndexArray:
@@ -117,7 +119,7 @@ class PolyMesh:
         """These polygons, over all the vertices and edges, with no layers or weights."""
         corners, sizes = np.repeat(chosen, self.sizes), self.sizes[chosen]
         triangles = self.triangle_corners.compress(np.repeat(chosen, self.sizes - 2), axis=0)
-        triangles -= np.repeat(self.starts[chosen] - (np.cumsum(sizes) - sizes), sizes - 2)[:, None]
+        triangles -= np.repeat(self.starts[chosen] - (cumsum(sizes) - sizes), sizes - 2)[:, None]
         return PolyMesh(
             self.positions,
             sizes,

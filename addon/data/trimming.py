@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ... import kernel
-from ...kernel.arrays import IndexArray, Mask, chunks, least_in_groups
+from ...kernel.arrays import IndexArray, Mask, arange, chunks, cumsum, least_in_groups
 from ...kernel.mesh import Edges, areas, compact, components, solid_angles, weld
 from .polymesh import Mesh
 
@@ -23,7 +23,7 @@ def trim(
     """What is left of the first mesh outside the others, or within them all. A union keeps those too."""
     tools = [kernel.boolean([mesh], "union", merge_flat=False) for mesh in meshes[1:]]
     every = [meshes[0], *((tool.vertices, tool.triangles) for tool in tools)]
-    starts = np.cumsum([0] + [len(points) for points, _ in every])
+    starts = cumsum([0] + [len(points) for points, _ in every])
     whole = kernel.repair(
         np.concatenate([points for points, _ in every]),
         np.concatenate([faces + start for (_, faces), start in zip(every, starts, strict=False)]),
@@ -32,8 +32,8 @@ def trim(
         trust_normals=True,
         progress=tell,
     )
-    operand = np.repeat(np.arange(len(every)), [len(faces) for _, faces in every])[whole.donor]
-    own = np.arange(len(meshes[0][1]))
+    operand = np.repeat(arange(len(every)), [len(faces) for _, faces in every])[whole.donor]
+    own = arange(len(meshes[0][1]))
     source = np.concatenate([own, *(tool.source for tool in tools)])[whole.donor]
     donor = np.concatenate([own, *(tool.donor for tool in tools)])[whole.donor]
 

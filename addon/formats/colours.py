@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...kernel.arrays import FloatArray, IndexArray, group_rows, sum_rows
+from ...kernel.arrays import FloatArray, Index, IndexArray, group_rows, sum_rows
 from ..data.polymesh import Layer, PolyMesh
 from .model import COLOUR, CORNER_COLOUR, FACE_COLOUR, MATERIAL, Colour, Material, names_of
 
@@ -30,7 +30,7 @@ def to_srgb(colours: ArrayLike) -> FloatArray:
 
 
 def as_bytes(colours: ArrayLike) -> IndexArray:
-    return (np.clip(np.asarray(colours), 0, 1) * 255).round().astype(np.int64)
+    return (np.clip(np.asarray(colours), 0, 1) * 255).round().astype(Index)
 
 
 def as_hex(colour: ArrayLike) -> str:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernel.arrays import FloatArray, IndexArray, unit
+from ...kernel.arrays import FloatArray, IndexArray, full, unit
 from ...kernel.mesh import normals, split_polygons
 from ..data.polymesh import Layer, PolyMesh
 from .companions import Link
@@ -111,11 +111,11 @@ def polygon_mesh(
 def triangle_mesh(
     positions: FloatArray, triangles: IndexArray, layers: Sequence[Layer] = ()
 ) -> PolyMesh:
-    return polygon_mesh(positions, np.full(len(triangles), 3), triangles.reshape(-1), layers)
+    return polygon_mesh(positions, full(len(triangles), 3), triangles.reshape(-1), layers)
 
 
 def label(name: str, value: str, mesh: PolyMesh) -> Layer:
-    return Layer(name, "FACE", np.full(len(mesh.sizes), value, object))
+    return Layer(name, "FACE", full(len(mesh.sizes), value, object))
 
 
 def names_of(mesh: PolyMesh, name: str = MATERIAL) -> NDArray[Any]:

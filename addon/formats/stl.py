@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...kernel.arrays import FloatArray, unit
+from ...kernel.arrays import FloatArray, arange, unit
 from ...kernel.mesh import compact, normals, weld
 from ..data.polymesh import Layer
 from . import text
@@ -34,7 +34,7 @@ def read(data: bytes, path: Path) -> Model:
     extras: dict[str, object] = {}
     if not (count and 0 <= spare < _FACET.itemsize) and _is_text(data):
         corners, solids = _read_text(text.decode(data))
-        corners = fitted(corners, np.arange(len(corners)))
+        corners = fitted(corners, arange(len(corners)))
         extras = {"stl text": corners.dtype == np.float64}
         others = {"object names"} if solids > 1 else others
     elif not 0 <= spare < _FACET.itemsize:

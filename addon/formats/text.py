@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from ...kernel.arrays import FloatArray, IndexArray
+from ...kernel.arrays import FloatArray, Index, IndexArray, cumsum
 from .errors import FileError
 
 Record = tuple[int, list[str]]  # a line's number and its words
@@ -119,7 +119,7 @@ def whole_numbers(words: Sequence[str], place: Place) -> IndexArray:
         raise FileError(
             f"{place(int(bad[0]))}: {quoted(words[bad[0]])} is not a whole number in range"
         )
-    return values.astype(np.int64)
+    return values.astype(Index)
 
 
 def require_in_range(indices: IndexArray, count: int, place: Place, what: str = "vertex") -> None:
@@ -143,7 +143,7 @@ def at_lines(lines: Sequence[int], each: int | IndexArray = 1) -> Place:
     """For values of which `each` stand on each of these lines."""
 
     def place(index: int) -> str:
-        ends = np.cumsum(np.broadcast_to(each, len(lines)))
+        ends = cumsum(np.broadcast_to(each, len(lines)))
         return f"line {lines[int(np.searchsorted(ends, index, 'right'))]}"
 
     return place

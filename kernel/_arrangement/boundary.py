@@ -11,6 +11,8 @@ from ..arrays import (
     IndexArray,
     Mask,
     SignArray,
+    arange,
+    full,
     group_rows,
     least_in_groups,
     look_up,
@@ -43,7 +45,7 @@ def extract(cells: Cells, direction: SignArray, added: Mask | None = None) -> Bo
         pieces, polygon = triangulate(cells.points, polygons)
         triangles = np.concatenate([triangles, pieces])
         face = np.concatenate([face, polygon_face[polygon]])
-    return Boundary(cells.points.nearest, triangles, face, np.arange(len(face)) >= len(whole))
+    return Boundary(cells.points.nearest, triangles, face, arange(len(face)) >= len(whole))
 
 
 def _owners(cells: Cells, direction: SignArray, added: Mask) -> tuple[IndexArray, SignArray]:
@@ -63,7 +65,7 @@ def _polygons(cells: Cells, direction: SignArray, added: Mask) -> tuple[Polygons
     surface, edges, count = cells.surface, cells.edges, len(cells.points)
     owner, way = _owners(cells, direction, added)
     first, polygon_of_cut = group_rows(owner, way)
-    polygon_of = np.concatenate([np.full(cells.whole, -1), polygon_of_cut])
+    polygon_of = np.concatenate([full(cells.whole, -1), polygon_of_cut])
     face = owner[first]
     axis, facing = surface.axis[face], surface.facing[face] * way[first]
 

@@ -13,8 +13,11 @@ from .._mesh.topology import Edges, next_corners
 from .._search.contacts import Contacts
 from ..arrays import (
     FloatArray,
+    Index,
     IndexArray,
     SignArray,
+    arange,
+    full,
     least_in_groups,
     lengths,
     mask_of,
@@ -54,7 +57,7 @@ class Cells:
         cut = slice(self.whole, None)  # a whole cell is covered once, by its own face
         signed = of_face[self.cover_face[cut]] * self.cover_sign[cut]
         sums = np.bincount(self.cover_cell[cut] - self.whole, signed, len(self) - self.whole)
-        return np.append(of_face[self.face[: self.whole]], sums.astype(np.int64))
+        return np.append(of_face[self.face[: self.whole]], sums.astype(Index))
 
     def of_sides(self, half_edges: IndexArray) -> IndexArray:
         cell, cut = half_edges // 3, np.flatnonzero(half_edges >= 3 * self.whole)
@@ -62,8 +65,8 @@ class Cells:
         return cell
 
     def last_sides(self, cells: IndexArray) -> IndexArray:
-        last = np.empty(len(self) - self.whole, np.int64)
-        last[self.of_cut_side - self.whole] = np.arange(len(self.of_cut_side))
+        last = np.empty(len(self) - self.whole, Index)
+        last[self.of_cut_side - self.whole] = arange(len(self.of_cut_side))
         side, cut = 3 * cells + 2, np.flatnonzero(cells >= self.whole)
         side[cut] = 3 * self.whole + last[cells[cut] - self.whole]
         return side
@@ -83,7 +86,7 @@ class Cells:
 
 
 def uncut_cells(surface: Surface) -> Cells:
-    faces = np.arange(len(surface))
+    faces = arange(len(surface))
     return Cells(
         surface=surface,
         points=Points(surface.vertices),
@@ -111,8 +114,8 @@ def cut_into_cells(surface: Surface, contacts: Contacts) -> Cells:
 
     whole = np.flatnonzero(~mask_of(len(surface), sheets.faces))
     first = least_in_groups(region, cover)
-    cell_of = np.full(count_of(regions.of_half_edge) + 1, -1)  # the last stands for no region
-    cell_of[region[first]] = np.arange(len(first))
+    cell_of = full(count_of(regions.of_half_edge) + 1, -1)  # the last stands for no region
+    cell_of[region[first]] = arange(len(first))
     facing = sheets.facing[cover[first]]
     half_edges = np.flatnonzero(cell_of[regions.of_half_edge] >= 0)
     cell = cell_of[regions.of_half_edge[half_edges]]
@@ -120,7 +123,7 @@ def cut_into_cells(surface: Surface, contacts: Contacts) -> Cells:
     ends = drawing.point[drawing.lines.reshape(-1)]
     tail = np.append(surface.faces.take(whole, axis=0), ends[half_edges])
     head = np.append(next_corners(tail[: 3 * len(whole)].reshape(-1, 3)), ends[half_edges ^ 1])
-    whole_cells = np.arange(len(whole))
+    whole_cells = arange(len(whole))
     return Cells(
         surface=surface,
         points=points,

@@ -12,7 +12,7 @@ import numpy as np
 from .._compiled import compiled
 from .._exact.points import Points
 from .._exact.rationals import Rationals, turn_slack
-from ..arrays import FloatArray, IndexArray, inverse_of, scattered, sort_rows
+from ..arrays import FloatArray, IndexArray, arange, full, inverse_of, scattered, sort_rows
 
 Edge = tuple[int, int]
 _FRAME = np.array([[-1, 1, 0], [-1, -1, 1]])
@@ -36,7 +36,7 @@ def constrained_delaunay(
 
 def _insertion_order(x: FloatArray, y: FloatArray) -> IndexArray:
     """Scattered batches that double in size, so flips stay few; each in strips, so walks are short."""
-    batch = np.frexp(scattered(np.arange(len(x))) * (len(x) / 2**32))[1].clip(0)
+    batch = np.frexp(scattered(arange(len(x))) * (len(x) / 2**32))[1].clip(0)
     strip = inverse_of(sort_rows(x)) * np.sqrt(2.0**batch) // (2 * len(x))
     return sort_rows(batch, strip, np.where(strip % 2, y, -y))
 
@@ -72,7 +72,7 @@ class _Triangulation:
         self._x: list[float] = framed[0].tolist()
         self._y: list[float] = framed[1].tolist()
         self._slack = slack
-        self._exact = exact.seen_along(np.full(len(ids), axis), ids).T.tolist()
+        self._exact = exact.seen_along(full(len(ids), axis), ids).T.tolist()
         for corner in framed.T[-3:].tolist():
             fx, fy = (Fraction(value) * exact.scale for value in corner)
             w = fx.denominator * fy.denominator

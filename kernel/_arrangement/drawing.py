@@ -10,7 +10,7 @@ from .._exact.points import Points
 from .._exact.predicates import plane_axes
 from .._mesh.surface import Surface
 from .._search.boxes import overlaps_within
-from ..arrays import FloatArray, IndexArray, group_rows, no_indices
+from ..arrays import FloatArray, IndexArray, arange, group_rows, no_indices
 from .segments import Segments, Sheets
 
 MOST_CROSSINGS = 2_000_000  # and one more for each segment
@@ -35,7 +35,7 @@ def draw(surface: Surface, sheets: Sheets, segments: Segments, points: Points) -
         crossed_at = points.add_meetings(
             _planes_at(surface, sheets, segments, crossing), np.unique(ends)
         )
-    everyone = np.arange(len(segments.sheet))
+    everyone = arange(len(segments.sheet))
     segment = np.concatenate([everyone, everyone, touched, crossing[:, 0], crossing[:, 1]])
     point = np.concatenate([ends, toucher, crossed_at, crossed_at])
     stops = group_rows(segment, points.order[point])[0]

@@ -5,7 +5,7 @@ import numpy as np
 from .._exact.points import Points
 from .._mesh.graphs import components
 from .._mesh.topology import Edges, fans, next_corner
-from ..arrays import FloatArray, IndexArray, group_rows, least_in_groups, mask_of, run_heads
+from ..arrays import FloatArray, IndexArray, arange, group_rows, least_in_groups, mask_of, run_heads
 from .radial import order_around
 
 
@@ -19,7 +19,7 @@ def split_pinches(
     """
     doubtful = edges.tangled_corners
     if not len(doubtful):
-        return np.arange(len(vertices)), triangles
+        return arange(len(vertices)), triangles
     near = np.unique(doubtful // 3)
     suspect = mask_of(len(vertices), edges.tail[doubtful])
     edges = Edges.of_triangles(triangles[near])
@@ -31,7 +31,7 @@ def split_pinches(
         2 * len(falling) == len(ordered) and (edges.tail[rising] < edges.head[rising]).all()
     )
     if not alternating:
-        return np.arange(len(vertices)), triangles
+        return arange(len(vertices)), triangles
 
     corners = np.flatnonzero(suspect[edges.tail])
     fan = _glue_apart(fans(edges, *edges.pairs(edges.regular)), falling, rising)[corners]
@@ -39,9 +39,9 @@ def split_pinches(
     vertex = edges.tail[corners[first]]
     copies = np.flatnonzero(~run_heads(vertex))
     numbers, split = vertex.copy(), triangles.copy()
-    numbers[copies] = len(vertices) + np.arange(len(copies))
+    numbers[copies] = len(vertices) + arange(len(copies))
     split[near[corners // 3], corners % 3] = numbers[fan]
-    return np.concatenate([np.arange(len(vertices)), vertex[copies]]), split
+    return np.concatenate([arange(len(vertices)), vertex[copies]]), split
 
 
 def _glue_apart(open_fan: IndexArray, falling: IndexArray, rising: IndexArray) -> IndexArray:
@@ -59,7 +59,7 @@ def _glue_apart(open_fan: IndexArray, falling: IndexArray, rising: IndexArray) -
         )
         high, low = fan[open_fan[falling]], fan[open_fan[rising]]
         first, same = group_rows(high, low)
-        later = np.flatnonzero(first[same] != np.arange(len(same)))
+        later = np.flatnonzero(first[same] != arange(len(same)))
         if not len(later):
             return fan[open_fan]
         # One swap at a time for each fan, in an order that lets a long seam go in few passes.

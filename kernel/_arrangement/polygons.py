@@ -14,7 +14,9 @@ from ..arrays import (
     IndexArray,
     Mask,
     SignArray,
+    arange,
     chunks,
+    full,
     group_rows,
     look_up,
     mask_of,
@@ -55,7 +57,7 @@ def triangulate(points: Points, polygons: Polygons) -> tuple[IndexArray, IndexAr
         axis = int(polygons.axis[index])
         found = constrained_delaunay(points, axis, outline[:, way], polygons.lone_point[lone])
         triangles.append(found[:, way])
-        owners.append(np.full(len(found), index))
+        owners.append(full(len(found), index))
     return np.concatenate(triangles), np.concatenate(owners)
 
 
@@ -65,7 +67,7 @@ def _short_loops(polygons: Polygons, count: int) -> tuple[IndexArray, IndexArray
     key = polygon * count + polygons.tail
     order = sort_rows(key)
     following = order[look_up(key[order], polygon * count + polygons.head)]
-    start, loop = group_rows(components(len(key), np.arange(len(key)), following))
+    start, loop = group_rows(components(len(key), arange(len(key)), following))
     size = np.bincount(loop)
     passed_twice = polygon[order[1:][np.diff(key[order]) == 0]]
     awkward = np.concatenate(
@@ -117,6 +119,6 @@ def _fill_loops(
     x, y = points.nearest[loops.T, u][triples], (points.nearest[loops.T, v] * facing)[triples]
     area, error = estimate_turn(x, y)
     squares = ((x - x[[1, 2, 0]]) ** 2 + (y - y[[1, 2, 0]]) ** 2).sum(axis=0)
-    cost = np.divide(squares, area, out=np.full(area.shape, np.inf), where=area > error)
+    cost = np.divide(squares, area, out=full(area.shape, np.inf), where=area > error)
     solved, corners = cheapest_triangulations(loops.shape[1], cost)
     return solved, loops[np.flatnonzero(solved)[:, None, None], corners]

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._exact.points import Points
 from .._mesh.topology import Edges
-from ..arrays import IndexArray, Mask, no_indices
+from ..arrays import IndexArray, Mask, arange, no_indices
 
 
 def order_around(
@@ -25,7 +25,7 @@ def order_around(
         return no_indices()
     ordered = edges.half_edges(chosen)
     uses = edges.uses[chosen]
-    edge = np.repeat(np.arange(len(uses)), uses)
+    edge = np.repeat(arange(len(uses)), uses)
     crowded = np.flatnonzero(uses[edge] > 2)
     if not len(crowded):
         return ordered
@@ -36,7 +36,7 @@ def order_around(
     short = ~along.any(axis=1)
     along[short] = points.rank[high[short]] - points.rank[low[short]]
     axis = abs(along).argmax(axis=1)
-    rows = np.arange(len(axis))
+    rows = arange(len(axis))
     # A normal is a quarter turn from its face, and square to the edge, so normals keep the faces'
     # order when seen along any axis that the edge is not square to.
     way = np.where(tail < head, 1, -1)

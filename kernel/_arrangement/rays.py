@@ -18,6 +18,7 @@ from .._search.boxes import box_elements, group_boxes, overlaps_between
 from ..arrays import (
     IndexArray,
     SignArray,
+    arange,
     extents,
     group_rows,
     join,
@@ -47,7 +48,7 @@ def shoot(cells: Cells, half_edges: IndexArray, part: IndexArray) -> Hits:
     starts = _starts(cells, half_edges)
     own = cells.face[cells.of_sides(half_edges)]
     axis, origin = surface.axis[own], points.nearest[starts[0]]
-    each = np.arange(len(origin))
+    each = arange(len(origin))
 
     low, high = group_boxes(surface.vertices, surface.faces, part)
     count = len(low)
@@ -75,9 +76,7 @@ def _starts(cells: Cells, half_edges: IndexArray) -> IndexArray:
     p, q, corners = cells.edges.tail[half_edges], cells.edges.head[half_edges], surface.faces[face]
     axis, tail, head = np.tile([surface.axis[face], p, q], 3)
     left = cells.points.turn(axis, tail, head, corners.T.reshape(-1)).reshape(3, -1)
-    return np.stack(
-        [p, q, corners[np.arange(len(p)), (left * surface.facing[face]).argmax(axis=0)]]
-    )
+    return np.stack([p, q, corners[arange(len(p)), (left * surface.facing[face]).argmax(axis=0)]])
 
 
 @compiled
@@ -95,7 +94,7 @@ def _passages(
     beside = _first_sign(
         lambda at, ids: points.turn(axis[each[at]], a[at], b[at], ids),
         starts[:, each],
-        np.arange(len(each)),
+        arange(len(each)),
     )
     rows = rows[(beside == facing[each]).reshape(-1, 3).all(axis=1)]
     height = _first_sign(lambda at, ids: points.side(triangles[at], ids), starts, rows)
@@ -131,7 +130,7 @@ def cells_hit(cells: Cells, half_edges: IndexArray, hits: Hits) -> tuple[IndexAr
     turns = _first_sign(
         lambda at, ids: cells.points.turn(axis[at], a[at], b[at], ids),
         _starts(cells, half_edges)[:, of_ray],
-        np.arange(len(a)),
+        arange(len(a)),
     ).reshape(3, -1)
     around = np.bincount(row, turns[0] * (turns == turns[0]).all(axis=0), len(cell))
     held = (cell < cells.whole) | (around != 0)

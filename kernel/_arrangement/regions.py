@@ -15,6 +15,8 @@ from .._mesh.surface import Surface
 from .._search.boxes import overlaps_between
 from ..arrays import (
     IndexArray,
+    arange,
+    full,
     group_rows,
     join,
     least_in_groups,
@@ -48,13 +50,13 @@ def find_regions(sheets: Sheets, drawing: Drawing, points: Points) -> Regions:
     u, v = plane_axes(sheets.axis[drawing.sheet])
     ranks = points.rank[drawing.point, u], points.rank[drawing.point, v]
     leftmost = least_in_groups(part, *ranks)
-    last = np.full(len(drawing.point), -1)
+    last = full(len(drawing.point), -1)
     is_last = np.roll(run_heads(tail[around]), -1)
     last[tail[around[is_last]]] = around[is_last]
     lone = last[leftmost] < 0
     outer = cycle[last[leftmost[~lone]]]
 
-    region = np.arange(count_of(cycle))
+    region = arange(count_of(cycle))
     region[outer] = -1
     within = _enclosing(sheets, drawing, points, leftmost, region[cycle], ranks[0][leftmost][part])
     region[outer] = within[~lone]
@@ -70,7 +72,7 @@ def _enclosing(
     left_end: IndexArray,
 ) -> IndexArray:
     """For the leftmost node of each part, the innermost cycle of another part around it, or -1."""
-    within = np.full(len(nodes), -1)
+    within = full(len(nodes), -1)
     sheet = drawing.sheet
     sheet_left = left_end[least_in_groups(sheet, left_end)]
     asking = np.flatnonzero(left_end[nodes] > sheet_left[sheet[nodes]])
@@ -82,7 +84,7 @@ def _enclosing(
     rays[len(nodes) :, 0] = places[:, 0].min()
     height = points.rank[drawing.point, plane_axes(sheets.axis[sheet])[1]]
     rays_crossing, half_edges = [no_indices()], [no_indices()]
-    ends = np.arange(len(rays)).reshape(2, -1).T
+    ends = arange(len(rays)).reshape(2, -1).T
     for ray, line in overlaps_between(rays, ends, places, drawing.lines):
         node, (a, b) = nodes[ray], drawing.lines[line].T
         upward = height[b] > height[node]
@@ -126,7 +128,7 @@ def _flooded(
     count, line_count = count_of(region), len(region) // 2
     walls = np.sort(face * line_count + inner // 2)
     by_region = np.argsort(region, kind="stable")
-    starts = np.searchsorted(region[by_region], np.arange(count + 1))
+    starts = np.searchsorted(region[by_region], arange(count + 1))
     layers = [no_indices(), np.unique(face * count + region[inner])]
     while len(layers[-1]):
         face, at = np.divmod(layers[-1], count)

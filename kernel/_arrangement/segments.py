@@ -13,7 +13,7 @@ from .._exact.predicates import turn
 from .._mesh.graphs import components
 from .._mesh.surface import Surface
 from .._search.contacts import Contacts, corner_sides, piercings
-from ..arrays import FloatArray, IndexArray, SignArray, extents, group_rows
+from ..arrays import FloatArray, Index, IndexArray, SignArray, extents, full, group_rows
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def find_segments(surface: Surface, contacts: Contacts, sheets: Sheets, points: 
     sheet = np.concatenate([np.repeat(sheets.of_face, 3), crossed[:, 0], crossed[:, 1]])
     start = np.concatenate([corners.reshape(-1), start, start])
     end = np.concatenate([corners[:, [1, 2, 0]].reshape(-1), end, end])
-    cutter = np.concatenate([np.full(corners.size, -1), pairs[:, 1], pairs[:, 0]])
+    cutter = np.concatenate([full(corners.size, -1), pairs[:, 1], pairs[:, 0]])
     rising = points.order[start] < points.order[end]
     start, end = np.where(rising, start, end), np.where(rising, end, start)
     first, group = group_rows(sheet, start, end)
@@ -88,4 +88,4 @@ def _common_segments(
         same
     ]
     low, high = extents(row % max(len(pairs), 1), len(pairs), point.astype(np.float64))
-    return low.astype(np.int64), high.astype(np.int64)
+    return low.astype(Index), high.astype(Index)

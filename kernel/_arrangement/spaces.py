@@ -12,10 +12,13 @@ from .._mesh.lattice import Lattice
 from .._mesh.measures import normals
 from ..arrays import (
     FloatArray,
+    Index,
     IndexArray,
     Mask,
     SignArray,
+    arange,
     dot,
+    full,
     group_rows,
     least_in_groups,
     mask_of,
@@ -67,16 +70,16 @@ class Spaces:
         left = first[np.bincount(same, np.concatenate([sign, -sign]), len(first)) > 0]
         left = left[self.enclosed[space[left]] & (self.part[space[left]] != ray[left])]
         innermost = left[least_in_groups(ray[left], self.volumes[space[left]])]
-        around = np.full(len(self.ray_space), len(self))
+        around = full(len(self.ray_space), len(self))
         around[ray[innermost]] = space[innermost]
-        return np.where(self.enclosed, np.arange(len(self)), around[self.part])
+        return np.where(self.enclosed, arange(len(self)), around[self.part])
 
     def winding(self, weight: IndexArray) -> IndexArray:
         """Each space's winding number, for weights of the faces that leave no edge unbalanced."""
         step = self.cells.weights(weight)[self.first_cell]
         relative = potentials(len(self), self.front, self.back, step)
         crossed = self.hits.sign * weight[self.hits.face]
-        at_ray = np.bincount(self.hits.ray, crossed, len(self.ray_space)).astype(np.int64)
+        at_ray = np.bincount(self.hits.ray, crossed, len(self.ray_space)).astype(Index)
         return relative + (at_ray - relative[self.ray_space])[self.part]
 
     def sides(self) -> tuple[IndexArray, IndexArray]:
@@ -115,7 +118,7 @@ class Spaces:
     def thinner_than(self, steps: float, lattice: Lattice) -> Mask:
         """Enclosed spaces whose mean thickness is less than so many of the lattice's steps."""
         surface, twice = self.cells.surface, 2 * self.volumes
-        coarsest = lattice.step(np.full(3, max(surface.vertices.max(), -surface.vertices.min())))
+        coarsest = lattice.step(full(3, max(surface.vertices.max(), -surface.vertices.min())))
         thin = self.enclosed & (twice < steps * coarsest * self.areas)
         if not thin.any():
             return thin
@@ -146,7 +149,7 @@ def find_spaces(cells: Cells) -> Spaces:
     front, back = space[::2], space[1::2]
     part = components(count_of(space), front, back)
 
-    part_of_face = np.zeros(len(faces), np.int64)
+    part_of_face = np.zeros(len(faces), Index)
     if part.any():
         part_of_face[cells.cover_face] = part[front][patch][cells.cover_cell]
     ray_patch = group_rows(part[front])[0]

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._mesh.topology import Edges, shells
 from .._search.boxes import boxed_in
-from ..arrays import FloatArray, IndexArray, least_in_groups, mask_of, no_indices
+from ..arrays import FloatArray, IndexArray, arange, least_in_groups, mask_of, no_indices
 from .caps import span
 from .rims import find_rims
 from .skin import Skin
@@ -43,12 +43,10 @@ def base_for(vertices: FloatArray, skin: Skin, floor: float, frame: FloatArray) 
     if not len(widest):
         return Base(vertices, no_indices(3), no_indices(), 0)
     rims, covered = rims.only(widest), covered[widest]
-    inner, outer = boxed_in(
-        upright * [1, 1, 0], rims.point[:, None], rims.loop, np.arange(len(rims))
-    )
+    inner, outer = boxed_in(upright * [1, 1, 0], rims.point[:, None], rims.loop, arange(len(rims)))
     rims = rims.only(np.flatnonzero(~mask_of(len(rims), inner[covered[outer] > covered[inner]])))
 
-    rows, height = np.arange(len(rims.point)), upright[rims.point, 2] - floor
+    rows, height = arange(len(rims.point)), upright[rims.point, 2] - floor
     below = vertices[rims.point] - height[:, None] * np.linalg.inv(frame)[:, 2]
     flat = np.column_stack([upright[rims.point, :2], 0 * height])
     bottom = span(replace(rims, vertices=flat, point=rows, beyond=0 * flat))

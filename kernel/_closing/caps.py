@@ -10,10 +10,14 @@ from .._mesh.measures import in_plane, solid_angles
 from .._search.boxes import overlaps_within
 from ..arrays import (
     FloatArray,
+    Index,
     IndexArray,
     Mask,
+    arange,
     chunks,
+    cumsum,
     dot,
+    full,
     group_rows,
     lengths,
     mask_of,
@@ -45,9 +49,9 @@ def span(rims: Rims) -> IndexArray:
     joined = mask_of(len(rims), rims.loop[passed_twice])
     long = (rims.sizes > _LARGEST_SEARCHED) | joined
     creases = find_creases(rims, np.flatnonzero(~rims.flat & ~joined))
-    creased = mask_of(len(rims), np.array(list(creases), np.int64))
+    creased = mask_of(len(rims), np.array(list(creases), Index))
     spanned, caps = span_in_plane(
-        rims, np.arange(len(rims)), (rims.sizes > 3) & rims.flat & ~creased & ~joined
+        rims, arange(len(rims)), (rims.sizes > 3) & rims.flat & ~creased & ~joined
     )
     spanned |= creased
     found = [caps]
@@ -66,8 +70,8 @@ def span(rims: Rims) -> IndexArray:
             halves += [half] * (len(half) > 2)
     if halves:
         rows, sizes = np.concatenate(halves), [len(half) for half in halves]
-        loop, beyond = np.repeat(np.arange(len(halves)), sizes), rims.beyond[rows]
-        last = np.cumsum(sizes) - 1
+        loop, beyond = np.repeat(arange(len(halves)), sizes), rims.beyond[rows]
+        last = cumsum(sizes) - 1
         beyond[
             last[rims.point[rims.following[rows[last]]] != rims.point[rows[last + 1 - sizes]]]
         ] = 0
@@ -88,19 +92,19 @@ def span_in_plane(rims: Rims, outer: IndexArray, wanted: Mask) -> tuple[Mask, In
     offset = rims.vertices[rims.point[rows]] - rims.vertices[rims.point[rims.starts[polygon]]]
     seen = in_plane(offset, unit(rims.normal)[polygon])
     places = np.column_stack([seen, polygon * 8 * abs(seen).max()])
-    local = np.empty(len(rims.loop), np.int64)
-    local[rows] = np.arange(len(rows))
+    local = np.empty(len(rims.loop), Index)
+    local[rows] = arange(len(rows))
     tail, head = local[rows], local[rims.following[rows]]
 
     after = head[head]
-    straight = turn(places, np.full(len(tail), 2), tail, head, after) == 0
+    straight = turn(places, full(len(tail), 2), tail, head, after) == 0
     crossed = mask_of(
         len(rims),
         polygon[straight & (dot(places[head] - places, places[after] - places[head]) <= 0)],
     )
     for s, t in overlaps_within(places, np.stack([tail, head], axis=1)):
         apart = (polygon[s] == polygon[t]) & (head[s] != t) & (head[t] != s)
-        s, t, along_z = s[apart], t[apart], np.full(apart.sum(), 2)
+        s, t, along_z = s[apart], t[apart], full(apart.sum(), 2)
         meet = np.ones(len(s), bool)
         for one, other in ((s, t), (t, s)):
             first, second = (turn(places, along_z, one, head[one], x) for x in (other, head[other]))
@@ -109,7 +113,7 @@ def span_in_plane(rims: Rims, outer: IndexArray, wanted: Mask) -> tuple[Mask, In
     simple = ~crossed[polygon]
     count = len(rims)
     polygons = Polygons(
-        np.full(count, 2),
+        full(count, 2),
         np.ones(count, np.int8),
         polygon[simple],
         tail[simple],
@@ -150,7 +154,7 @@ def _span_least(rims: Rims, rows: IndexArray) -> IndexArray:
             _FOLD * bend**3 + _DOUBLED * np.maximum(bend - _DOUBLED_BACK, 0)
         ) * squares[side, on_rim]
     chosen = cheapest_triangulations(size, cost)[1]
-    return rows[np.arange(len(rows))[:, None, None], chosen].reshape(-1, 3)
+    return rows[arange(len(rows))[:, None, None], chosen].reshape(-1, 3)
 
 
 def _shortcut(rims: Rims, loop: int, vertex: IndexArray) -> tuple[int, int]:
@@ -161,10 +165,10 @@ def _shortcut(rims: Rims, loop: int, vertex: IndexArray) -> tuple[int, int]:
     """
     rows = rims.rows(np.array([loop]))
     points, steps, count = rims.vertices[rims.point[rows]], rims.length[rows], len(rows)
-    way = np.cumsum(steps) - steps
-    ends = np.arange(0, count, count // _CHORD_ENDS + 1)
+    way = cumsum(steps) - steps
+    ends = arange(0, count, count // _CHORD_ENDS + 1)
     first, same = group_rows(vertex[rows])
-    again = np.flatnonzero(first[same] != np.arange(count))
+    again = np.flatnonzero(first[same] != arange(count))
     if len(again):
         high = again[abs(again - first[same[again]] - count / 2).argmin()]
         low = first[same[high]]
@@ -177,7 +181,7 @@ def _shortcut(rims: Rims, loop: int, vertex: IndexArray) -> tuple[int, int]:
         able &= ((low < i) & (i < high)) != ((low < j) & (j < high))
     i, j = i[able], j[able]
     arc = np.minimum(way[j] - way[i], steps.sum() - (way[j] - way[i]))
-    cost = np.full((len(ends), len(ends)), np.inf)
+    cost = full((len(ends), len(ends)), np.inf)
     cost[np.searchsorted(ends, i), np.searchsorted(ends, j)] = np.where(
         vertex[rows[i]] == vertex[rows[j]],
         1e300,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray
+from ..arrays import FloatArray, IndexArray, arange
 from .rims import Rims
 
 
@@ -98,7 +98,7 @@ class Loops:
         old, like, smooth = self._rims, np.take(self._like, rows), np.take(self._smooth, rows)
         rims = Rims(
             np.concatenate([old.vertices, np.reshape(self._new, (-1, 3))]),
-            np.repeat(np.arange(len(sizes)), sizes),
+            np.repeat(arange(len(sizes)), sizes),
             np.take(self._point, rows),
             old.face[like],
             old.beyond[like] * ~smooth[:, None],

@@ -9,8 +9,11 @@ from .._mesh.measures import spacing
 from .._mesh.surface import weld
 from ..arrays import (
     FloatArray,
+    Index,
     IndexArray,
     Mask,
+    arange,
+    full,
     group_rows,
     least_in_groups,
     lengths,
@@ -45,17 +48,17 @@ def span_on_box(
         rims.point[rims.following[rows]],
     )
 
-    stops = np.concatenate([np.unique(tail), len(rims.vertices) + np.arange(8)])
+    stops = np.concatenate([np.unique(tail), len(rims.vertices) + arange(8)])
     stretches = _stretches(vertices, stops[np.unique(weld(vertices[stops]))], on_wall)
     start, end, left, right = np.repeat(stretches, _cover(stretches, wall, tail, head), axis=0).T
     wall = np.concatenate([wall, left, right])
     tail, head = np.concatenate([tail, start, end]), np.concatenate([head, end, start])
 
     order, loop = simple_loops(*chained(wall, tail, head)[:2])
-    face = np.append(rims.face[rows], np.full(2 * len(start), rims.face[rows[0]]))[order]
+    face = np.append(rims.face[rows], full(2 * len(start), rims.face[rows[0]]))[order]
     flat = Rims(vertices, loop, tail[order], face, np.zeros((len(order), 3)))
     flat, wall = flat.only(np.flatnonzero(flat.sizes > 2)), wall[order[flat.starts[flat.sizes > 2]]]
-    largest = np.zeros(6, np.int64)
+    largest = np.zeros(6, Index)
     largest[np.unique(wall)] = least_in_groups(wall, -lengths(flat.normal))
     done, triangles = span_in_plane(flat, largest[wall], np.ones(len(flat), bool))
     if len(rest := np.flatnonzero(~done)):
@@ -85,8 +88,8 @@ def _cover(
     )[1]
     count = len(stretches)
     leaves, arrives, of_rims = np.split(node, [2 * count, 4 * count])
-    excess = np.bincount(of_rims, np.repeat([1, -1], len(tail)), node.max() + 1).astype(np.int64)
-    arriving = np.zeros(len(excess), np.int64)
-    arriving[arrives] = np.arange(2 * count) % count
-    cover = potentials(count, arriving[leaves], np.arange(2 * count) % count, -excess[leaves])
+    excess = np.bincount(of_rims, np.repeat([1, -1], len(tail)), node.max() + 1).astype(Index)
+    arriving = np.zeros(len(excess), Index)
+    arriving[arrives] = arange(2 * count) % count
+    cover = potentials(count, arriving[leaves], arange(2 * count) % count, -excess[leaves])
     return cover - cover.min()

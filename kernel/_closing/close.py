@@ -8,7 +8,7 @@ from .._mesh.graphs import components, count_of
 from .._mesh.measures import side_for
 from .._mesh.orientation import turned
 from .._mesh.topology import Edges, edge_keys, pair_keys, shells
-from ..arrays import FloatArray, IndexArray, Mask, look_up, mask_of, no_indices
+from ..arrays import FloatArray, IndexArray, Mask, arange, look_up, mask_of, no_indices
 from .caps import span
 from .clipped import span_on_box
 from .links import choose_links, pieces_to_turn
@@ -43,7 +43,7 @@ def close(
     Faces that are `told` different things are never bridged. Those with +1 are capped along their
     bounding box, where their rims lie on it.
     """
-    faces, body, doubted = skin.faces.copy(), np.arange(len(skin.faces)), skin.doubted.copy()
+    faces, body, doubted = skin.faces.copy(), arange(len(skin.faces)), skin.doubted.copy()
     caps, spared = Caps.none(vertices), no_indices(2) if spared is None else spared
     for value in np.unique(told[skin.weight > 0]):
         active = np.flatnonzero((skin.weight > 0) & (told == value))

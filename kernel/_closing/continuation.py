@@ -9,6 +9,7 @@ from ..arrays import (
     FloatArray,
     IndexArray,
     Mask,
+    arange,
     dot,
     group_rows,
     join,
@@ -89,9 +90,9 @@ def membrane_for(
         normal=ends * curved[first, None],
         trust=np.where(curved, trust, -1)[first],
         size=np.where(refined, (wish + mean(wish)) / 2, np.inf)[first],
-        origin=np.arange(len(first)),
+        origin=arange(len(first)),
         triangles=triangles,
-        parent=np.arange(len(triangles)),
+        parent=arange(len(triangles)),
         fixed=len(first),
     )
     return membrane, first

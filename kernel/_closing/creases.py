@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import IndexArray, dot, lengths, unit
+from ..arrays import IndexArray, cumsum, dot, lengths, unit
 from .rims import Rims
 
 _FEWEST_CORNERS = 8  # a shorter rim gets its crease from the search for the least area
@@ -25,7 +25,7 @@ def find_creases(rims: Rims, loops: IndexArray) -> dict[int, tuple[int, int]]:
             continue
         points = np.column_stack([rims.offset[rows[corners]], np.ones(len(corners))])
         moments = points[:, :, None] * points[:, None]
-        total = np.cumsum(moments, axis=0)
+        total = cumsum(moments, axis=0)
         i, j = np.triu_indices(len(corners), 2)
         i, j = i[j - i < len(corners) - 1], j[j - i < len(corners) - 1]
         between = total[j] - total[i] + moments[i]

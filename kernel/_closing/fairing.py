@@ -6,7 +6,17 @@ import numpy as np
 
 from .._mesh.measures import areas, corner_angles, normals
 from .._mesh.topology import Edges, edge_keys, next_corner, pair_keys
-from ..arrays import FloatArray, IndexArray, Mask, dot, least_in_groups, look_up, sum_rows, unit
+from ..arrays import (
+    FloatArray,
+    IndexArray,
+    Mask,
+    arange,
+    dot,
+    least_in_groups,
+    look_up,
+    sum_rows,
+    unit,
+)
 
 _LARGEST = 0.9  # squared sizes: twice an even triangle's area, so that its thirds are about right
 _LEVELS = 12  # each makes a triangle's area a third
@@ -61,10 +71,10 @@ def _split(old: Membrane, large: Mask) -> Membrane:
         normal.any(axis=2, keepdims=True), normal, unit(normal.sum(axis=1, keepdims=True))
     )
     pull = dot(normal, points - mean[:, None]).mean(axis=1) * trust
-    new = np.repeat(len(old.points) + np.arange(len(corners)), 3)
+    new = np.repeat(len(old.points) + arange(len(corners)), 3)
     thirds = np.stack([corners.reshape(-1), corners[:, [1, 2, 0]].reshape(-1), new], axis=1)
     away = points - mean[:, None]
-    nearest = corners[np.arange(len(corners)), dot(away, away).argmin(axis=1)]
+    nearest = corners[arange(len(corners)), dot(away, away).argmin(axis=1)]
     return replace(
         old,
         points=np.concatenate([old.points, _lifted(mean, normal.mean(axis=1), pull)]),

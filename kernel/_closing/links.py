@@ -11,6 +11,7 @@ from ..arrays import (
     FloatArray,
     IndexArray,
     Mask,
+    arange,
     dot,
     group_rows,
     least_in_groups,
@@ -120,7 +121,7 @@ def _loose_ends(capped: CappedRims, size: FloatArray) -> IndexArray:
     """For each piece that has been torn off, its corner nearest to a larger piece's torn rim, and that."""
     rims = capped.rims
     piece, sizes, torn = capped.piece[rims.loop], rims.sizes[rims.loop], rims.torn[rims.loop]
-    warped, place = ~rims.flat[rims.loop], np.arange(len(piece)) - rims.starts[rims.loop]
+    warped, place = ~rims.flat[rims.loop], arange(len(piece)) - rims.starts[rims.loop]
     broken = torn | (sizes < _SCRAP) & warped | (sizes <= 4)
     asking = np.flatnonzero(broken & (place % (sizes // STRETCHES + 1) == 0))
     hosts = np.flatnonzero(torn | (sizes < _FEW_TEETH) & warped)

@@ -13,8 +13,11 @@ from .._mesh.measures import normals
 from .._search.nearest import nearest_triangles
 from ..arrays import (
     FloatArray,
+    Index,
     IndexArray,
     Mask,
+    arange,
+    cumsum,
     dot,
     group_rows,
     least_in_groups,
@@ -161,9 +164,9 @@ class _Stretches:
     def __init__(self, capped: CappedRims) -> None:
         self._capped, self._rims = capped, capped.rims
         rims = capped.rims
-        way = np.cumsum(rims.length) - rims.length
+        way = cumsum(rims.length) - rims.length
         share = (way - way[rims.starts][rims.loop]) / rims.perimeter[rims.loop]
-        first, stretch = group_rows(rims.loop, (share * STRETCHES).astype(np.int64))
+        first, stretch = group_rows(rims.loop, (share * STRETCHES).astype(Index))
         self.row, self.length = first + np.bincount(stretch) // 2, np.bincount(stretch, rims.length)
         self.loop = rims.loop[self.row]
         self._along, self._beyond, self._facing = (
@@ -251,7 +254,7 @@ class _Stretches:
         offset, side = place[:, None] - rims.vertices[rims.point[rows]], rims.side[rows]
         t = (dot(offset, side) / np.maximum(dot(side, side), 1e-300)).clip(0, 1)
         distance = lengths(offset - t[..., None] * side)
-        best = np.arange(len(rows)), distance.argmin(axis=1)
+        best = arange(len(rows)), distance.argmin(axis=1)
         return rows[best], distance[best] <= rims.slack[rims.loop[rows[best]]]
 
 

@@ -8,9 +8,12 @@ from .._mesh.graphs import count_of
 from .._mesh.measures import normals, side_for
 from ..arrays import (
     FloatArray,
+    Index,
     IndexArray,
     Mask,
+    arange,
     dot,
+    full,
     least_in_groups,
     lengths,
     no_indices,
@@ -66,7 +69,7 @@ class Caps:
     ) -> "Caps":
         never = np.zeros(len(face), bool)
         return cls(
-            vertices, triangles, face, opening, np.full(len(face), FLAT_PRICE), never, never, never
+            vertices, triangles, face, opening, full(len(face), FLAT_PRICE), never, never, never
         )
 
     @classmethod
@@ -104,7 +107,7 @@ def offer(
     )
     normal = normals(rims.vertices, rims.point[spanned.rows])
     added = np.bincount(opening[loop], lengths(normal) / 2, count)
-    longest = np.zeros(count, np.int64)
+    longest = np.zeros(count, Index)
     longest[np.unique(of_row)] = rims.face[
         least_in_groups(of_row, -rims.length * rims.beyond.any(axis=1))
     ]
@@ -130,7 +133,7 @@ def offer(
     membrane, row = membrane_for(spanned, faces, side_for(area), likely[opening])
     membrane = refine(membrane)
     new = membrane.points[membrane.fixed :]
-    vertex = np.concatenate([rims.point[row], len(rims.vertices) + np.arange(len(new))])
+    vertex = np.concatenate([rims.point[row], len(rims.vertices) + arange(len(new))])
     corner, loop = membrane.triangles[:, 0], loop[membrane.parent]
     nearest = rims.face[row[membrane.origin[corner]]]
     return Caps(

@@ -8,8 +8,10 @@ from .._mesh.graphs import components, count_of
 from .._mesh.topology import edge_keys, has_repeats, pair_keys
 from ..arrays import (
     FloatArray,
+    Index,
     IndexArray,
     Mask,
+    arange,
     dot,
     least_in_groups,
     lengths,
@@ -62,8 +64,8 @@ def span_openings(capped: CappedRims, found: Matches, links: Links, size: FloatA
 
     cut, like, chords = loops.as_rims()
     of_loop = rims.loop[like[cut.starts]]
-    number = np.empty(len(rims.loop), np.int64)  # right for the loops that have no chords
-    number[like] = np.arange(len(like))
+    number = np.empty(len(rims.loop), Index)  # right for the loops that have no chords
+    number[like] = arange(len(like))
     plain = lone & ~ridged
     found_rows = [number[capped.caps[plain[capped.of_cap]]], number[ring_rows]]
     if len(rest := np.flatnonzero(~(plain | ring)[of_loop])):

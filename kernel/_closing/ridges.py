@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray, dot, join, least_in_groups, lengths, unit
+from ..arrays import FloatArray, IndexArray, dot, full, join, least_in_groups, lengths, unit
 from .chords import Loops
 from .rims import Rims
 
@@ -42,7 +42,7 @@ def add_ridges(loops: Loops, rims: Rims, opening: IndexArray, size: FloatArray) 
     able &= (aim > _STRAIGHT) | (lengths(chord) < _LONGEST_CURVED * depth)
     a, b, cost = a[able], b[able], (lengths(chord) * (1.05 - aim))[able]
     best = least_in_groups(a, cost)
-    partner = np.full(len(points), -1)
+    partner = full(len(points), -1)
     partner[a[best]] = b[best]
     for one in a[best[np.argsort(cost[best], kind="stable")]].tolist():
         other = int(partner[one])

@@ -10,8 +10,11 @@ from .._mesh.measures import corner_normals, normals, spacing
 from .._mesh.topology import Edges
 from ..arrays import (
     FloatArray,
+    Index,
     IndexArray,
     Mask,
+    arange,
+    cumsum,
     dot,
     extents,
     group_rows,
@@ -54,7 +57,7 @@ class Rims:
 
     @cached_property
     def starts(self) -> IndexArray:
-        return np.cumsum(self.sizes) - self.sizes
+        return cumsum(self.sizes) - self.sizes
 
     @cached_property
     def following(self) -> IndexArray:
@@ -144,7 +147,7 @@ class Rims:
         return ranges(self.starts[loops], self.sizes[loops])
 
     def only(self, loops: IndexArray) -> "Rims":
-        rows, loop = self.rows(loops), np.repeat(np.arange(len(loops)), self.sizes[loops])
+        rows, loop = self.rows(loops), np.repeat(arange(len(loops)), self.sizes[loops])
         return Rims(self.vertices, loop, self.point[rows], self.face[rows], self.beyond[rows])
 
 
@@ -173,7 +176,7 @@ def adopt_islands(
     able &= size[island] < _ISLAND_SHARE * size[host]
     bonds = np.flatnonzero(able & ~mask_of(count, island[able])[host])
     best = bonds[least_in_groups(island[bonds], -touches[bonds])]
-    joined = np.arange(count)
+    joined = arange(count)
     joined[island[best]] = host[best]
     return joined[piece], mask_of(count, island[best[agreement[best] < 0]])[piece]
 
@@ -213,7 +216,7 @@ def find_rims(vertices: FloatArray, edges: Edges, weight: IndexArray, piece: Ind
 def chained(group: IndexArray, start: IndexArray, end: IndexArray) -> tuple[IndexArray, ...]:
     """For sides that are balanced in each group: one that follows each, and the nodes at its two ends."""
     leaves, enters = group_rows(np.tile(group, 2), np.concatenate([start, end]))[1].reshape(2, -1)
-    following = np.empty(len(group), np.int64)
+    following = np.empty(len(group), Index)
     following[np.argsort(enters, kind="stable")] = np.argsort(leaves, kind="stable")
     return following, leaves, enters
 
@@ -235,5 +238,5 @@ def simple_loops(successors: IndexArray, nodes: IndexArray) -> tuple[IndexArray,
                 del path[place[node[row]] :]
                 for done in cycles[-1]:
                     del place[node[done]]
-    rows = np.array([row for cycle in cycles for row in cycle], np.int64)
-    return rows, np.repeat(np.arange(len(cycles)), [len(cycle) for cycle in cycles])
+    rows = np.array([row for cycle in cycles for row in cycle], Index)
+    return rows, np.repeat(arange(len(cycles)), [len(cycle) for cycle in cycles])

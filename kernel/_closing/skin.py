@@ -8,7 +8,7 @@ from .._mesh.graphs import components, count_of
 from .._mesh.measures import areas
 from .._mesh.orientation import orient, turned
 from .._mesh.topology import Edges, group_copies, shells
-from ..arrays import FloatArray, IndexArray, Mask, group_rows, lengths, mask_of
+from ..arrays import FloatArray, Index, IndexArray, Mask, arange, group_rows, lengths, mask_of
 
 _SINGLE_SIDED_SHARE = 0.05  # of a shell's area; with less, its twinned faces are its skin
 _SWEEPS = 8
@@ -53,7 +53,7 @@ def find_skin(vertices: FloatArray, triangles: IndexArray) -> Skin:
 
     patch, count = orientation.patch, count_of(orientation.patch)
     doubled = np.bincount(patch, np.where(np.bincount(group) > 1, area, -area)) > 0
-    weight = np.ones(count, np.int64)
+    weight = np.ones(count, Index)
     weight[patch[wall]] = 0
     way = edges.direction * np.repeat(np.where(orientation.turn, -1, 1), 3)
     _balance_junctions(vertices, edges, patch, way, doubled, weight)
@@ -81,12 +81,12 @@ def _balance_junctions(
     length = lengths(vertices[edges.head] - vertices[edges.tail])
     holed = mask_of(len(weight), patch[edges.first[edges.uses == 1] // 3])
     first, use = group_rows(patch[half_edge // 3], edges.of_half_edge[half_edge])
-    net = np.bincount(use, way[half_edge]).astype(np.int64)
+    net = np.bincount(use, way[half_edge]).astype(Index)
     half_edge, net = half_edge[first][net != 0], net[net != 0]
     owner, edge = patch[half_edge // 3], edges.of_half_edge[half_edge]
     length = length[half_edge]
-    balance = np.bincount(edge, net * weight[owner], len(edges)).astype(np.int64)
-    starts = np.searchsorted(owner, np.arange(len(weight) + 1))
+    balance = np.bincount(edge, net * weight[owner], len(edges)).astype(Index)
+    starts = np.searchsorted(owner, arange(len(weight) + 1))
     for _ in range(_SWEEPS):
         before = weight.copy()
         waiting = np.unique(owner[balance[edge] != 0])

@@ -8,7 +8,7 @@ from .._mesh.graphs import components, count_of
 from .._mesh.measures import areas, corner_normals, diagonal, normals, spacing
 from .._mesh.orientation import orient, turned
 from .._mesh.topology import Edges, fans, next_corner
-from ..arrays import FloatArray, IndexArray, Mask, dot, extents, lengths, unit
+from ..arrays import FloatArray, Index, IndexArray, Mask, arange, dot, extents, lengths, unit
 
 _SHARE_OF_DIAGONAL = 1e-3
 _SHARE_OF_SHEET = 0.05  # by default, a small sheet is no thicker than this share of its own size
@@ -46,8 +46,8 @@ def thicken(vertices: FloatArray, faces: IndexArray, thickness: FloatArray, exac
     a, b = a[gentle], b[gentle]
     fan = fans(edges, a, b)
     count = count_of(fan)
-    corner = np.empty(count, np.int64)
-    corner[fan] = np.arange(len(fan))
+    corner = np.empty(count, Index)
+    corner[fan] = arange(len(fan))
     front = vertices[edges.tail[corner]]
 
     depth = extents(fan, count, np.repeat(thickness, 3))[1]
@@ -62,10 +62,10 @@ def thicken(vertices: FloatArray, faces: IndexArray, thickness: FloatArray, exac
     depth = np.maximum(depth / np.maximum(slant, 1 / _LONGEST_MITRE), _LEAST_STEPS * spacing(front))
 
     back = len(vertices) + fan
-    free = np.setdiff1d(np.arange(faces.size), np.concatenate([a, b]))
+    free = np.setdiff1d(arange(faces.size), np.concatenate([a, b]))
     p, q, r, s = edges.head[free], edges.tail[free], back[free], back[next_corner(free)]
     walls = np.stack([p, q, r, p, r, s], axis=1).reshape(-1, 3)
-    each = np.arange(len(faces))
+    each = arange(len(faces))
     return Slabs(
         front - outward * depth[:, None],
         np.concatenate([faces, back.reshape(-1, 3)[:, ::-1], walls]),

@@ -10,7 +10,7 @@ import numpy as np
 from .._mesh.graphs import count_of
 from .._mesh.measures import corner_angles
 from .._mesh.topology import Edges, fans, next_corner
-from ..arrays import FloatArray, IndexArray, Mask, dot, lengths, mask_of, sum_rows, unit
+from ..arrays import FloatArray, IndexArray, Mask, arange, dot, lengths, mask_of, sum_rows, unit
 from .bends import Bends, read_bends
 from .facets import Facets
 
@@ -30,7 +30,7 @@ def estimate_normals(
 ) -> FloatArray:
     """(m, 3, 3). `sharp` marks half-edges that are creases whatever their angle."""
     bends = read_bends(vertices, edges, facets, crease_angle, sharp)
-    half_edge, twin, facet = np.arange(triangles.size), edges.twin, np.repeat(facets.of_triangle, 3)
+    half_edge, twin, facet = arange(triangles.size), edges.twin, np.repeat(facets.of_triangle, 3)
     glued = half_edge[bends.smooth & (half_edge < twin)]
     fan, following = fans(edges, glued, twin[glued]), next_corner(half_edge)
     count, own = count_of(fan), facets.normal[facet]

@@ -7,7 +7,7 @@ import numpy as np
 from .._mesh.graphs import components, count_of
 from .._mesh.measures import heights, longest_sides, normals, spacing
 from .._mesh.topology import Edges
-from ..arrays import FloatArray, IndexArray, group_rows, lengths, row_max, sum_rows, unit
+from ..arrays import FloatArray, IndexArray, arange, group_rows, lengths, row_max, sum_rows, unit
 
 _NOISE_STEPS = 8  # float32 steps by which a corner may be off its plane
 _LEAST_BEND = 5e-4  # radians
@@ -28,7 +28,7 @@ class Facets:
 
 
 def find_facets(vertices: FloatArray, triangles: IndexArray, edges: Edges) -> Facets:
-    doubled, each = normals(vertices, triangles), np.arange(len(triangles))
+    doubled, each = normals(vertices, triangles), arange(len(triangles))
     noise = _NOISE_STEPS * row_max(spacing(vertices)[triangles])
     doubt = noise / np.maximum(heights(vertices, triangles), noise)
     normal, vague = unit(doubled), doubt > _VAGUE

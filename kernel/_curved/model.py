@@ -12,7 +12,18 @@ from .._mesh.measures import spacing
 from .._mesh.surface import weld
 from .._mesh.topology import Edges, compact, has_repeats, next_corner
 from .._search.boxes import close_pairs
-from ..arrays import FloatArray, IndexArray, Mask, dot, lengths, mask_of, row_max, unit
+from ..arrays import (
+    FloatArray,
+    IndexArray,
+    Mask,
+    arange,
+    dot,
+    full,
+    lengths,
+    mask_of,
+    row_max,
+    unit,
+)
 from .estimate import estimate_normals
 from .facets import Facets, find_facets
 
@@ -124,16 +135,14 @@ def _merged(vertices: FloatArray, triangles: IndexArray, distance: float | None)
     """
     edges = Edges.of_triangles(triangles)
     chosen = triangles if distance is not None else edges.ends[edges.uses == 1]
-    these, target = np.flatnonzero(mask_of(len(vertices), chosen)), np.arange(len(vertices))
+    these, target = np.flatnonzero(mask_of(len(vertices), chosen)), arange(len(vertices))
     target[these] = these[weld(vertices[these])]
     if distance is None:
         edges = Edges.of_triangles(target[triangles])
         chosen = edges.ends[edges.uses == 1]
     these = np.flatnonzero(mask_of(len(vertices), target[chosen]))
     radius = (
-        _MERGE_STEPS * spacing(vertices[these])
-        if distance is None
-        else np.full(len(these), distance)
+        _MERGE_STEPS * spacing(vertices[these]) if distance is None else full(len(these), distance)
     )
     group = components(len(vertices), *close_pairs(vertices, these, radius, these))
     return np.unique(group, return_index=True)[1][group[target]]

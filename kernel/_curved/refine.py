@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._errors import MeshError
-from ..arrays import FloatArray, IndexArray, Mask, lengths
+from ..arrays import FloatArray, Index, IndexArray, Mask, arange, cumsum, full, lengths
 from .axes import find_axes
 from .geodesics import Middles, find_middles
 from .model import Model
@@ -19,7 +19,7 @@ def _patterns() -> IndexArray:
 
     Nodes 0 to 2 are the corners, and 3 + k is the middle of side k.
     """
-    table = np.full((8, 2, 4, 3), -1)
+    table = full((8, 2, 4, 3), -1)
     table[0, :, 0], table[7] = (0, 1, 2), [(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)]
     for a, b, c in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
         ab, bc, ca = 3 + a, 3 + b, 3 + c
@@ -48,7 +48,7 @@ def refine(model: Model, levels: int, tolerance: float | None) -> Refined:
         _require_room(len(model.triangles) * 4 ** min(levels, 20))
     weights = np.broadcast_to(np.eye(3, dtype=np.float32), model.normals.shape)
     state, axes = (
-        Refined(replace(model, source=np.arange(len(weights))), model.flat, weights),
+        Refined(replace(model, source=arange(len(weights))), model.flat, weights),
         find_axes(model),
     )
     for _ in range(levels):
@@ -77,11 +77,11 @@ def _split(state: Refined, middles: Middles, chosen: Mask) -> Refined:
         [old, (old[edges.tail[first]] + old[edges.head[first]]) / 2 + middles.offset[chosen]]
     )
     nodes = np.hstack(
-        [model.triangles, (len(old) - 1 + np.cumsum(chosen))[edges.of_half_edge].reshape(-1, 3)]
+        [model.triangles, (len(old) - 1 + cumsum(chosen))[edges.of_half_edge].reshape(-1, 3)]
     )
 
     # Two split sides leave a quad, which gets its shorter diagonal.
-    second, rows = np.zeros(len(split), np.int64), np.flatnonzero(split.sum(axis=1) == 2)
+    second, rows = np.zeros(len(split), Index), np.flatnonzero(split.sum(axis=1) == 2)
     a = split[rows].argmin(axis=1)
     p, q, qr, rp = (
         vertices[nodes[rows, k]] for k in (a, (a + 1) % 3, 3 + (a + 1) % 3, 3 + (a + 2) % 3)

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..arrays import BigIntArray, FloatArray, IndexArray, run_heads
+from ..arrays import BigIntArray, FloatArray, IndexArray, cumsum, run_heads
 
 _NO_BITS = 4096  # the exponent given to zero: above that of any float, so never the least
 
@@ -55,7 +55,7 @@ def rank_ratios(
             order[rows] = [i for _, i in exact]
             heads[rows] = run_heads(np.array([value for value, _ in exact], object))
     rank = np.empty(len(order), np.int64)
-    rank[order] = np.cumsum(heads) - 1
+    rank[order] = cumsum(heads) - 1
     return rank
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray, SignArray, group_rows
+from ..arrays import FloatArray, IndexArray, SignArray, arange, group_rows
 from .rationals import Rationals
 
 
@@ -48,13 +48,13 @@ class Points:
 
     def _add(self, rounded: FloatArray, among: IndexArray) -> IndexArray:
         """One that equals another, or one of `among`, shares its id. Ranks all of these anew."""
-        ids = np.concatenate([among, len(self) + np.arange(len(rounded))])
+        ids = np.concatenate([among, len(self) + arange(len(rounded))])
         nearest = np.concatenate([self.nearest[among], rounded])
         rank = self.exact.ranks(ids, nearest)
         first, place = group_rows(*rank.T)
         fresh = first[first >= len(among)]
         self.exact.keep(len(self), ids[fresh])
-        ids[fresh] = len(self) + np.arange(len(fresh))
+        ids[fresh] = len(self) + arange(len(fresh))
         ids = ids[first[place]]
         self.nearest = np.concatenate([self.nearest, nearest[fresh]])
         self.rank, self.order = (

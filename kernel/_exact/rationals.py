@@ -7,7 +7,17 @@ import numpy as np
 
 from .._columns import cross
 from .._compiled import compiled
-from ..arrays import BigIntArray, FloatArray, IndexArray, SignArray, chunks, group_rows, signs
+from ..arrays import (
+    BigIntArray,
+    FloatArray,
+    IndexArray,
+    SignArray,
+    arange,
+    chunks,
+    full,
+    group_rows,
+    signs,
+)
 from .integers import big_integers, least_exponent, odd_parts, order_by_angle, rank_ratios, ratios
 from .predicates import ROUNDOFF, plane_axes
 
@@ -110,7 +120,7 @@ class Rationals:
     def normals_by_angle(
         self, group: IndexArray, axis: IndexArray, planes: IndexArray, ways: SignArray
     ) -> IndexArray:
-        normal, each = self._planes(planes), np.arange(len(planes))
+        normal, each = self._planes(planes), arange(len(planes))
         x, y = (
             normal[k, each] * way.astype(object)
             for k, way in zip(plane_axes(axis), ways.T, strict=True)
@@ -119,7 +129,7 @@ class Rationals:
 
     def seen_along(self, axis: IndexArray, ids: IndexArray) -> BigIntArray:
         """(3, k) exact homogeneous coordinates in the view along `axis`."""
-        rows = np.stack([*plane_axes(axis), np.full(len(ids), 3)])
+        rows = np.stack([*plane_axes(axis), full(len(ids), 3)])
         return np.take_along_axis(self._integers(ids), rows, axis=0)
 
     def _integers(self, ids: IndexArray) -> BigIntArray:
@@ -139,7 +149,7 @@ class Rationals:
         if count > self._table.shape[1]:
             self._table = np.hstack([self._table, np.empty((4, count), object)])
         self._table[:, start:count], self._count = points, count
-        return np.arange(start, count) + 1
+        return arange(start, count) + 1
 
     def _planes(self, planes: IndexArray) -> BigIntArray:
         first, same = group_rows(*planes.T)

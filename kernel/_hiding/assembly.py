@@ -8,7 +8,18 @@ import numpy as np
 
 from .._mesh.surface import weld
 from .._mesh.topology import compact, group_copies
-from ..arrays import FloatArray, IndexArray, Mask, group_rows, mask_of, ranges, run_heads
+from ..arrays import (
+    FloatArray,
+    Index,
+    IndexArray,
+    Mask,
+    arange,
+    cumsum,
+    group_rows,
+    mask_of,
+    ranges,
+    run_heads,
+)
 
 
 @dataclass(frozen=True)
@@ -24,10 +35,10 @@ class Assembly:
     @classmethod
     def of(cls, meshes: Sequence[tuple[FloatArray, IndexArray]], opaque: Mask) -> "Assembly":
         counts, sizes = np.array([(len(points), len(faces)) for points, faces in meshes]).T
-        starts = np.cumsum(counts) - counts
+        starts = cumsum(counts) - counts
         vertices = np.concatenate([points for points, _ in meshes])
-        triangles = np.empty((sizes.sum(), 3), np.int64)
-        for (_, faces), start, end in zip(meshes, starts, np.cumsum(sizes), strict=True):
+        triangles = np.empty((sizes.sum(), 3), Index)
+        for (_, faces), start, end in zip(meshes, starts, cumsum(sizes), strict=True):
             np.add(faces, start, out=triangles[end - len(faces) : end])
         if not mask_of(len(vertices), triangles).all():
             used, triangles = compact(len(vertices), triangles)
@@ -39,13 +50,11 @@ class Assembly:
 
     @cached_property
     def starts(self) -> IndexArray:
-        return np.cumsum(self.sizes) - self.sizes
+        return cumsum(self.sizes) - self.sizes
 
     @cached_property
     def part_of_vertex(self) -> IndexArray:
-        return np.repeat(
-            np.arange(len(self)), np.diff(self.vertex_starts, append=len(self.vertices))
-        )
+        return np.repeat(arange(len(self)), np.diff(self.vertex_starts, append=len(self.vertices)))
 
     @cached_property
     def low(self) -> FloatArray:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._search.box_tree import Pairs
 from .._search.boxes import box_elements, in_order, overlaps_between, overlaps_within
-from ..arrays import FloatArray, IndexArray, Mask, dot, lengths
+from ..arrays import FloatArray, IndexArray, Mask, arange, dot, lengths
 from .assembly import Assembly
 
 _SURELY = 1 - 1e-9  # of a radius, so that rounding does not put a sphere within its equal
@@ -99,7 +99,7 @@ def touching(bounds: Bounds) -> Pairs:
 
 def holding(outer: Bounds, inner: Bounds) -> Iterator[Pairs]:
     """Pairs of one that holds and one that is held, in batches."""
-    middles, each = (inner.low + inner.high) / 2, np.arange(len(inner))[:, None]
+    middles, each = (inner.low + inner.high) / 2, arange(len(inner))[:, None]
     for a, b in overlaps_between(*box_elements(outer.low, outer.high), middles, each):
         held = outer[a].hold(inner[b])
         yield a[held], b[held]

@@ -22,7 +22,9 @@ from .._mesh.topology import (
 )
 from ..arrays import (
     FloatArray,
+    Index,
     IndexArray,
+    arange,
     dot,
     group_rows,
     least_in_groups,
@@ -98,7 +100,7 @@ def _knitted(
     edges = Edges.of_triangles(triangles)
     if edges.regular.all():
         return triangles, edges
-    loose, target = np.unique(edges.ends[~edges.regular]), np.arange(len(vertices))
+    loose, target = np.unique(edges.ends[~edges.regular]), arange(len(vertices))
     first, same = group_rows(part[loose], weld(vertices[loose]))
     target[loose] = loose[first[same]]
     triangles = target[triangles][~has_repeats(target[triangles])]
@@ -116,7 +118,7 @@ def _slabs(
     edges = Edges.of_triangles(triangles)
     fan, rim = fans(edges, *edges.pairs(edges.regular)), edges.half_edges(~edges.regular)
     count, p, q = count_of(fan), fan[rim], fan[next_corner(rim)]
-    old = np.empty(count, np.int64)
+    old = np.empty(count, Index)
     old[fan] = edges.tail
     away = unit(np.cross(vertices[edges.head[rim]] - vertices[edges.tail[rim]], normal[rim // 3]))
     shifts = [

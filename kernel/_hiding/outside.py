@@ -15,7 +15,7 @@ from .._mesh.measures import spacing
 from .._mesh.surface import Surface, weld
 from .._mesh.topology import compact
 from .._search.contacts import find_contacts
-from ..arrays import FloatArray, IndexArray, Mask, least_in_groups, no_indices
+from ..arrays import FloatArray, Index, IndexArray, Mask, arange, least_in_groups, no_indices
 from .assembly import Assembly
 from .bounds import Boxes
 from .inflate import inflate
@@ -46,14 +46,12 @@ class Hull:
         probes = (points[:, None] + spacing(points)[:, None, None] * np.eye(3, k=-1)).reshape(-1, 3)
         vertices, own = np.concatenate([self.vertices, probes]), len(self.triangles)
         triangles = np.concatenate(
-            [self.triangles, len(self.vertices) + np.arange(len(probes)).reshape(-1, 3)]
+            [self.triangles, len(self.vertices) + arange(len(probes)).reshape(-1, 3)]
         )
         axis, facing = views(vertices, triangles)
-        each = np.arange(len(triangles))
-        surface = Surface(
-            vertices, triangles, (each < own).astype(np.int64), each, axis, facing, each
-        )
-        piece = np.concatenate([self.piece, count_of(self.piece) + np.arange(len(points))])
+        each = arange(len(triangles))
+        surface = Surface(vertices, triangles, (each < own).astype(Index), each, axis, facing, each)
+        piece = np.concatenate([self.piece, count_of(self.piece) + arange(len(points))])
         hits = shoot(uncut_cells(surface), 3 * each[own:], piece)
         counts = surface.weight[hits.face] * hits.sign
         if ignored is not None:
@@ -75,11 +73,11 @@ def outer_hull(assembly: Assembly, parts: Mask, reach: FloatArray, boxes: Boxes)
         part = assembly.part_of_vertex[used]
         vertices, triangles, old = inflate(assembly.vertices[used], triangles, part, reach[part])
         part = part[old]
-    each = np.arange(len(boxes))
+    each = arange(len(boxes))
     triangles = np.concatenate(
         [triangles, (len(vertices) + 8 * each[:, None, None] + _BOX).reshape(-1, 3)]
     )
-    corners = np.where(np.arange(8)[:, None] & [4, 2, 1], boxes.high[:, None], boxes.low[:, None])
+    corners = np.where(arange(8)[:, None] & [4, 2, 1], boxes.high[:, None], boxes.low[:, None])
     part = np.append(part, len(assembly) + np.repeat(each, 8))
     return _hull_of(np.concatenate([vertices, corners.reshape(-1, 3)]), triangles, part)
 

@@ -13,7 +13,18 @@ from .._mesh.graphs import components, count_of
 from .._progress import Progress
 from .._search.box_tree import Pairs
 from .._search.boxes import box_elements, near_any
-from ..arrays import FloatArray, IndexArray, Mask, extents, lengths, mask_of, no_indices, run_heads
+from ..arrays import (
+    FloatArray,
+    IndexArray,
+    Mask,
+    arange,
+    cumsum,
+    extents,
+    lengths,
+    mask_of,
+    no_indices,
+    run_heads,
+)
 from .assembly import Assembly
 from .bounds import Boxes, holding, touching
 from .inflate import FARTHEST
@@ -55,7 +66,7 @@ def sealed_in(assembly: Assembly, present: Mask, reach: FloatArray, progress: Pr
             continue
 
         hull = outer_hull(assembly, chosen, reach, boxes[boxed])
-        outermost = mask_of(count, np.append(np.arange(count), boxed)[hull.part])
+        outermost = mask_of(count, np.append(arange(count), boxed)[hull.part])
         doubted = _covered(doubted & ~(outermost & chosen), tips, hull)
         useful = useful & _around(boxes, doubted, (a, b))
         # What seals a part in is near it or on the outside. The lighter of the two goes first.
@@ -75,7 +86,7 @@ def _is_most(assembly: Assembly, some: Mask, of_all: Mask) -> bool:
 def _largest(assembly: Assembly, boxes: Boxes, among: Mask) -> Mask:
     parts = np.flatnonzero(among)
     parts = parts[np.argsort(-lengths(boxes.high - boxes.low)[parts], kind="stable")]
-    before = np.cumsum(assembly.sizes[parts]) - assembly.sizes[parts]
+    before = cumsum(assembly.sizes[parts]) - assembly.sizes[parts]
     return mask_of(len(among), parts[before <= max(_FIRST_SHARE * len(assembly.triangles), _FEW)])
 
 

@@ -7,7 +7,7 @@ the outermost parts are members. Pairs are the edges of the graph of those that 
 import numpy as np
 
 from .._search.box_tree import Pairs
-from ..arrays import FloatArray, IndexArray, Mask, chunks, join, least_in_groups, run_heads
+from ..arrays import FloatArray, IndexArray, Mask, arange, chunks, join, least_in_groups, run_heads
 from .bounds import Bounds, Boxes, Spheres, holding, touching
 
 _SIDES = 64  # the subsets of a box's six sides, as bits
@@ -59,7 +59,7 @@ def _by_trees(held: Mask, boxes: Boxes, members: IndexArray, links: Pairs, size:
         boxes.high[members, :, None],
         np.flatnonzero(~held),
     )
-    subsets = np.arange(_SIDES)
+    subsets = arange(_SIDES)
     for batch in chunks(len(waiting), 64 * max(_WORDS // len(head), 1)):
         parts = waiting[batch]
         single = _bits(members[:, None] != parts)[None]

@@ -13,7 +13,7 @@ from .._curved.model import Model, build_model
 from .._errors import MeshError, require_length
 from .._mesh.lattice import Lattice
 from .._pipeline.options import TREATMENTS, Options
-from ..arrays import FloatArray, IndexArray, Mask
+from ..arrays import FloatArray, Index, IndexArray, Mask
 
 CREASE_ANGLE = math.radians(30)
 
@@ -68,7 +68,7 @@ def read_mesh(
     points, corners = _table("vertices", vertices), _table("triangles", triangles)
     if not len(corners):
         if may_be_empty:
-            return np.zeros((0, 3)), np.zeros((0, 3), np.int64)
+            return np.zeros((0, 3)), np.zeros((0, 3), Index)
         raise MeshError("The mesh is empty: it has no triangles")
     if not len(points):
         raise MeshError("The mesh is empty: it has no vertices")
@@ -79,9 +79,7 @@ def read_mesh(
         and 0 <= corners.min() <= corners.max() < len(points)
     ):
         _name_any_fault(points, corners)
-    return lattice.round(np.ascontiguousarray(points, np.float64)), corners.astype(
-        np.int64, order="C"
-    )
+    return lattice.round(np.ascontiguousarray(points, np.float64)), corners.astype(Index, order="C")
 
 
 def _name_any_fault(points: FloatArray, corners: IndexArray) -> None:

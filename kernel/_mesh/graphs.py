@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._compiled import compiled
-from ..arrays import IndexArray, Mask, least_in_groups
+from ..arrays import Index, IndexArray, Mask, arange, cumsum, least_in_groups
 
 
 @compiled
@@ -11,14 +11,14 @@ def components(count: int, a: IndexArray, b: IndexArray) -> IndexArray:
     """Each node's component. Components are numbered from 0, in the order of their first nodes."""
     apart = a != b
     a, b = a[apart], b[apart]
-    parent = np.arange(count)
+    parent = arange(count)
     if not len(a):
         return parent
     np.minimum.at(parent, np.maximum(a, b), np.minimum(a, b))
-    roots = parent == np.arange(count)
+    roots = parent == arange(count)
     while not roots[parent].all():
         parent = parent[parent]
-    tree = (np.cumsum(roots) - 1)[parent]
+    tree = (cumsum(roots) - 1)[parent]
     return components(int(roots.sum()), tree[a], tree[b])[tree]
 
 
@@ -26,18 +26,18 @@ def potentials(count: int, a: IndexArray, b: IndexArray, rise: IndexArray) -> In
     """Values with `value[b] - value[a] == rise` on a spanning forest, and 0 at each first node."""
     apart = a != b
     a, b, rise = a[apart], b[apart], rise[apart]
-    value = np.zeros(count, np.result_type(rise, np.int64))
+    value = np.zeros(count, np.result_type(rise, Index))
     if not len(a):
         return value
     low, high = np.minimum(a, b), np.maximum(a, b)
     hook = least_in_groups(high, low)
-    parent = np.arange(count)
+    parent = arange(count)
     parent[high[hook]] = low[hook]
     value[high[hook]] = np.where(a < b, rise, -rise)[hook]
-    roots = parent == np.arange(count)
+    roots = parent == arange(count)
     while not roots[parent].all():
         value, parent = value + value[parent], parent[parent]
-    tree = (np.cumsum(roots) - 1)[parent]
+    tree = (cumsum(roots) - 1)[parent]
     return value + potentials(int(roots.sum()), tree[a], tree[b], rise + value[a] - value[b])[tree]
 
 
@@ -48,7 +48,7 @@ def count_of(labels: IndexArray) -> int:
 
 def spanning_links(count: int, a: IndexArray, b: IndexArray) -> Mask:
     """The links that join what the earlier ones have left apart."""
-    chosen, group = np.zeros(len(a), bool), np.arange(count)
+    chosen, group = np.zeros(len(a), bool), arange(count)
     while len(live := np.flatnonzero(group[a] != group[b])):
         ends = np.stack([group[a[live]], group[b[live]]], axis=1)
         first = least_in_groups(ends.reshape(-1)) // 2

@@ -5,7 +5,18 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray, chunks, lengths, look_up, no_indices, ranges, sum_rows
+from ..arrays import (
+    FloatArray,
+    Index,
+    IndexArray,
+    arange,
+    chunks,
+    lengths,
+    look_up,
+    no_indices,
+    ranges,
+    sum_rows,
+)
 from .measures import longest_sides
 
 _BITS = 20
@@ -31,7 +42,7 @@ class Grid:
 
     def index(self, points: FloatArray) -> IndexArray:
         """(k, 3) of the cell that holds each point, which is that of its lowest node."""
-        return np.floor((points - self.origin) / self.cell).astype(np.int64)
+        return np.floor((points - self.origin) / self.cell).astype(Index)
 
     def places(self, nodes: IndexArray) -> FloatArray:
         return self.origin + self.cell * (nodes[:, None] // _STRIDES % (1 << _BITS))
@@ -52,15 +63,15 @@ def samples(
 def _samples(
     vertices: FloatArray, triangles: IndexArray, step: float
 ) -> tuple[FloatArray, IndexArray]:
-    each, longest = np.arange(len(triangles)), longest_sides(vertices, triangles)
-    corners = triangles.take(3 * each + (longest + np.arange(3)[:, None]) % 3)
+    each, longest = arange(len(triangles)), longest_sides(vertices, triangles)
+    corners = triangles.take(3 * each + (longest + arange(3)[:, None]) % 3)
     a, b, apex = vertices.take(corners, axis=0)
     base = lengths(b - a)
     height = lengths(np.cross(b - a, apex - a)) / np.maximum(base, 1e-300)
-    rows = np.ceil(height / step).clip(1).astype(np.int64)
+    rows = np.ceil(height / step).clip(1).astype(Index)
     owner = np.repeat(each, rows)
     up = (ranges(0 * rows, rows) + 1 / 3) / rows[owner]
-    counts = np.ceil((1 - up) * base[owner] / step).clip(1).astype(np.int64)
+    counts = np.ceil((1 - up) * base[owner] / step).clip(1).astype(Index)
     along = ((ranges(0 * counts, counts) + 0.5) / np.repeat(counts, counts))[:, None]
     owner, up = np.repeat(owner, counts), np.repeat(up, counts)[:, None]
     a, b, apex = (x.take(owner, axis=0) for x in (a, b, apex))

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray, Mask
+from ..arrays import FloatArray, Index, IndexArray, Mask, arange, full
 
 
 @cache
@@ -12,7 +12,7 @@ def corner_triples(size: int) -> IndexArray:
     """(3, t) all corners i < j < k of a loop, by k - i, then i, then j."""
     blocks = []
     for span in range(2, size):
-        i, step = np.mgrid[: size - span, 1:span].reshape(2, -1)
+        i, step = np.repeat(arange(size - span), span - 1), np.tile(arange(1, span), size - span)
         blocks.append(np.stack([i, i + step, i + span]))
     return np.concatenate(blocks, axis=1)
 
@@ -25,7 +25,7 @@ def cheapest_triangulations(size: int, cost: FloatArray) -> tuple[Mask, IndexArr
     count = cost.shape[1]
     # The least cost of a run of sides, by how many they are, and by its first corner or by its last.
     by_first, by_last = np.zeros((2, size, size, count))
-    apex = np.zeros((size, size, count), np.int64)  # counted from the run's second corner
+    apex = np.zeros((size, size, count), Index)  # counted from the run's second corner
     done = 0
     for span in range(2, size):
         runs = size - span
@@ -35,8 +35,8 @@ def cheapest_triangulations(size: int, cost: FloatArray) -> tuple[Mask, IndexArr
         apex[span, :runs] = total.argmin(axis=0)
     solved = np.isfinite(by_first[-1, 0])
     loop = np.flatnonzero(solved)
-    i, k = np.zeros(len(loop), np.int64), np.full(len(loop), size - 1)
-    found = [np.empty((4, 0), np.int64)]
+    i, k = np.zeros(len(loop), Index), full(len(loop), size - 1)
+    found = [np.empty((4, 0), Index)]
     while len(loop):
         j = apex[k - i, i, loop] + i + 1
         found.append(np.array([loop, i, j, k]))

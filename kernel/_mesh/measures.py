@@ -4,7 +4,18 @@ import numpy as np
 
 from .._columns import columns_of, cross, inner
 from .._compiled import compiled
-from ..arrays import FloatArray, IndexArray, chunks, dot, lengths, row_max, sum_rows, unit
+from ..arrays import (
+    FloatArray,
+    Index,
+    IndexArray,
+    arange,
+    chunks,
+    dot,
+    lengths,
+    row_max,
+    sum_rows,
+    unit,
+)
 from .graphs import count_of
 
 
@@ -75,7 +86,7 @@ def in_plane_axes(normal: FloatArray) -> tuple[FloatArray, FloatArray]:
 
 def cones(vertices: FloatArray, triangles: IndexArray, shell: IndexArray) -> FloatArray:
     """Each triangle's signed volume about a vertex of its own shell, which avoids cancellation."""
-    apex = np.zeros(count_of(shell), np.int64)
+    apex = np.zeros(count_of(shell), Index)
     apex[shell] = triangles[:, 0]
     return _cones_about(vertices, triangles, shell, apex)
 
@@ -98,7 +109,7 @@ def volumes(
 
 
 def volume(vertices: FloatArray, triangles: IndexArray) -> float:
-    return float(volumes(vertices, triangles, np.zeros(len(triangles), np.int64)).sum())
+    return float(volumes(vertices, triangles, np.zeros(len(triangles), Index)).sum())
 
 
 def diagonal(points: FloatArray) -> float:
@@ -137,7 +148,7 @@ def nearest_points(points: FloatArray, corners: FloatArray) -> FloatArray:
     along, offset = corners[:, [1, 2, 0]] - corners, points[:, None] - corners
     t = (dot(offset, along) / np.maximum(dot(along, along), 1e-300)).clip(0, 1)
     aside = offset - t[..., None] * along
-    aside = aside[np.arange(len(points)), dot(aside, aside).argmin(axis=1)]
+    aside = aside[arange(len(points)), dot(aside, aside).argmin(axis=1)]
     normal = unit(np.cross(along[:, 0], along[:, 1]))
     over = (dot(np.cross(along, offset), normal[:, None]) > 0).all(axis=1)
     return points - np.where(over[:, None], normal * dot(offset[:, 0], normal)[:, None], aside)

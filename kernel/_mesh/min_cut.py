@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray, Mask, group_rows
+from ..arrays import FloatArray, IndexArray, Mask, cumsum, group_rows
 
 
 def best_choice(gain: FloatArray, a: IndexArray, b: IndexArray, cost: FloatArray) -> Mask:
@@ -26,7 +26,7 @@ def best_choice(gain: FloatArray, a: IndexArray, b: IndexArray, cost: FloatArray
             gain += np.bincount(other, cost * sure[one] * np.where(chosen[one], 1, -1), count)
         left = undecided[a] & undecided[b]
         a, b, cost = a[left], b[left], cost[left]
-    nodes, number = np.flatnonzero(undecided), np.cumsum(undecided) - 1
+    nodes, number = np.flatnonzero(undecided), cumsum(undecided) - 1
     chosen[nodes] = _Network(gain[nodes], number[a], number[b], cost).still_reached()
     return chosen
 

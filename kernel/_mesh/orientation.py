@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray, Mask, group_rows, least_in_groups
+from ..arrays import FloatArray, Index, IndexArray, Mask, arange, group_rows, least_in_groups
 from .graphs import components, count_of, potentials
 from .topology import Edges
 
@@ -25,7 +25,7 @@ def orient(edges: Edges, glued: tuple[IndexArray, IndexArray], say: FloatArray) 
     a, b = a[clash], b[clash]
     one, other = block[a // 3], block[b // 3]
     patch = components(count_of(block), one, other)[block]
-    turn = potentials(count_of(block), one, other, np.ones(len(a), np.int64))[block] % 2 == 1
+    turn = potentials(count_of(block), one, other, np.ones(len(a), Index))[block] % 2 == 1
     turn ^= (np.bincount(patch, np.where(turn, say, -say)) > 0)[patch]
     left = turn[a // 3] == turn[b // 3]
     return Orientation(patch, turn, np.concatenate([a[left], b[left]]))
@@ -40,7 +40,7 @@ def turn_to_agree(a: IndexArray, b: IndexArray, vote: FloatArray, size: FloatArr
 
     Sets are joined along their strongest votes, which are then summed between the larger sets.
     """
-    turn, group = np.zeros(len(size), bool), np.arange(len(size))
+    turn, group = np.zeros(len(size), bool), arange(len(size))
     while True:
         live = (group[a] != group[b]) & (vote != 0)
         a, b, vote = a[live], b[live], vote[live]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray, dot, group_rows, ranges
+from ..arrays import FloatArray, IndexArray, arange, dot, group_rows, ranges
 from .topology import edge_keys
 
 
@@ -18,14 +18,14 @@ def split_edges(
     along = dot(vertices[point] - vertices[low], vertices[high] - vertices[low])
     stops = group_rows(low * count + high, along, point)[0]
     key, point = (low * count + high)[stops], point[stops]
-    parent = np.arange(len(triangles))
+    parent = arange(len(triangles))
     original = np.ones(triangles.shape, bool)  # sides that are not made here, nor done yet
     for _ in range(3):
         a, b, c = triangles.T
         side = edge_keys(a, b, count)
         start = np.searchsorted(key, side)
         extra = (np.searchsorted(key, side, "right") - start) * original[:, 0]
-        row, step = np.repeat(np.arange(len(a)), extra + 1), ranges(0 * extra, extra + 1)
+        row, step = np.repeat(arange(len(a)), extra + 1), ranges(0 * extra, extra + 1)
         first, last = step == 0, step == extra[row]
         stop = start[row] + np.where((a < b)[row], step, extra[row] - 1 - step)
         end = b[row]

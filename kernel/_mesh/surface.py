@@ -7,7 +7,19 @@ import numpy as np
 
 from .._compiled import compiled
 from .._exact.predicates import views
-from ..arrays import FloatArray, IndexArray, Mask, SignArray, group_rows, look_up, mask_of, mixed
+from ..arrays import (
+    FloatArray,
+    Index,
+    IndexArray,
+    Mask,
+    SignArray,
+    arange,
+    full,
+    group_rows,
+    look_up,
+    mask_of,
+    mixed,
+)
 from .graphs import components
 from .topology import Edges, compact, group_copies, may_have_copies, parities
 
@@ -33,11 +45,11 @@ class Surface:
         """From triangles whose vertices are welded already."""
         axis, facing = views(vertices, welded)
         if facing.all() and not may_have_copies(welded):
-            each = np.arange(len(welded))
-            return cls(vertices, welded, np.ones(len(each), np.int64), each, axis, facing, each)
+            each = arange(len(welded))
+            return cls(vertices, welded, np.ones(len(each), Index), each, axis, facing, each)
         real = np.flatnonzero(facing)
         first, weight, group = group_copies(welded[real])
-        face_of = np.full(len(welded), -1)
+        face_of = full(len(welded), -1)
         face_of[real] = group
         chosen = real[first]
         return cls(vertices, welded[chosen], weight, chosen, axis[chosen], facing[chosen], face_of)
@@ -64,11 +76,11 @@ class Surface:
     def weights_of(self, triangles: IndexArray, chosen: Mask) -> IndexArray:
         """The part of each face's weight that is due to the chosen triangles."""
         if self._is_one_to_one:
-            return chosen.astype(np.int64)
+            return chosen.astype(Index)
         rows = np.flatnonzero(chosen & (self.face_of >= 0))
         face = self.face_of[rows]
         same = parities(triangles[rows]) * parities(self.faces[face])
-        return np.bincount(face, same, len(self)).astype(np.int64)
+        return np.bincount(face, same, len(self)).astype(Index)
 
     def faces_of(self, triangles: Mask) -> Mask:
         """The faces of which a chosen triangle is a copy."""
@@ -91,7 +103,7 @@ def weld(vertices: FloatArray) -> IndexArray:
     points = vertices[repeated]
     if (points != points[first[group]]).any():
         first, group = group_rows(*points.T)
-    target = np.arange(len(vertices))
+    target = arange(len(vertices))
     target[repeated] = repeated[first[group]]
     return target
 
@@ -99,7 +111,7 @@ def weld(vertices: FloatArray) -> IndexArray:
 def welded_triangles(vertices: FloatArray, triangles: IndexArray) -> IndexArray:
     """The same array, if no two vertices share a position."""
     target = weld(vertices)
-    return triangles if (target == np.arange(len(target))).all() else target.take(triangles)
+    return triangles if (target == arange(len(target))).all() else target.take(triangles)
 
 
 def loose_parts(vertices: FloatArray, triangles: IndexArray) -> IndexArray:

@@ -11,8 +11,12 @@ import numpy as np
 
 from .._compiled import compiled
 from ..arrays import (
+    Index,
     IndexArray,
     Mask,
+    arange,
+    cumsum,
+    full,
     group_rows,
     inverse_of,
     least_in_groups,
@@ -53,8 +57,8 @@ class Edges:
 
     @cached_property
     def of_half_edge(self) -> IndexArray:
-        edge = np.empty(len(self.tail), np.int64)
-        edge[self.by_edge] = np.repeat(np.arange(len(self)), self.uses)
+        edge = np.empty(len(self.tail), Index)
+        edge[self.by_edge] = np.repeat(arange(len(self)), self.uses)
         return edge
 
     @cached_property
@@ -81,7 +85,7 @@ class Edges:
     @cached_property
     def twin(self) -> IndexArray:
         """The other half-edge of a regular edge, else -1."""
-        twin = np.full(len(self.tail), -1)
+        twin = full(len(self.tail), -1)
         a, b = self.pairs(self.regular)
         twin[a], twin[b] = b, a
         return twin
@@ -135,14 +139,14 @@ def _edge_table(
 
 @compiled
 def _patches_of(twin: IndexArray) -> IndexArray:
-    later = np.flatnonzero(twin > np.arange(len(twin)))
+    later = np.flatnonzero(twin > arange(len(twin)))
     return components(len(twin) // 3, later // 3, twin[later] // 3)
 
 
 @compiled
 def _tangled_corners(tail: IndexArray, twins: IndexArray, longest: int) -> IndexArray:
-    corner, valence = np.zeros(count_of(tail), np.int64), np.bincount(tail)
-    corner[tail] = np.arange(len(tail))
+    corner, valence = np.zeros(count_of(tail), Index), np.bincount(tail)
+    corner[tail] = arange(len(tail))
     single = np.zeros(len(valence), bool)
     vertex = np.flatnonzero(valence)
     at = start = corner[vertex]
@@ -212,11 +216,11 @@ def group_copies(triangles: IndexArray) -> tuple[IndexArray, IndexArray, IndexAr
     face that way than the other; and for each triangle its group.
     """
     if not may_have_copies(triangles):
-        each = np.arange(len(triangles))
-        return each, np.ones(len(each), np.int64), each.copy()
+        each = arange(len(triangles))
+        return each, np.ones(len(each), Index), each.copy()
     first, group = group_rows(*_in_order(triangles))
     rising = parities(triangles)
-    net = np.bincount(group, rising).astype(np.int64)
+    net = np.bincount(group, rising).astype(Index)
     first = least_in_groups(group, rising * net[group] < 0)
     order = np.argsort(first)
     return first[order], abs(net[order]), inverse_of(order)[group]
@@ -253,4 +257,4 @@ def compact(count: int, triangles: IndexArray) -> tuple[IndexArray, IndexArray]:
     """The vertices in use, in order, and the triangles numbered by those alone."""
     used = np.zeros(count, bool)
     used[triangles] = True
-    return np.flatnonzero(used), (np.cumsum(used) - 1)[triangles]
+    return np.flatnonzero(used), (cumsum(used) - 1)[triangles]

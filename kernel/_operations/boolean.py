@@ -13,7 +13,7 @@ from .._pipeline.combine import Combination, as_solid, passes_through
 from .._pipeline.draft import ROLES, Draft, roles
 from .._pipeline.finish import Finished
 from .._progress import Progress, ProgressCallback
-from ..arrays import FloatArray, IndexArray, Mask
+from ..arrays import FloatArray, IndexArray, Mask, arange
 
 OPERATIONS = ("union", "intersection", "difference")
 
@@ -81,7 +81,7 @@ def _combined(
     """With each triangle's operand, and its source in that."""
     if not any(len(solid) for solid in solids):
         return Finished.empty(solids[0], 0), solids[0].source, solids[0].source
-    both, first = Combination.of(solids, tell), np.arange(len(solids)) == 0
+    both, first = Combination.of(solids, tell), arange(len(solids)) == 0
     if operation == "difference":
         solid = (both.depth(first) > 0) & (both.depth(~first) == 0)
     else:

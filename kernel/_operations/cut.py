@@ -14,7 +14,7 @@ from .._pipeline.combine import Combination, as_solid
 from .._pipeline.draft import Draft, added_beside
 from .._pipeline.finish import Finished
 from .._progress import Progress, ProgressCallback
-from ..arrays import FloatArray, IndexArray, Mask, dot, group_rows, lengths, unit
+from ..arrays import FloatArray, Index, IndexArray, Mask, arange, dot, group_rows, lengths, unit
 
 
 def cut(
@@ -43,8 +43,8 @@ def cut(
     solid, repaired = as_solid(*read_mesh(vertices, triangles, lattice), lattice)
     corners = _half_space(solid.vertices, origin, direction)
     faces = np.array([[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]])
-    both = Combination.of([solid, Draft.of(corners, faces, np.zeros(4, np.int64), lattice)], tell)
-    inside, ahead = (both.depth(np.arange(2) == index) > 0 for index in range(2))
+    both = Combination.of([solid, Draft.of(corners, faces, np.zeros(4, Index), lattice)], tell)
+    inside, ahead = (both.depth(arange(2) == index) > 0 for index in range(2))
     first, second = (
         _half(both, both.keep(inside & side, 0, merge_flat, tell), repaired)
         for side in (ahead, ~ahead)
@@ -79,7 +79,7 @@ def _half(both: Combination, finished: Finished, repaired: bool) -> CutResult:
     outline: tuple[FloatArray, ...] = ()
     if cap.any():
         source[cap] = added_beside(_rim_source(welded, source, cap))
-        ones = np.ones(cap.sum(), np.int64)
+        ones = np.ones(cap.sum(), Index)
         rims = find_rims(points, Edges.of_triangles(welded[cap][:, ::-1]), ones, ones)
         outline = tuple(
             np.split(points[rims.point].astype(finished.draft.lattice.precision), rims.starts[1:])
@@ -96,7 +96,7 @@ def _half(both: Combination, finished: Finished, repaired: bool) -> CutResult:
 
 def _rim_source(triangles: IndexArray, source: IndexArray, cap: Mask) -> IndexArray:
     """For each triangle of a cap, the source of one beside that cap."""
-    beside = np.zeros(count_of(triangles), np.int64)
+    beside = np.zeros(count_of(triangles), Index)
     beside[triangles[~cap]] = source[~cap, None]
     piece = shells(Edges.of_triangles(triangles[cap]))
     return beside[triangles[cap][group_rows(piece)[0], 0]][piece]

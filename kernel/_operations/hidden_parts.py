@@ -15,7 +15,7 @@ from .._interface.arguments import read_meshes, read_rows
 from .._mesh.lattice import Lattice
 from .._mesh.measures import spacing
 from .._progress import Progress, ProgressCallback
-from ..arrays import Mask
+from ..arrays import Mask, cumsum
 
 METHODS = ("exact", "boxes", "spheres")
 LARGEST_SET = 12
@@ -86,9 +86,7 @@ def _read_opaque(transparent: Sequence[ArrayLike] | None, sizes: list[int]) -> M
         return opaque
     if not hasattr(transparent, "__len__") or len(transparent) != len(sizes):
         raise MeshError(f"transparent must have an entry for each of the {len(sizes)} meshes")
-    for index, (flags, size, end) in enumerate(
-        zip(transparent, sizes, np.cumsum(sizes), strict=True)
-    ):
+    for index, (flags, size, end) in enumerate(zip(transparent, sizes, cumsum(sizes), strict=True)):
         shape = (size,) if hasattr(flags, "__len__") else ()
         opaque[end - size : end] = (
             read_rows(f"transparent flags of mesh {index}", flags, shape) == 0

@@ -16,7 +16,7 @@ from .._pipeline.offset_solids import offset_solid
 from .._printing.drains import bores
 from .._progress import Progress, ProgressCallback
 from .._search.surface_tree import SurfaceTree
-from ..arrays import FloatArray, Mask, least_in_groups
+from ..arrays import FloatArray, Index, Mask, arange, least_in_groups
 
 _DRAIN = 1.5  # walls: 3 mm for the 2 mm that are usual in resin
 
@@ -86,7 +86,7 @@ def _cavity(solid: Draft, wall: float, tell: Progress) -> Draft:
     if len(solid) and 2 * wall < np.ptp(solid.vertices, axis=0).min():
         tell("offsetting")
         tree = SurfaceTree(solid.vertices, solid.triangles, lambda: tell("offsetting"))
-        alike = np.zeros(len(solid), np.int64)
+        alike = np.zeros(len(solid), Index)
         made = offset_solid(tree, wall, "The wall", alike, solid.lattice, tell, inward=True)
         if len(made):
             source = added_beside(solid.source[made.source], "back")
@@ -116,6 +116,6 @@ def _drained(
     for corners, faces, entered in bores(solid, _lining(finished), points, diameter, wall):
         tube = as_solid(draft.lattice.round(corners), faces, draft.lattice)[0]
         tools.append(replace(tube, source=added_beside(draft.source[[entered]]).repeat(len(tube))))
-    both, first = Combination.of([draft, *tools], tell), np.arange(len(tools) + 1) == 0
+    both, first = Combination.of([draft, *tools], tell), arange(len(tools) + 1) == 0
     rest = both.keep((both.depth(first) > 0) & (both.depth(~first) == 0), 0, False, tell)
     return replace(rest, draft=replace(rest.draft, source=both.source[rest.draft.source]))

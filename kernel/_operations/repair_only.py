@@ -28,7 +28,7 @@ from .._pipeline.places import (
     mend_in_place,
 )
 from .._pipeline.small_parts import small_parts
-from ..arrays import FloatArray, IndexArray, Mask, mask_of, sort_rows
+from ..arrays import FloatArray, IndexArray, Mask, cumsum, mask_of, sort_rows
 
 _FLOAT32 = Lattice()
 
@@ -161,7 +161,7 @@ def _tidy(
     source = source[order]
     result = RepairResult(
         vertices=patched.vertices.compress(kept, axis=0).astype(lattice.precision),
-        triangles=(np.cumsum(kept) - 1).take(patched.triangles.take(order, axis=0)),
+        triangles=(cumsum(kept) - 1).take(patched.triangles.take(order, axis=0)),
         source=np.maximum(source, -1),
         donor=donors(source),
         role=roles(source),

@@ -11,7 +11,7 @@ import numpy as np
 from .._mesh.graphs import components, count_of
 from .._mesh.surface import weld
 from .._mesh.topology import Edges
-from ..arrays import FloatArray, IndexArray, Mask, group_rows, mask_of
+from ..arrays import FloatArray, IndexArray, Mask, arange, full, group_rows, mask_of
 from .draft import ROLES, donors, roles
 
 _IN_PLACE_OF = [ROLES.index("kept"), ROLES.index("rebuilt")]  # their donors, and not beside them
@@ -28,7 +28,7 @@ class Patched:
 
     @classmethod
     def unchanged(cls, vertices: FloatArray, triangles: IndexArray) -> "Patched":
-        return cls(vertices, triangles, np.arange(len(triangles)), np.zeros(len(triangles), bool))
+        return cls(vertices, triangles, arange(len(triangles)), np.zeros(len(triangles), bool))
 
     def only(self, kept: Mask) -> "Patched":
         return Patched(self.vertices, self.triangles[kept], self.source[kept], self.fresh[kept])
@@ -58,7 +58,7 @@ class Changes:
             self.vertices,
             np.concatenate([self.old[stays], self.coming[comes]]),
             np.concatenate([stays, self.source[comes]]),
-            np.arange(len(stays) + comes.sum()) >= len(stays),
+            arange(len(stays) + comes.sum()) >= len(stays),
         )
 
     def at(self, triangles: Mask) -> Mask:
@@ -93,7 +93,7 @@ def _old_numbers(place: IndexArray, was: IndexArray, now: IndexArray) -> IndexAr
     first = group_rows(old, new)[0]
     old, new = old[first], new[first]
     alone = (np.bincount(old)[old] == 1) & (np.bincount(new)[new] == 1)
-    number = np.arange(len(place))
+    number = arange(len(place))
     number[new[alone]] = old[alone]
     return number
 
@@ -103,8 +103,8 @@ def _joined(changes: Changes, place: IndexArray) -> IndexArray:
     going, source = changes.going, changes.source
     edges = Edges.of_triangles(place[np.concatenate([changes.old[going], changes.coming])])
     a, b = (half_edge // 3 for half_edge in edges.links(edges.uses > 1))
-    row = np.full(len(changes.old), -1)
-    row[going] = np.arange(len(going))
+    row = full(len(changes.old), -1)
+    row[going] = arange(len(going))
     replaced = row[donors(source)]
     heirs = np.flatnonzero((replaced >= 0) & np.isin(roles(source), _IN_PLACE_OF))
     return components(

@@ -16,7 +16,7 @@ from .._search.boxes import box_elements, in_order, overlaps_between
 from .._search.contacts import contacts_between
 from .._search.nearest import nearest_triangles
 from .._search.surface_tree import ways_from
-from ..arrays import FloatArray, IndexArray, Mask, least_in_groups, lengths, row_max
+from ..arrays import FloatArray, IndexArray, Mask, arange, least_in_groups, lengths, row_max
 from .draft import Draft
 from .finish import Finished, finish
 from .options import Options
@@ -38,7 +38,7 @@ def as_solid(
     if is_proved(given):
         points = vertices.take(used, axis=0)
         draft = Draft.of(
-            points, welded_triangles(points, triangles), np.arange(len(triangles)), lattice
+            points, welded_triangles(points, triangles), arange(len(triangles)), lattice
         )
         return replace(draft, changed=~draft.changed), False
     found = survey(vertices[used], triangles)
@@ -80,9 +80,9 @@ class Combination:
 
     @classmethod
     def of(cls, solids: list[Draft], progress: Progress) -> "Combination":
-        operand = np.repeat(np.arange(len(solids)), [len(solid) for solid in solids])
+        operand = np.repeat(arange(len(solids)), [len(solid) for solid in solids])
         draft = Draft.side_by_side(solids)
-        source, draft = draft.source, replace(draft, source=np.arange(len(draft)))
+        source, draft = draft.source, replace(draft, source=arange(len(draft)))
         progress("cutting")
         surface = draft.surface
         cells = cut_into_cells(surface, contacts_between(surface, operand[surface.triangle]))

@@ -6,7 +6,7 @@ from .._closing.slabs import usual_thickness
 from .._mesh.graphs import components, count_of
 from .._mesh.measures import areas, volumes
 from .._progress import Progress
-from ..arrays import FloatArray, IndexArray, Mask, group_rows, mask_of
+from ..arrays import FloatArray, Index, IndexArray, Mask, arange, cumsum, group_rows, mask_of
 from .draft import ROLES, donors, roles
 from .finish import Finished, finish
 from .mend import Mended
@@ -24,7 +24,7 @@ def pieces_of(finished: Finished, mended: Mended) -> tuple[IndexArray, IndexArra
     piece = components(
         count + count_of(mended.body), patch[: len(mended.body)], count + mended.body
     )[patch]
-    of_donor, rows = np.zeros(count_of(donors(draft.source)), np.int64), np.arange(len(draft))[::-1]
+    of_donor, rows = np.zeros(count_of(donors(draft.source)), Index), arange(len(draft))[::-1]
     of_donor[donors(draft.source[rows])] = piece[
         rows
     ]  # the first with each donor is the user's own
@@ -72,4 +72,4 @@ def without_debris(
 def _least(sizes: FloatArray, most: float) -> Mask:
     """The smallest, as many as together stay within a limit."""
     order = np.argsort(sizes, kind="stable")
-    return mask_of(len(sizes), order[np.cumsum(sizes[order]) <= most])
+    return mask_of(len(sizes), order[cumsum(sizes[order]) <= most])

@@ -10,7 +10,18 @@ from .._mesh.lattice import Lattice
 from .._mesh.surface import Surface, position_hashes, weld
 from .._mesh.topology import Edges, has_repeats
 from .._search.contacts import Contacts, find_contacts
-from ..arrays import FloatArray, IndexArray, Mask, extents, lengths, look_up, mask_of, row_max
+from ..arrays import (
+    FloatArray,
+    IndexArray,
+    Mask,
+    arange,
+    cumsum,
+    extents,
+    lengths,
+    look_up,
+    mask_of,
+    row_max,
+)
 
 ROLES = ("kept", "cap", "bridge", "back", "rebuilt")
 _ROLE_SHIFT = 40
@@ -147,7 +158,7 @@ class Draft:
     @classmethod
     def side_by_side(cls, drafts: list["Draft"]) -> "Draft":
         """Drafts with vertices of their own as one, in which only the first is taken as searched."""
-        starts = np.cumsum([len(draft.vertices) for draft in drafts])
+        starts = cumsum([len(draft.vertices) for draft in drafts])
         whole = replace(
             drafts[0],
             vertices=np.concatenate([draft.vertices for draft in drafts]),
@@ -158,7 +169,7 @@ class Draft:
             replace(draft, triangles=draft.triangles + start, changed=np.ones(len(draft), bool))
             for draft, start in zip(drafts[1:], starts, strict=False)
         ]
-        return whole.plus(*others).welded_at(np.arange(starts[0], starts[-1]))
+        return whole.plus(*others).welded_at(arange(starts[0], starts[-1]))
 
     def extended(
         self, vertices: FloatArray, triangles: IndexArray, source: IndexArray
@@ -167,7 +178,7 @@ class Draft:
         more, rounded = (0, len(vertices) - len(self.vertices)), self.lattice.round(vertices)
         if more[1]:
             used = np.flatnonzero(mask_of(len(vertices), np.vstack([self.triangles, triangles])))
-            target = np.arange(len(vertices))
+            target = arange(len(vertices))
             target[used] = used[weld(rounded[used])]
             triangles = target[triangles]
         proper = ~has_repeats(triangles)
@@ -230,7 +241,7 @@ class Draft:
         first = alike[weld(self.vertices[alike])]
         if np.array_equal(first, alike):
             return self
-        target, drift, reach = np.arange(len(hashes)), self.drift.copy(), self.reach.copy()
+        target, drift, reach = arange(len(hashes)), self.drift.copy(), self.reach.copy()
         target[alike] = first
         np.maximum.at(drift, first, drift[alike])
         np.maximum.at(reach, first, reach[alike])

@@ -14,7 +14,7 @@ from .._mesh.measures import areas, volumes
 from .._mesh.orientation import turned
 from .._mesh.surface import Surface
 from .._mesh.topology import Edges, leaky_shells, parities, shells
-from ..arrays import IndexArray, Mask, mask_of, no_indices
+from ..arrays import Index, IndexArray, Mask, arange, mask_of, no_indices
 from .draft import Draft, added_beside
 from .finish import Finished
 from .one_skin import join_pieces
@@ -65,7 +65,7 @@ class Mended:
 
     @property
     def is_cap(self) -> Mask:
-        return np.arange(len(self.draft)) >= len(self.draft) - len(self.caps)
+        return arange(len(self.draft)) >= len(self.draft) - len(self.caps)
 
     def figures_with(self, shown: Mask) -> Figures:
         """If of the draft's triangles these are in the result."""
@@ -95,7 +95,7 @@ def mend(draft: Draft, broken: Mask, options: Options) -> Mended:
     if options.base:
         part, skin, bases = _on_a_base(part, sound, skin, options)
     if options.goal == "surface":
-        told = np.zeros(len(skin.faces), np.int64)
+        told = np.zeros(len(skin.faces), Index)
         closed = close(part.vertices, skin, told, widest=options.max_hole_size, spared=spared)
         weight, caps = skin.weight, closed.caps.only(~closed.caps.folded)
     else:
@@ -113,7 +113,7 @@ def mend(draft: Draft, broken: Mask, options: Options) -> Mended:
     part = replace(part, triangles=closed.faces)
     sheets = part.only(weight == 0)
     whole = part.plus(part.only(weight == 2), replace(sheets, triangles=sheets.triangles[:, ::-1]))
-    mended = np.arange(len(whole) + len(sound)) < len(whole)
+    mended = arange(len(whole) + len(sound)) < len(whole)
     source = part.source[caps.face]
     source = np.where(caps.bridge, added_beside(source, "bridge"), added_beside(source, "cap"))
     whole, proper = whole.plus(sound).extended(caps.vertices, caps.triangles, source)
@@ -162,7 +162,7 @@ def _told(skin: Skin, source: IndexArray, options: Options) -> IndexArray:
     if (say == say[:1]).all():
         return say
     piece = shells(Edges.of_triangles(skin.faces))
-    return np.sign(np.bincount(piece, say * skin.area)).astype(np.int64)[piece]
+    return np.sign(np.bincount(piece, say * skin.area)).astype(Index)[piece]
 
 
 def _films(closed: Closed, weight: IndexArray) -> Mask:
@@ -177,7 +177,7 @@ def _films(closed: Closed, weight: IndexArray) -> Mask:
     times = np.pad(weight, (0, len(caps)), constant_values=1)
     area = areas(caps.vertices, whole) * times
     added, skin = (
-        np.bincount(body, area * (np.arange(len(body)) >= len(weight))),
+        np.bincount(body, area * (arange(len(body)) >= len(weight))),
         np.bincount(body, area),
     )
     thin = (
@@ -193,5 +193,5 @@ def _plugs_only(closed: Closed, sheet: Mask) -> Caps:
     plug = sheet[body] & caps.small & mask_of(len(sheet), body[~caps.small])[body]
     both = caps.only(np.append(np.flatnonzero(plug | ~sheet[body]), np.flatnonzero(plug)))
     return replace(
-        both, triangles=turned(both.triangles, np.arange(len(both)) >= len(both) - plug.sum())
+        both, triangles=turned(both.triangles, arange(len(both)) >= len(both) - plug.sum())
     )

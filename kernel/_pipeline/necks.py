@@ -13,6 +13,7 @@ from ..arrays import (
     FloatArray,
     IndexArray,
     Mask,
+    arange,
     dot,
     group_rows,
     look_up,
@@ -142,10 +143,10 @@ def with_struts(
     if not len(a):
         return finished
     struts = _struts(vertices[vertex[a]], vertices[vertex[b]], thickness / 2)
-    faces = (_PRISM + 6 * np.arange(len(a))[:, None, None]).reshape(-1, 3)
+    faces = (_PRISM + 6 * arange(len(a))[:, None, None]).reshape(-1, 3)
     source = np.repeat(added_beside(draft.source[a // 3], "bridge"), len(_PRISM))
     added = Draft.of(draft.lattice.round(struts), faces, source, draft.lattice).welded_at(
-        np.arange(len(struts))
+        arange(len(struts))
     )
     return finish(normalize(Draft.side_by_side([draft, added]))[0], progress, after=finished)
 

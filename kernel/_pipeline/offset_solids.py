@@ -1,13 +1,11 @@
 """A surface at a distance from others, as a valid solid."""
 
-import numpy as np
-
 from .._mesh.lattice import Lattice
 from .._mesh.measures import volumes
 from .._printing.offsets import offset_surface, without_flat_vertices
 from .._progress import Progress
 from .._search.surface_tree import SurfaceTree
-from ..arrays import IndexArray
+from ..arrays import IndexArray, arange
 from .draft import Draft
 from .finish import finish
 
@@ -36,7 +34,7 @@ def offset_solid(
     draft = Draft.of(
         lattice.round(offset.points), triangles, offset.nearest[triangles[:, 0]], lattice
     )
-    finished = finish(draft.welded_at(np.arange(len(offset.points))), progress, may_vanish=True)
+    finished = finish(draft.welded_at(arange(len(offset.points))), progress, may_vanish=True)
     if not len(finished.triangles):
         return finished.draft
     volume = volumes(finished.vertices, finished.triangles, finished.shell)

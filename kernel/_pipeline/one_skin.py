@@ -10,7 +10,7 @@ from .._stitching.overlaps import find_laps, lying_on, second_layers
 from .._stitching.rebuild import rebuild
 from .._stitching.slips import find_slips
 from .._stitching.stitch import crack_width, stitch, stray_copies, usual_tolerance
-from ..arrays import FloatArray, IndexArray, Mask, mask_of, no_indices
+from ..arrays import FloatArray, IndexArray, Mask, arange, mask_of, no_indices
 from .draft import Draft, added_beside
 from .options import Options
 
@@ -56,7 +56,7 @@ def _moved(part: Draft, sound: Draft, positions: FloatArray) -> Draft:
     """Vertices that the sound shells use too stay."""
     free = ~mask_of(len(positions), sound.triangles)[:, None]
     both = part.plus(sound).moved_to(np.where(free, positions, part.vertices))
-    return both.only(np.arange(len(both) - len(sound)))
+    return both.only(arange(len(both) - len(sound)))
 
 
 def _with_soups_rebuilt(joined: Joined, draft: Draft, sound: Draft) -> Joined:
@@ -75,7 +75,7 @@ def _with_soups_rebuilt(joined: Joined, draft: Draft, sound: Draft) -> Joined:
             added_beside(part.source[rebuilt.nearest], "rebuilt"),
         )
     )
-    new = whole.only(np.arange(len(sound), len(whole)))
+    new = whole.only(arange(len(sound), len(whole)))
     # The new surface reaches a little over the sound faces around it, which stay.
     over = lying_on(new.vertices, new.triangles, new.source < 0, new.source >= 0, rebuilt.cell)[0]
     new = new.only(~mask_of(len(new), over))

@@ -12,7 +12,7 @@ from .._mesh.orientation import orient, turned
 from .._mesh.topology import Edges, compact, group_copies, leaky_shells, shells
 from .._progress import Progress
 from .._search.boxes import boxed_in
-from ..arrays import FloatArray, IndexArray
+from ..arrays import FloatArray, IndexArray, arange
 from .draft import Draft
 from .finish import MOST_ROUNDS, Finished, unsettled
 from .mend import Repaired, mend
@@ -38,7 +38,7 @@ def make_surface(
     ):
         return Repaired(as_given, figures)
     uncut = _distinct(mended.draft.on_grid(options.grid))
-    draft = replace(uncut, source=np.arange(len(uncut)))
+    draft = replace(uncut, source=arange(len(uncut)))
     layers, least = Layers(draft), np.inf
     for rounds in range(1, MOST_ROUNDS + 1):
         progress("cutting" if rounds == 1 else "settling")

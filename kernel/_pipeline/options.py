@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._errors import MeshError, require_length
-from ..arrays import FloatArray, IndexArray, Mask
+from ..arrays import FloatArray, IndexArray, Mask, full
 from .draft import donors
 
 GOALS = ("solid", "surface")
@@ -54,7 +54,7 @@ class Options:
     def told(self, treatment: str, source: IndexArray) -> Mask:
         """Whether the triangles with these sources are to be treated so."""
         if isinstance(self.treat_as, str):
-            return np.full(len(source), self.treat_as == treatment)
+            return full(len(source), self.treat_as == treatment)
         return self.treat_as[donors(source)] == TREATMENTS.index(treatment)
 
     def open_sides(self, source: IndexArray) -> Mask:

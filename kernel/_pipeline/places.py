@@ -13,7 +13,7 @@ from .._mesh.topology import compact
 from .._progress import Progress
 from .._search.boxes import box_elements, near_any
 from .._stitching.stitch import usual_tolerance
-from ..arrays import FloatArray, IndexArray, Mask, extents, lengths, mask_of
+from ..arrays import FloatArray, IndexArray, Mask, arange, extents, lengths, mask_of
 from .changes import Changes, Patched, changes_between
 from .draft import Draft, donors, roles, sources_of
 from .finish import Finished
@@ -159,7 +159,7 @@ def mend_in_place(
         return None
 
     others = np.flatnonzero(~inside)
-    number = np.append(used, len(vertices) + np.arange(len(patched.vertices) - len(used)))
+    number = np.append(used, len(vertices) + arange(len(patched.vertices) - len(used)))
     whole = Patched(
         np.concatenate([vertices, patched.vertices[len(used) :]]),
         np.concatenate([outside, number[patched.triangles]]),

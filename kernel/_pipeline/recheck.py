@@ -8,7 +8,7 @@ from .._mesh.graphs import count_of
 from .._mesh.surface import loose_parts
 from .._mesh.topology import Edges, compact, leaky_shells, shells
 from .._search.boxes import box_elements, group_boxes, near_any
-from ..arrays import FloatArray, IndexArray, Mask, group_rows, mask_of, sort_rows
+from ..arrays import FloatArray, IndexArray, Mask, arange, group_rows, mask_of, sort_rows
 from .survey import survey
 
 
@@ -64,7 +64,7 @@ def _differing(before: Split, after: Split, count: int) -> tuple[Mask, Mask]:
         for split, rows in ((before, old), (after, new))
     )
     rest = np.concatenate([before.triangles[gone], after.triangles[came]])
-    least_first = (rest.argmin(axis=1)[:, None] + np.arange(3)) % 3
+    least_first = (rest.argmin(axis=1)[:, None] + arange(3)) % 3
     same = group_rows(*np.take_along_axis(rest, least_first, axis=1).T)[1]
     of_gone, of_came = np.split(same, [gone.sum()])
     more = np.bincount(of_came, minlength=len(rest)) - np.bincount(of_gone, minlength=len(rest))

@@ -11,7 +11,7 @@ from .._mesh.topology import shells
 from .._printing.thickness import step_for
 from .._progress import Progress
 from .._search.surface_tree import SurfaceTree
-from ..arrays import FloatArray, IndexArray, Mask, mask_of
+from ..arrays import FloatArray, IndexArray, Mask, arange, full, mask_of
 from .draft import Draft, added_beside, donors
 from .finish import finish
 from .options import Options
@@ -49,7 +49,7 @@ def with_slabs(
 
     Ridges on a solid do not, nor does a sheet that is thin only in part. `thickened` sees to that part.
     """
-    exactly = np.full(len(sheets), bool(options.thickness))
+    exactly = full(len(sheets), bool(options.thickness))
     slabs = thicken(sheets.vertices, sheets.triangles, depth, exactly)
     joined = _united(draft, sheets, slabs)
     if not (options.min_wall and depth.any()):
@@ -92,10 +92,10 @@ def _united(draft: Draft, sheets: Draft, slabs: Slabs) -> Draft:
     source[len(sheets.source) :] = added_beside(source[len(sheets.source) :], "back")
     vertices = draft.lattice.round(np.concatenate([sheets.vertices, slabs.behind]))
     added = Draft.of(vertices, slabs.triangles, source, draft.lattice).welded_at(
-        np.arange(len(sheets.vertices), len(vertices))
+        arange(len(sheets.vertices), len(vertices))
     )
     both = Draft.side_by_side([draft, added])
-    of_slabs = both.surface.weights_of(both.triangles, np.arange(len(both)) >= len(draft))
+    of_slabs = both.surface.weights_of(both.triangles, arange(len(both)) >= len(draft))
     spaces = find_spaces(cut_into_cells(both.surface, both.contacts))
     # In a tight fold a slab turns inside out. It is solid there too.
     solid = (spaces.winding(both.surface.weight - of_slabs) > 0) | (spaces.winding(of_slabs) != 0)

@@ -10,14 +10,14 @@ from .._mesh.measures import volumes
 from .._mesh.surface import loose_parts, weld
 from .._mesh.topology import Edges, compact, leaky_shells
 from .._search.boxes import boxed_in
-from ..arrays import FloatArray, IndexArray, Mask, extents, lengths, mask_of
+from ..arrays import FloatArray, IndexArray, Mask, extents, full, lengths, mask_of
 from .finish import Finished
 from .survey import survey
 
 
 def part_sizes(vertices: FloatArray, triangles: IndexArray, part: IndexArray) -> FloatArray:
     """The diagonal of each part's box."""
-    of_vertex = np.full(len(vertices), -1)
+    of_vertex = full(len(vertices), -1)
     of_vertex[triangles] = part[:, None]
     used = np.flatnonzero(of_vertex >= 0)
     low, high = extents(of_vertex[used], count_of(part), vertices[used])

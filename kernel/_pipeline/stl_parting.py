@@ -8,7 +8,7 @@ from .._errors import RepairError
 from .._mesh.measures import corner_normals, sides
 from .._mesh.surface import weld
 from .._progress import Progress
-from ..arrays import FloatArray, IndexArray, Mask, lengths, mask_of, sum_rows, unit
+from ..arrays import FloatArray, Index, IndexArray, Mask, full, lengths, mask_of, sum_rows, unit
 from .draft import Draft
 from .finish import Finished, finish
 
@@ -40,10 +40,10 @@ def _drawn_back(finished: Finished, shared: Mask, attempt: int) -> Draft:
     """Each shared vertex moves one float step, then twice as far for as long as that is too little."""
     vertices, triangles, old = finished.vertices, finished.triangles, finished.draft
     near = shared[triangles].any(axis=1)
-    was = np.empty(len(vertices), np.int64)
+    was = np.empty(len(vertices), Index)
     was[triangles] = old.triangles
     apart = replace(old.with_copies(was, triangles), changed=near)
-    distance = np.full(len(vertices), old.lattice.step(vertices).max() * 1.5**attempt)
+    distance = full(len(vertices), old.lattice.step(vertices).max() * 1.5**attempt)
     if attempt:  # settling has brought them together again; it would, from within its reach
         distance = np.maximum(distance, 2 * apart.reach)
     if attempt >= _PARTINGS and attempt % 2:  # with no room to part, they are fused instead

@@ -13,7 +13,7 @@ from .._mesh.surface import Surface, welded_triangles
 from .._mesh.topology import Edges, fans, has_repeats, leaky_shells
 from .._search.boxes import boxed_in
 from .._search.contacts import Contacts, find_contacts
-from ..arrays import FloatArray, IndexArray, Mask, mask_of
+from ..arrays import FloatArray, Index, IndexArray, Mask, mask_of
 
 DEFECT_KINDS = (
     "degenerate",
@@ -90,7 +90,7 @@ def _pinched_corners(edges: Edges) -> IndexArray:
     near = np.unique(doubtful // 3)
     local = Edges.of_triangles(edges.tail.reshape(-1, 3)[near])
     fan = fans(local, *local.links(local.uses > 1))
-    vertex_of_fan = np.empty(count_of(fan), np.int64)
+    vertex_of_fan = np.empty(count_of(fan), Index)
     vertex_of_fan[fan] = local.tail
     pinched = doubtful[np.bincount(vertex_of_fan)[edges.tail[doubtful]] > 1]
     return np.concatenate([pinched, edges.half_edges(edges.uses > 2)])

@@ -14,6 +14,7 @@ from .._search.surface_tree import SurfaceTree
 from ..arrays import (
     FloatArray,
     Mask,
+    arange,
     dot,
     group_rows,
     lengths,
@@ -116,7 +117,7 @@ def _grown(
 
     both = Combination.of([draft, *additions], progress)
     hollow = both.depth_of(np.pad(lining, (0, len(both.operand) - len(lining)))) < 0
-    solid = (both.depth(np.arange(3) < 2) > 0) | (hollow & (both.depth(np.arange(3) == 2) > 0))
+    solid = (both.depth(arange(3) < 2) > 0) | (hollow & (both.depth(arange(3) == 2) > 0))
     grown = both.keep(solid, 0, False, progress)
     new = both.operand[grown.draft.source] > 0
     grown = replace(
@@ -165,7 +166,7 @@ def _around(
 ) -> Draft:
     if not len(cores):
         return Draft.of(np.zeros((0, 3)), no_indices(3), no_indices(), like.lattice)
-    corners = np.arange(3 * len(cores)).reshape(-1, 3)
+    corners = arange(3 * len(cores)).reshape(-1, 3)
     tree = SurfaceTree(cores.reshape(-1, 3), corners, lambda: progress("offsetting"))
     made = offset_solid(tree, radius, "min_wall", source, like.lattice, progress, inward=False)
     return replace(made, source=added_beside(source[made.source], "back"), movement=0.0)

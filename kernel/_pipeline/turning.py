@@ -9,7 +9,7 @@ import numpy as np
 from .._arrangement.spaces import Spaces
 from .._mesh.graphs import count_of
 from .._mesh.measures import volumes
-from ..arrays import FloatArray, IndexArray, Mask, mask_of, run_heads
+from ..arrays import FloatArray, Index, IndexArray, Mask, cumsum, mask_of, run_heads
 
 CRUMB_SHARE = 0.002  # of a shell's area: too little to change how the shell looks
 _MOST_POKING = 0.25  # of a cavity's wall
@@ -59,7 +59,7 @@ def _shells_to_turn(spaces: Spaces, shell: IndexArray, inverted: Mask, doubted: 
     nesting = depth(np.ones(len(inverted), bool))
     # The inner wall of a hollowed model may poke through, the more so the more of the model it lines.
     own = np.bincount(of_cover, size, count_of(shell))
-    part = np.zeros(len(own), np.int64)
+    part = np.zeros(len(own), Index)
     part[shell] = spaces.part_of_face
     host = np.bincount(part, own * ~inverted)[part]
     lining = np.divide(own, host, out=np.zeros(len(own)), where=inverted & (own < host))
@@ -86,6 +86,6 @@ def _crumbs(spaces: Spaces, folded: Mask) -> Mask:
     order = order[np.lexsort((size[order], spaces.part[order]))]
     part = spaces.part[order]
     share = np.minimum(size[order] / np.maximum(allowed[part], np.finfo(float).tiny), 2)
-    total = np.cumsum(share)
+    total = cumsum(share)
     total -= np.maximum.accumulate(np.where(run_heads(part), total - share, 0))
     return mask_of(len(spaces), order[total <= 1])

@@ -9,12 +9,23 @@ from .._errors import MeshError
 from .._mesh.graphs import components, count_of
 from .._mesh.grids import Grid
 from .._search.surface_tree import SurfaceTree
-from ..arrays import FloatArray, IndexArray, Mask, group_rows, lengths, look_up, no_indices, unit
+from ..arrays import (
+    FloatArray,
+    Index,
+    IndexArray,
+    Mask,
+    arange,
+    group_rows,
+    lengths,
+    look_up,
+    no_indices,
+    unit,
+)
 
 SPLITS = 3
 SIZES = [1 << SPLITS - depth for depth in range(SPLITS + 1)]  # of a cell, in the grid's steps
 CORNERS = Grid.steps(np.array(list(product((0, 1), repeat=3))))
-_STRIDES = Grid.steps(np.eye(3, dtype=np.int64))
+_STRIDES = Grid.steps(np.eye(3, dtype=Index))
 _MOST_NODES = 12_000_000  # which takes minutes, and gives some millions of triangles
 # A cell is split if its normals stray from their mean by more than this, times the distance over its
 # size. Its facets are then off by about 3% of the distance, and by a little more along creases. A small
@@ -71,8 +82,8 @@ class DistanceGrid:
         cell, far = self.grid.cell * SIZES[0], self.tree.vertices.max(axis=0) + self.distance
         count = int((far - self.grid.origin).max() / cell) + 3
         self._require_room(_MOST_NODES * count * SIZES[0] // Grid.MOST_CELLS)
-        blocks = np.zeros(1, np.int64)
-        for size in 1 << np.arange(count.bit_length())[::-1]:
+        blocks = np.zeros(1, Index)
+        for size in 1 << arange(count.bit_length())[::-1]:
             self._require_room(8 * len(blocks))
             blocks = np.sort((blocks[:, None] + size * SIZES[0] * CORNERS).reshape(-1))
             half = cell * (size - 1) / 2
@@ -99,7 +110,7 @@ class DistanceGrid:
         """Of the cells around crossings. Those outside the solid are two distances from those in it."""
         piece = components(count_of(quads), np.repeat(quads[:, 0], 3), quads[:, 1:].reshape(-1))
         row = row[group_rows(piece[quads[:, 0]])[0]]
-        nearest = self.values[row, 4].astype(np.int64)
+        nearest = self.values[row, 4].astype(Index)
         return self.tree.holds(self.grid.places(self.nodes[row]), nearest)[piece]
 
     def refine(self) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from .._errors import MeshError
 from .._mesh.measures import diagonal, in_plane_axes
 from .._search.surface_tree import SurfaceTree
-from ..arrays import FloatArray, IndexArray, Mask, unit
+from ..arrays import FloatArray, IndexArray, Mask, arange, full, unit
 
 _SIDES = 24
 _NEAR = (
@@ -60,7 +60,7 @@ def _through(
 
     Each corner is a little past the wall, and at most halfway to whatever comes next.
     """
-    angles = 2 * np.pi * np.arange(_SIDES) / _SIDES
+    angles = 2 * np.pi * arange(_SIDES) / _SIDES
     across = np.stack([np.cos(angles), np.sin(angles)], axis=1) @ np.vstack(
         in_plane_axes(outward[None])
     )
@@ -83,7 +83,7 @@ def _through(
 
 def _tube() -> IndexArray:
     """Over a ring and its centre, and then another above them."""
-    a, up = np.arange(_SIDES), _SIDES + 1
-    b, centre = (a + 1) % _SIDES, np.full(_SIDES, _SIDES)
+    a, up = arange(_SIDES), _SIDES + 1
+    b, centre = (a + 1) % _SIDES, full(_SIDES, _SIDES)
     faces = (a, b, b + up), (a, b + up, a + up), (b, a, centre), (a + up, b + up, centre + up)
     return np.concatenate([np.stack(face, axis=1) for face in faces])

@@ -21,10 +21,13 @@ from .._search.contacts import find_contacts
 from .._search.surface_tree import SurfaceTree
 from ..arrays import (
     FloatArray,
+    Index,
     IndexArray,
     Mask,
+    arange,
     dot,
     extents,
+    full,
     group_rows,
     lengths,
     mask_of,
@@ -82,7 +85,7 @@ def offset_surface(tree: SurfaceTree, distance: float, name: str, *, inside: boo
     at = (places(crossings.near) * far - places(crossings.far) * near) / (far - near)
     points, triangles, quads = net(crossings.cells, at)
     placed, way, nearest = _projected(tree, points, distance)
-    beyond, lost = np.zeros(len(points), np.int64), nearest < 0
+    beyond, lost = np.zeros(len(points), Index), nearest < 0
     beyond[quads] = crossings.far[:, None]
     placed[lost], way[lost], nearest[lost] = _projected(tree, places(beyond[lost]), distance)
     offset = Offset(placed, triangles[~has_repeats(triangles)], way, nearest)
@@ -128,7 +131,7 @@ def _evened(offset: Offset, distance: float) -> Offset:
     points, count = offset.points, len(offset.points)
     neighbours, left = (
         np.bincount(a, minlength=count).clip(1),
-        np.full(count, _MOST_FILL * distance),
+        full(count, _MOST_FILL * distance),
     )
     for _ in range(_EVENING_PASSES):
         normal = unit(sum_rows(a, count, np.repeat(normals(points, offset.triangles), 3, axis=0)))
@@ -147,8 +150,8 @@ def _projected(tree: SurfaceTree, points: FloatArray, distance: float) -> tuple[
 
     From beyond the surface, the way to the nearest triangle crosses it for sure.
     """
-    points, way, nearest = points.copy(), np.zeros_like(points), np.full(len(points), -1)
-    rows = np.arange(len(points))
+    points, way, nearest = points.copy(), np.zeros_like(points), full(len(points), -1)
+    rows = arange(len(points))
     for _ in range(_PUSHES):
         near, away = tree.nearest(points[rows])
         missing = distance - near.distance
@@ -191,7 +194,7 @@ def without_flat_vertices(offset: Offset, distance: float, family: IndexArray) -
     sides = np.flatnonzero((edges.twin < 0) & np.repeat(wanted[region], 3))
     sides = sides[np.argsort(region[sides // 3], kind="stable")]
     outline = region[sides // 3], edges.tail[sides], edges.head[sides]
-    of_point = np.full(len(points), -1)
+    of_point = full(len(points), -1)
     of_point[offset.triangles[rows]] = np.where(wanted[region], region, -1)[:, None]
     of_point[offset.triangles[~mask_of(len(a), rows[wanted[region]])]] = -1
     of_point[edges.tail[sides]] = -1
@@ -217,4 +220,4 @@ def _overlapping(
     target = weld(seen)
     surface = Surface.of(seen, target[node].reshape(-1, 3))
     touching = region[surface.triangle[find_contacts(surface).pairs]]
-    return np.append(of_corner[first][target != np.arange(len(first))], touching)
+    return np.append(of_corner[first][target != arange(len(first))], touching)

@@ -15,8 +15,10 @@ from .._mesh.topology import Edges, next_corner
 from .._search.surface_tree import SurfaceTree
 from ..arrays import (
     FloatArray,
+    Index,
     IndexArray,
     Mask,
+    arange,
     dot,
     group_rows,
     least_in_groups,
@@ -106,10 +108,8 @@ def _on_grooves(tree: SurfaceTree, edges: Edges, step: float) -> tuple[FloatArra
     a, b = a[sharp], b[sharp]
     start, one, other = tree.vertices[edges.tail[a]], tree.normals[a // 3], tree.normals[b // 3]
     along = tree.vertices[edges.head[a]] - start
-    counts = np.ceil(lengths(along) / step).astype(np.int64) * (
-        dot(np.cross(one, other), along) < 0
-    )
-    row = np.repeat(np.arange(len(a)), counts)
+    counts = np.ceil(lengths(along) / step).astype(Index) * (dot(np.cross(one, other), along) < 0)
+    row = np.repeat(arange(len(a)), counts)
     point = start[row] + along[row] * ((ranges(0 * counts, counts) + 0.5) / counts[row])[:, None]
     return point, unit(one + other)[row], a[row] // 3, np.zeros(len(row), bool)
 
@@ -140,7 +140,7 @@ def _are_edges(tree: SurfaceTree, thin: Places, centres: FloatArray, thickness: 
     grid = Grid.around(tree.vertices, max(_STEP * thickness, _finest_cell(tree)), 8)
     # The cells stay where they are when a mesh grows elsewhere, and so do the verdicts.
     grid = Grid((2 * np.floor(grid.origin / (2 * grid.cell)) - 0.37) * grid.cell, grid.cell)
-    tapers, way = _tapers(tree, thin), np.rint(1.5 * thin.normal).astype(np.int64) @ [25, 5, 1]
+    tapers, way = _tapers(tree, thin), np.rint(1.5 * thin.normal).astype(Index) @ [25, 5, 1]
     like = group_rows(*grid.index(thin.middle).T, way, tapers, thin.on_face)[1]
     first = _standing_for(like, thin.middle, grid)
     thin, tapers = thin.only(first), tapers[first]

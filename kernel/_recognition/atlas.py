@@ -9,7 +9,7 @@ import numpy as np
 from .._curved.model import Model
 from .._mesh.graphs import components
 from .._mesh.measures import areas, spacing
-from ..arrays import FloatArray, IndexArray, mask_of, ranges, unit
+from ..arrays import FloatArray, IndexArray, arange, cumsum, mask_of, ranges, unit
 from .primitives import Primitive
 
 _UNLIKE = 3.0  # steps that a facet seems farther for being e times as large or small
@@ -23,7 +23,7 @@ class _Lists:
             values[np.argsort(keys, kind="stable")],
             np.bincount(keys, minlength=count),
         )
-        self._starts = np.cumsum(self._counts) - self._counts
+        self._starts = cumsum(self._counts) - self._counts
 
     def __getitem__(self, keys: IndexArray) -> IndexArray:
         return self._values[ranges(self._starts[keys], self._counts[keys])]
@@ -47,7 +47,7 @@ class Atlas:
         self.across = self.facet[edges.twin]
         smooth = model.smooth | model.tips[edges.tail] | model.tips[edges.head]
         self.joints = np.flatnonzero(smooth & (self.facet != self.across))
-        self.triangles = _Lists(of_triangle, np.arange(len(of_triangle)), count)
+        self.triangles = _Lists(of_triangle, arange(len(of_triangle)), count)
         self._joints = _Lists(self.facet[self.joints], self.joints, count)
         self._neighbours = _Lists(self.facet[self.joints], self.across[self.joints], count)
         # Corners on a bend. One that a Boolean has made in the midst of a facet is off the surface.
@@ -84,9 +84,7 @@ class Atlas:
         piece = components(
             len(facets), *np.searchsorted(facets, [self.facet[joints], self.across[joints]])
         )
-        return np.split(facets[np.argsort(piece, kind="stable")], np.cumsum(np.bincount(piece)))[
-            :-1
-        ]
+        return np.split(facets[np.argsort(piece, kind="stable")], cumsum(np.bincount(piece)))[:-1]
 
     def around(self, seed: int, count: int) -> IndexArray:
         """Free facets from the seed outward. Those of its own size come first, as they do in one face."""

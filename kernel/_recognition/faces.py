@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray, lengths
+from ..arrays import FloatArray, IndexArray, arange, lengths
 from . import revolution
 from .atlas import Atlas, Face
 from .evidence import members, normal_error, plain_planes, stands_out, stops
@@ -23,7 +23,7 @@ _SLOPPY = 5e-3  # of its own size, which is the most that it may be
 
 def find_faces(atlas: Atlas, tolerance: float, loose: float) -> list[Face]:
     """A whole piece that nothing else explains may be as far as `loose` from its surface."""
-    everything = np.arange(len(atlas.facets))
+    everything = arange(len(atlas.facets))
     # Large facets are likelier seeds, but small ones get their turn.
     luck = np.sqrt(atlas.facets.area) / np.random.default_rng(0).exponential(size=len(everything))
     # A lone triangle is flat whatever it was. It waits to see whether a curved face will have it.

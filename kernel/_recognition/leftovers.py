@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import dot
+from ..arrays import Index, cumsum, dot
 from .atlas import Atlas, Face
 from .evidence import members
 
@@ -50,7 +50,7 @@ def with_offcuts(atlas: Atlas, faces: list[Face], tolerance: float) -> list[Face
 
 def without_chips(atlas: Atlas, faces: list[Face]) -> list[Face]:
     """A single triangle is flat. Between freeform faces, as in a rough scan, it is part of one of those."""
-    owner, twin = np.empty(len(atlas.facets), np.int64), atlas.model.edges.twin.reshape(-1, 3)
+    owner, twin = np.empty(len(atlas.facets), Index), atlas.model.edges.twin.reshape(-1, 3)
     for index, face in enumerate(faces):
         owner[face.facets] = index
     facet = atlas.facets.of_triangle
@@ -63,6 +63,6 @@ def without_chips(atlas: Atlas, faces: list[Face]) -> list[Face]:
         owner[facet[chips[taken]]] = beside[taken, rough[taken].argmax(axis=1)]
         chips = chips[~taken]
     groups = np.split(
-        np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner, minlength=len(faces)))
+        np.argsort(owner, kind="stable"), cumsum(np.bincount(owner, minlength=len(faces)))
     )
     return [Face(own, x.kind, x.surface) for own, x in zip(groups, faces, strict=False) if len(own)]

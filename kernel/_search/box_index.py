@@ -6,7 +6,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from .._compiled import compiled
-from ..arrays import FloatArray, IndexArray, Mask, no_indices
+from ..arrays import FloatArray, Index, IndexArray, Mask, no_indices
 from .box_tree import BoxTree, Pairs, meeting_leaves, pack
 
 _FEW_PAIRS = 400_000  # of boxes: comparing them all is quicker than making a tree
@@ -56,7 +56,7 @@ class BoxIndex:
         """How many boxes each meets, on average over so many."""
         if len(self._own[1]) ** 2 <= _FEW_PAIRS:
             return 0.0
-        some = self._tree.levels[0][np.linspace(0, len(self._own[1]) - 1, sample).astype(np.int64)]
+        some = self._tree.levels[0][np.linspace(0, len(self._own[1]) - 1, sample).astype(Index)]
         return sum(len(found) for found, _ in self._tree.query(some)) / sample
 
     def _exact(

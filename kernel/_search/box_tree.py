@@ -11,7 +11,7 @@ from typing import Protocol, Self, TypeVar
 
 import numpy as np
 
-from ..arrays import CHUNK, FloatArray, IndexArray, Mask, chunks, no_indices
+from ..arrays import CHUNK, FloatArray, Index, IndexArray, Mask, arange, chunks, full, no_indices
 
 Pairs = tuple[IndexArray, IndexArray]
 
@@ -53,7 +53,7 @@ class BoxTree:
         self.levels: list[Boxes] = []
         while len(low[0]) > 1 or not self.levels:
             if len(low[0]) % 2:  # an empty box, which meets nothing
-                low = np.concatenate([low, np.full((3, 1), _FIELD, np.int32)], axis=1)
+                low = np.concatenate([low, full((3, 1), _FIELD, np.int32)], axis=1)
                 high = np.concatenate([high, np.zeros((3, 1), np.int32)], axis=1)
             self.levels.append(pack(low, high))
             low, high = (
@@ -66,7 +66,7 @@ class BoxTree:
         """Pairs of an element and a box that meet. Boxes that the caller marks as `done` drop out."""
         waiting = Waiting(len(self.levels))
         inside = np.flatnonzero(boxes.meet(self.levels[-1]))
-        waiting.put(len(self.levels) - 1, np.zeros(len(inside), np.int64), inside)
+        waiting.put(len(self.levels) - 1, np.zeros(len(inside), Index), inside)
         for depth, node, query in waiting:
             if done is not None:
                 node, query = node[~done[query]], query[~done[query]]
@@ -83,7 +83,7 @@ class BoxTree:
         low, high = np.empty((2, 3, len(elements)), np.int32)
         corners = np.ascontiguousarray(elements.T)
         if corners.size < len(points):
-            points, corners = points[corners.reshape(-1)], np.arange(corners.size)
+            points, corners = points[corners.reshape(-1)], arange(corners.size)
             corners = corners.reshape(elements.shape[::-1])
         for axis, knots in enumerate(self._knots):
             place = np.searchsorted(knots, points[:, axis])
@@ -118,7 +118,7 @@ class Waiting:
 
 def pack(low: IndexArray, high: IndexArray) -> Boxes:
     def word(corner: IndexArray) -> IndexArray:
-        x, y, z = corner.astype(np.int64)
+        x, y, z = corner.astype(Index)
         return x | y << _SHIFTS[1] | z << _SHIFTS[2]
 
     return Boxes(word(low), word(high) | _GUARDS)
@@ -128,7 +128,7 @@ def median_order(places: FloatArray) -> IndexArray:
     """An order in which each aligned block of 2^k elements is halved across its longest side."""
     centres = places.T - places.T[:, :1]
     centres = np.ascontiguousarray(centres / max(abs(centres).max(), 1e-300), np.float32)
-    order = np.arange(len(places))
+    order = arange(len(places))
     size = 1 << (len(places) - 1).bit_length()
     while size > 2:
         whole = len(order) // size * size
@@ -140,7 +140,7 @@ def median_order(places: FloatArray) -> IndexArray:
             axis = (sample.max(axis=1) - sample.min(axis=1)).argmax(axis=0)
             key = centres.take(block + (axis * len(order))[:, None])
             halves = np.argpartition(key, size // 2 - 1, axis=1)
-            block[:] = block.take(halves + np.arange(0, block.size, block.shape[1])[:, None])
+            block[:] = block.take(halves + arange(0, block.size, block.shape[1])[:, None])
         size //= 2
     return order
 
@@ -178,7 +178,7 @@ def meeting_leaves(levels: Sequence[B]) -> Iterator[Pairs]:
     """Each pair of level 0 that meets, once. Every level but the last has an even length."""
     waiting = Waiting(len(levels))
     for depth, bounds in enumerate(levels[:-1]):
-        left = np.arange(0, len(bounds), 2)
+        left = arange(0, len(bounds), 2)
         left = left[bounds[left].meet(bounds[left + 1])]
         waiting.put(depth, left, left + 1)
     for depth, a, b in waiting:

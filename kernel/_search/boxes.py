@@ -9,7 +9,7 @@ import numpy as np
 
 from .._compiled import compiled
 from .._mesh.graphs import count_of
-from ..arrays import FloatArray, IndexArray, Mask, extents, lengths, sort_rows
+from ..arrays import FloatArray, IndexArray, Mask, arange, extents, full, lengths, sort_rows
 from .box_index import BoxIndex
 from .box_tree import Pairs, gather
 from .sliver_tree import meeting_slivers
@@ -88,7 +88,7 @@ def group_boxes(
     points: FloatArray, elements: IndexArray, group: IndexArray
 ) -> tuple[FloatArray, FloatArray]:
     """The least and greatest corner of the box around each group of elements."""
-    of_point = np.full(len(points), -1)
+    of_point = full(len(points), -1)
     of_point[elements] = group[:, None]
     used = np.flatnonzero(of_point >= 0)
     row, corner = np.nonzero(of_point[elements] != group[:, None])  # points of two groups
@@ -98,4 +98,4 @@ def group_boxes(
 
 def box_elements(low: FloatArray, high: FloatArray) -> tuple[FloatArray, IndexArray]:
     """Points and elements for boxes that are given by their corners."""
-    return np.concatenate([low, high]), np.arange(2 * len(low)).reshape(2, -1).T
+    return np.concatenate([low, high]), arange(2 * len(low)).reshape(2, -1).T

@@ -14,7 +14,18 @@ from .._errors import too_tangled
 from .._exact.predicates import side, turn
 from .._mesh.surface import Surface
 from .._mesh.topology import Edges, compact
-from ..arrays import CHUNK, FloatArray, IndexArray, Mask, SignArray, chunks, no_indices, sort_rows
+from ..arrays import (
+    CHUNK,
+    FloatArray,
+    IndexArray,
+    Mask,
+    SignArray,
+    arange,
+    chunks,
+    full,
+    no_indices,
+    sort_rows,
+)
 from .box_tree import Pairs, in_batches
 from .boxes import near_any, overlaps_within
 from .plain_gaps import clearly_apart
@@ -125,7 +136,7 @@ def _candidates(faces: _Faces) -> Iterator[Pairs]:
     simple, family = simple_stars(faces.vertices, faces.corners, faces.edges()), faces.family
     # Corners that are not simple get numbers that match nothing. A face's are in one cache line.
     corners = faces.corners.astype(np.int32)
-    tags = np.where(simple[corners], corners, ~np.arange(len(corners), dtype=np.int32)[:, None])
+    tags = np.where(simple[corners], corners, ~arange(len(corners)).astype(np.int32)[:, None])
     for f, g in overlaps_within(faces.vertices, faces.corners, simple):
         if family is not None:
             own = family.take(f)
@@ -139,7 +150,7 @@ def _candidates(faces: _Faces) -> Iterator[Pairs]:
 
 @compiled
 def _kinds_of(faces: _Faces, f: IndexArray, g: IndexArray) -> IndexArray:
-    kind, close = np.full(len(f), _APART), np.empty(len(f), bool)
+    kind, close = full(len(f), _APART), np.empty(len(f), bool)
     for part in chunks(len(f), CHUNK // 4):
         a, b = (columns_of(faces.corners, rows[part]) for rows in (f, g))
         close[part] = ~clearly_apart(faces.vertices, a, b)
@@ -173,7 +184,7 @@ def piercings(
 
 def _classify(faces: _Faces, f: IndexArray, g: IndexArray) -> IndexArray:
     vertices = faces.vertices
-    kind = np.full(len(f), _APART)
+    kind = full(len(f), _APART)
     a, b = faces.corners[f].T, faces.corners[g].T
     sides_a = corner_sides(vertices, a, b)
     coplanar = ~sides_a.any(axis=0)
@@ -201,7 +212,7 @@ def _reaches_plane(sides: SignArray, a: IndexArray, b: IndexArray) -> Mask:
 
 def _classify_coplanar(faces: _Faces, f: IndexArray, g: IndexArray) -> IndexArray:
     overlapping, touching = np.ones(len(f), bool), np.zeros(len(f), bool)
-    rows = np.arange(len(f))
+    rows = arange(len(f))
     for one, other in ((f, g), (g, f)):
         one, other = one[rows], other[rows]
         a, b = faces.corners[one].T, faces.corners[other].T

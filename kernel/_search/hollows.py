@@ -8,7 +8,7 @@ from .._mesh.graphs import components, count_of
 from .._mesh.grids import Grid, samples
 from .._mesh.measures import diagonal, normals
 from .._mesh.topology import Edges
-from ..arrays import FloatArray, IndexArray, Mask, dot, mask_of, unit
+from ..arrays import FloatArray, IndexArray, Mask, arange, dot, mask_of, unit
 from .nearest import nearest_triangles
 
 _CELL = 0.006  # of the diagonal. An opening under one cell is shut, and one over three is open
@@ -35,7 +35,7 @@ def behind_pinholes(
         *zip(low, high, strict=True)
     ):  # no cell that the surface passes is missed
         free[corner] = False
-    number = np.arange(free.size).reshape(free.shape)
+    number = arange(free.size).reshape(free.shape)
     joined = [free & np.roll(free, 1, axis) for axis in range(3)]
     ends = np.concatenate([np.roll(number, 1, axis)[joined[axis]] for axis in range(3)])
     room = components(free.size, np.concatenate([number[x] for x in joined]), ends).reshape(

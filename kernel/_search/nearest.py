@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._mesh.measures import nearest_points
-from ..arrays import FloatArray, IndexArray, Mask, least_in_groups, lengths
+from ..arrays import FloatArray, IndexArray, Mask, full, least_in_groups, lengths
 from .box_index import BoxIndex
 from .box_tree import in_batches
 from .boxes import box_elements
@@ -41,7 +41,7 @@ def nearest_triangles(
 ) -> Nearest:
     """`widen` is for radii that may hold many triangles. A negative radius finds nothing."""
     radius = np.broadcast_to(radius, len(points))
-    best, found = np.full(len(points), np.inf), np.full(len(points), -1)
+    best, found = full(len(points), np.inf), full(len(points), -1)
     index = BoxIndex(vertices, triangles)
     for share in _WIDENINGS if widen else (1,):
         asking = np.flatnonzero((found < 0) & (radius >= 0))

@@ -7,7 +7,7 @@ import numpy as np
 from .._columns import columns_of, cross, inner
 from .._compiled import compiled
 from .._exact.predicates import ROUNDOFF
-from ..arrays import FloatArray, IndexArray, Mask
+from ..arrays import FloatArray, IndexArray, Mask, arange
 
 # A projection of a difference has 4 roundings in each of its terms, and two are compared.
 _ERROR = 16 * ROUNDOFF
@@ -45,7 +45,7 @@ def _parted(
 ) -> Mask:
     points = columns_of(vertices, np.concatenate([a, b]))
     points = points - points[:, :1]
-    left = np.arange(a.shape[1])
+    left = arange(a.shape[1])
     for edges in directions:
         direction = reduce(cross, [points[:, head] - points[:, tail] for tail, head in edges])
         along = inner(points, direction[:, None])

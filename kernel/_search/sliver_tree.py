@@ -7,7 +7,7 @@ import numpy as np
 
 from .._compiled import compiled
 from .._mesh.topology import edge_keys
-from ..arrays import FloatArray, IndexArray, Mask, chunks, dot, lengths, no_indices
+from ..arrays import FloatArray, IndexArray, Mask, arange, chunks, dot, full, lengths, no_indices
 from .box_tree import Pairs, median_order, meeting_leaves
 
 LEAST_SPOKES = 32  # elements at a point, for them to be kept together as a fan
@@ -55,7 +55,7 @@ class _OrientedBoxes:
 
 def near_slivers(points: FloatArray, few: IndexArray, triangles: IndexArray) -> Mask:
     """The triangles that may meet one of a `few` others."""
-    return _near_oriented(points, few, _places(points, few, np.full(len(few), -1)), triangles)
+    return _near_oriented(points, few, _places(points, few, full(len(few), -1)), triangles)
 
 
 @compiled
@@ -65,7 +65,7 @@ def _near_oriented(
     """Leaves out some or all of those that lie wholly beyond one side of each one's oriented box."""
     if len(few) > _FEW:
         return np.ones(len(elements), bool)
-    boxes, near = _fit(points[few], np.full(len(few), -1)), np.zeros(len(elements), bool)
+    boxes, near = _fit(points[few], full(len(few), -1)), np.zeros(len(elements), bool)
     columns, corners = np.ascontiguousarray(points.T), np.ascontiguousarray(elements.T)
     slack = _SLACK * abs(points).max()
     for centre, *axes, half in boxes.numbers.T.reshape(-1, 5, 3):
@@ -83,13 +83,13 @@ def meeting_slivers(points: FloatArray, elements: IndexArray, hubs: Mask) -> Ite
     """Pairs of elements that may meet, but for some that share one of the points `hubs`."""
     spokes = np.bincount(elements.reshape(-1), minlength=len(points))
     slot = spokes[elements].argmax(axis=1)
-    hub = elements[np.arange(len(elements)), slot]
+    hub = elements[arange(len(elements)), slot]
     hub = np.where(spokes[hub] > LEAST_SPOKES, hub, -1)
     # Two spokes that meet beyond their hub do so at the far side of one, so far sides stand in.
     doubtful = np.flatnonzero((hub >= 0) & ~hubs[hub])
     far_sides = elements[doubtful]
-    far_sides[np.arange(len(doubtful)), slot[doubtful]] = elements[doubtful, slot[doubtful] - 1]
-    count, owner = len(elements), np.concatenate([np.arange(len(elements)), doubtful])
+    far_sides[arange(len(doubtful)), slot[doubtful]] = elements[doubtful, slot[doubtful] - 1]
+    count, owner = len(elements), np.concatenate([arange(len(elements)), doubtful])
     within_fans = [no_indices()]
     for a, b in _meeting(
         points, np.concatenate([elements, far_sides]), np.append(hub, 0 * doubtful - 1)
@@ -132,7 +132,7 @@ def _places(points: FloatArray, elements: IndexArray, hub: IndexArray) -> FloatA
     """Coordinates in which slivers are close if both their ends are, and each fan is far from all."""
     corners = points[elements]
     longest = lengths(np.roll(corners, -1, axis=1) - corners).argmax(axis=1)
-    each = np.arange(len(elements))
+    each = arange(len(elements))
     a, b = corners[each, longest], corners[each, (longest + 1) % elements.shape[1]]
     half = np.where(dot(b - a, _ASKEW)[:, None] < 0, a - b, b - a) / 2
     size = np.ptp(points, axis=0).max()

@@ -13,7 +13,18 @@ import numpy as np
 from .._columns import columns_of, cross, inner
 from .._compiled import compiled
 from .._mesh.measures import normals
-from ..arrays import FloatArray, IndexArray, Mask, chunks, lengths, run_heads, unit
+from ..arrays import (
+    FloatArray,
+    Index,
+    IndexArray,
+    Mask,
+    arange,
+    chunks,
+    full,
+    lengths,
+    run_heads,
+    unit,
+)
 from .box_tree import median_order
 
 _QUERIES = 2048  # at a time, since each holds dozens of nodes
@@ -47,7 +58,7 @@ class SurfaceTree:
 
     @classmethod
     def of_points(cls, points: FloatArray) -> "SurfaceTree":
-        return cls(points, np.repeat(np.arange(len(points))[:, None], 3, axis=1))
+        return cls(points, np.repeat(arange(len(points))[:, None], 3, axis=1))
 
     def nearest(self, points: FloatArray, radius: float = np.inf) -> tuple[Found, FloatArray]:
         """The triangle within the radius, and the way from its nearest point to each of these."""
@@ -81,7 +92,7 @@ class SurfaceTree:
         )
 
     def _asked(self, count: int, answer: Callable[[slice], Answers]) -> Found:
-        found = Found(np.empty(count, np.int64), np.empty(count))
+        found = Found(np.empty(count, Index), np.empty(count))
         for part in chunks(count, _BETWEEN_TICKS):
             if part.start:
                 self._tick()
@@ -113,7 +124,7 @@ class _Finder:
 
     def _least(self, count: int, candidates: Callable[[slice], tuple[IndexArray, ...]]) -> Answers:
         """Of those, as the sorted row that each is for, its triangle and its distance."""
-        found, least = np.full(count, -1), np.full(count, np.inf)
+        found, least = full(count, -1), full(count, np.inf)
         for part in chunks(count if len(self.triangles) else 0, _QUERIES):
             row, triangle, distance = candidates(part)
             if len(row):
@@ -124,8 +135,8 @@ class _Finder:
         return found, least
 
     def _nearest(self, points: FloatArray, radius: float) -> tuple[IndexArray, ...]:
-        row, node = np.arange(len(points)), np.zeros(len(points), np.int64)
-        bound, columns = np.full(len(points), radius), np.ascontiguousarray(points.T)
+        row, node = arange(len(points)), np.zeros(len(points), Index)
+        bound, columns = full(len(points), radius), np.ascontiguousarray(points.T)
         for boxes, spots in zip(self._boxes[::-1], self._spots[::-1], strict=True):
             if not len(row):
                 return row, row, row
@@ -144,7 +155,7 @@ class _Finder:
     def _first(
         self, origins: FloatArray, ways: FloatArray, reach: FloatArray, side: float
     ) -> tuple[IndexArray, ...]:
-        row, node = np.arange(len(origins)), np.zeros(len(origins), np.int64)
+        row, node = arange(len(origins)), np.zeros(len(origins), Index)
         rays = np.concatenate(
             [origins.T, 1 / np.where(abs(ways) < 1e-100, 1e-100, ways).T, side * ways.T]
         )
@@ -185,7 +196,7 @@ class _Finder:
         """A point on the surface in each node."""
         middles, spots = self._corners(self._order).mean(axis=1), []
         for depth, boxes in enumerate(self._boxes):
-            within = (np.arange(2 * boxes.shape[1]) << depth) + (1 << depth) // 2
+            within = (arange(2 * boxes.shape[1]) << depth) + (1 << depth) // 2
             spots.append(middles.take(within, axis=1, mode="clip").reshape(3, -1, 2))
         return spots
 

@@ -11,7 +11,18 @@ from .._mesh.orientation import turn_to_agree
 from .._mesh.topology import Edges, compact
 from .._search.boxes import close_pairs
 from .._search.nearest import nearest_triangles
-from ..arrays import FloatArray, IndexArray, Mask, chunks, dot, mask_of, sum_rows, unit
+from ..arrays import (
+    FloatArray,
+    Index,
+    IndexArray,
+    Mask,
+    arange,
+    chunks,
+    dot,
+    mask_of,
+    sum_rows,
+    unit,
+)
 
 _FEWEST = 100  # triangles in one region: fewer are as quickly bridged
 _UNSTITCHED = 0.4  # of a region's sides are still free; missing faces leave far fewer
@@ -19,7 +30,7 @@ _CROSSING = 0.1  # of its triangles cross another: that tells a shaken surface f
 _IN_LINE = 0.6  # the mean agreement of neighbours' normals: that tells it from a heap of leaves
 _NEIGHBOURHOOD = 1.3  # sizes of a triangle
 _CELL = 0.6  # sizes of a usual triangle
-_STENCIL = np.mgrid[-2:4, -2:4, -2:4].reshape(3, -1).T
+_STENCIL = np.array(list(np.ndindex(6, 6, 6)), Index) - 2
 _BLUR = 0.9  # cells
 _FAINTEST = 0.04  # of the weight that a whole surface has at a node on it
 _SPECK = 0.002  # of the new surface's area
@@ -45,7 +56,7 @@ def rebuild(
     free = (edges.uses[edges.of_half_edge] == 1).reshape(-1, 3).mean(axis=1)[these]
     if (free > 0.5).sum() < _FEWEST:
         return None
-    faces, each = triangles[these], np.arange(len(these))
+    faces, each = triangles[these], arange(len(these))
     area, normal = areas(vertices, faces), unit(normals(vertices, faces))
     centre, size = vertices[faces].mean(axis=1), side_for(area)
     usual = float(np.median(size))

@@ -13,6 +13,7 @@ from ..arrays import (
     IndexArray,
     Mask,
     dot,
+    full,
     group_rows,
     least_in_groups,
     lengths,
@@ -80,7 +81,7 @@ def find_slips(vertices: FloatArray, triangles: IndexArray, farthest: float) -> 
 
     # What was one vertex is one again, and so faces that two pieces shared are plain copies.
     these = np.flatnonzero(mask_of(len(piece), np.append(start, end))[piece])
-    a, b = close_pairs(places, these, np.full(len(these), 8 * slack), these)
+    a, b = close_pairs(places, these, full(len(these), 8 * slack), these)
     twins = components(len(piece), a[piece[a] != piece[b]], b[piece[a] != piece[b]])
     places = places[least_in_groups(twins, piece != largest[body][piece])[twins]]
     return Slips(places, bool((over & fits).sum() > _ASKEW * len(rim)))

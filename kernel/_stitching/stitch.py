@@ -17,8 +17,10 @@ from ..arrays import (
     FloatArray,
     IndexArray,
     Mask,
+    arange,
     dot,
     extents,
+    full,
     join,
     least_in_groups,
     lengths,
@@ -81,7 +83,7 @@ def crack_width(vertices: FloatArray, triangles: IndexArray) -> float:
     Sides that reach over each other or are sheared show noise. An even gap may be meant, and is bridged.
     """
     border = _find_border(vertices, triangles, np.ones(len(vertices), bool))
-    a, b, each = border.a, border.b, np.arange(len(border.a))
+    a, b, each = border.a, border.b, arange(len(border.a))
     piece = components(len(vertices), a, b)[a]
     sample = each[:: len(each) // _SAMPLES + 1]
     reach = np.minimum(_SHARE_OF_EDGE * border.length, _WIDEST_CRACK * diagonal(vertices))
@@ -112,7 +114,7 @@ def stray_copies(
     noise, corners = _NOISE * tolerance, vertices[triangles]
     these = np.flatnonzero(lone)
     one, other = close_pairs(
-        corners.mean(axis=1), these, np.full(len(these), noise), np.arange(len(lone))
+        corners.mean(axis=1), these, full(len(these), noise), arange(len(lone))
     )
     gaps = lengths(corners[one, :, None] - corners[other, None])
     alike = np.maximum(gaps.min(axis=1), gaps.min(axis=2)).max(axis=1) <= noise
@@ -136,7 +138,7 @@ def stitch(
     parent = np.flatnonzero(near)
     pieces = triangles[parent]
     stitches, movement = 0, 0.0
-    drift, home = np.zeros(len(vertices)), np.arange(len(vertices))
+    drift, home = np.zeros(len(vertices)), arange(len(vertices))
     for gap in _ladder(4 * float(spacing(vertices[on_border]).max(initial=0)), tolerance):
         for step in range(_PASSES):
             before = stitches
@@ -144,7 +146,7 @@ def stitch(
             if noise and gap == tolerance and step:
                 pairs = np.concatenate([pairs, _matching_corners(vertices, border, noise)])
             target = _merge(vertices, pieces, pairs, drift, tolerance, noise)
-            merged = np.flatnonzero(target != np.arange(len(target)))
+            merged = np.flatnonzero(target != arange(len(target)))
             if len(merged):
                 way = drift[merged] + lengths(vertices[merged] - vertices[target[merged]])
                 np.maximum.at(drift, target[merged], way)
@@ -193,7 +195,7 @@ def _unfolded(border: _Border, one: IndexArray, other: IndexArray) -> Mask:
 
 def _matching_ends(vertices: FloatArray, border: _Border, reach: FloatArray) -> IndexArray:
     """(k, 2) the ends of border edges that are each other's nearest, the closest first."""
-    a, b, each = border.a, border.b, np.arange(len(border.a))
+    a, b, each = border.a, border.b, arange(len(border.a))
     one, other = close_pairs((vertices[a] + vertices[b]) / 2, each, reach, each)
     against = dot(vertices[b[one]] - vertices[a[one]], vertices[b[other]] - vertices[a[other]]) < 0
     at_a, at_b = np.where(against, b[other], a[other]), np.where(against, a[other], b[other])
@@ -203,7 +205,7 @@ def _matching_ends(vertices: FloatArray, border: _Border, reach: FloatArray) -> 
     )
     able = np.flatnonzero(able & (at_a != border.apex[one]) & (at_b != border.apex[one]))
     best = able[least_in_groups(one[able], gaps.sum(axis=0)[able], other[able])]
-    partner = np.full(len(each), -1)
+    partner = full(len(each), -1)
     partner[one[best]] = other[best]
     best = best[(partner[other[best]] == one[best]) & (one[best] < other[best])]
     best = best[np.argsort(gaps.sum(axis=0)[best], kind="stable")]

@@ -342,3 +342,11 @@ def test_a_fin_no_wider_than_rounding_is_no_wall_and_grows_no_lump():
 def test_a_fine_mesh_far_from_the_origin_is_as_thin_as_near_it():
     points, triangles = shapes.torus(400, 24)
     assert len(thin_walls(points + 1e5, triangles, 0.9)) == len(triangles)
+
+
+def test_a_closed_tub_gets_no_base_when_its_cavity_is_filled():
+    tub = shapes.lathe([(0, 0), (2, 0), (2, 2), (1.8, 2), (1.8, 0.2), (0, 0.2)], 32, closed=False)
+    tub = shapes.welded(tub)
+    lid = shapes.cylinder(32, 2, 2.01, 2.2)
+    result = repair(*shapes.joined(tub, lid), base=1, remove_cavities=True)
+    assert (result.report.cavities, result.report.bases, result.vertices[:, 2].min()) == (1, 0, 0)

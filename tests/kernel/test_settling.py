@@ -7,7 +7,7 @@ import pytest
 from oracle import assert_solid
 from shapes import box, joined, tumbled, volume, welded
 
-from exact_repair.kernel import repair
+from exact_repair.kernel import RepairError, repair
 
 
 def made(family, seed):
@@ -81,3 +81,10 @@ def test_a_checkerboard_is_parted_by_a_few_steps(turned):
     assert_solid(result, volume(*mesh), rel=1e-5)
     assert 0 < result.report.movement < 4 * np.spacing(np.float32(4))
     assert result.report.parted == 8 * 4 + 24 * 2
+
+
+def test_settling_that_only_multiplies_slivers_in_float64_stops_and_says_why():
+    mesh = families.wedges_around_a_line(np.random.default_rng(1))
+    with pytest.raises(RepairError, match=r"nearly through one line, at \(.*float32"):
+        repair(*mesh, precision="float64")
+    assert_solid(repair(*mesh))

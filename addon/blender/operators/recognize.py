@@ -3,7 +3,7 @@
 import bpy
 import numpy as np
 
-from ....kernel.arrays import least_in_groups
+from ....kernel.arrays import arange, full, least_in_groups
 from ....kernel.mesh import areas
 from ... import wording
 from ...tasks import Parcel
@@ -52,7 +52,7 @@ class EXACT_REPAIR_OT_recognize(PerObjectOperator):
         used = sorted(
             np.unique(of_polygon[of_polygon >= 0]), key=lambda i: found[i]["kind"] == "plane"
         )
-        kept, row = [found[index] for index in used], np.full(len(found) + 1, -1)
-        row[used] = np.arange(len(used))
+        kept, row = [found[index] for index in used], full(len(found) + 1, -1)
+        row[used] = arange(len(used))
         regions.store(obj, geometry, row[of_polygon], kept)
         return wording.surfaces([region["kind"] for region in kept])

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....kernel import Result
-from ....kernel.arrays import IndexArray, join, mask_of, no_indices
+from ....kernel.arrays import Index, IndexArray, cumsum, join, mask_of, no_indices
 from ...data.carrying.carry import carry_weights, sample
 from ...data.polymesh import PolyMesh, Weights
 from .nearest import nearest_corners
@@ -23,8 +23,8 @@ def with_borrowed_data(
     ]
     if not len(result.triangles) or not (wanted or len(target.weights.vertex)):
         return new
-    ends = np.cumsum([len(mesh.triangles) for mesh in (target, *others)])
-    operand = np.zeros(len(new.sizes), np.int64)
+    ends = cumsum([len(mesh.triangles) for mesh in (target, *others)])
+    operand = np.zeros(len(new.sizes), Index)
     operand[polygon] = np.searchsorted(ends, result.donor, "right")
     rows = np.flatnonzero(operand[new.corner_polygon] > 0)
     if not len(rows):
@@ -45,7 +45,7 @@ def with_borrowed_data(
         new = new.with_layer(replace(own, values=values))
 
     borrowed, old = carry_weights(target.weights, at_points), new.weights
-    of_point = np.zeros(len(points), np.int64)
+    of_point = np.zeros(len(points), Index)
     of_point[point] = of_row
     count = 1 + max(mesh.weights.group.max(initial=0) for mesh in (target, *others))
     has = np.array([mask_of(count, other.weights.group) for other in others])

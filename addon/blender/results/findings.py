@@ -24,7 +24,7 @@ from bpy.props import (
 )
 
 from ....kernel import DEFECT_KINDS, ROLES
-from ....kernel.arrays import FloatArray, IndexArray, Mask, no_indices
+from ....kernel.arrays import FloatArray, Index, IndexArray, Mask, no_indices
 from ...data.face_memory import FaceMemory
 from ...data.measures import loose_elements
 from ...data.polymesh import PolyMesh
@@ -131,7 +131,7 @@ def store_afresh(obj: bpy.types.Object, geometry: PolyMesh, *, solid: bool) -> N
     """For a new mesh, of which no earlier result holds. Unless it is a proved `solid`, it is unchecked."""
     solid = solid and bool(len(geometry.sizes))
     if solid or has_findings(obj):
-        none = np.zeros(len(geometry.sizes), np.int64)
+        none = np.zeros(len(geometry.sizes), Index)
         store(obj, geometry, none, np.zeros((0, 2, 3)), (0, 0.0))
         obj.data.exact_repair.format = FORMAT * solid
 

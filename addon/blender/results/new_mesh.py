@@ -12,7 +12,7 @@ import bpy
 import numpy as np
 
 from ....kernel import RepairResult, Result
-from ....kernel.arrays import IndexArray, Mask
+from ....kernel.arrays import IndexArray, Mask, arange
 from ....kernel.mesh import Split, spoiled_polygons
 from ...data.carrying.carry import Carried, along, carry
 from ...data.carrying.splicing import splice
@@ -144,5 +144,5 @@ def _or_restored(obj: bpy.types.Object, old: PolyMesh) -> Iterator[References]:
         yield references
     except BaseException:
         write_object(obj, old)
-        references.restore(old.positions, np.arange(len(old.positions)))
+        references.restore(old.positions, arange(len(old.positions)))
         raise

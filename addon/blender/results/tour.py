@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 
 from ....kernel import DEFECT_KINDS
-from ....kernel.arrays import FloatArray, IndexArray, no_indices
+from ....kernel.arrays import FloatArray, IndexArray, arange, full, no_indices
 from ...wording import CHANGES, THIN
 from ..settings import hidden_kinds
 from .display import Display, display_of
@@ -82,11 +82,11 @@ def _route(
     for number, kind in enumerate(_KINDS):
         if kind in display.faces and kind not in hidden:
             shape = display.faces[kind]
-            site = np.arange(len(shape.sites))
+            site = arange(len(shape.sites))
             if kind == "open" and context.scene.exact_repair.goal == "SURFACE":
                 site = np.unique(shape.site[~display.spared[shape.polygon]])
-            rank = -shape.sites.area[site] if kind in CHANGES else np.full(len(site), -np.inf)
-            rows.append((np.full(len(site), number), site, shape.sites.spot[site], rank))
+            rank = -shape.sites.area[site] if kind in CHANGES else full(len(site), -np.inf)
+            rows.append((full(len(site), number), site, shape.sites.spot[site], rank))
     kinds, sites, spots, ranks = map(np.concatenate, zip(*rows, strict=True))
     order = np.argsort(ranks, kind="stable")
     return kinds[order], sites[order], spots[order]

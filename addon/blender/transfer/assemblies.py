@@ -10,7 +10,7 @@ import bmesh
 import bpy
 import numpy as np
 
-from ....kernel.arrays import Mask, mask_of
+from ....kernel.arrays import Index, Mask, mask_of
 from ...data.assembly_pieces import Piece, loose_pieces
 from ...data.polymesh import PolyMesh
 from .groups import set_group
@@ -69,7 +69,7 @@ class Objects:
 
     def apply(self, action: str, hidden: list[int]) -> list[int]:
         """Returns those of the hidden pieces that it could be done for."""
-        chosen = mask_of(len(self.pieces), np.array(hidden, np.int64))
+        chosen = mask_of(len(self.pieces), np.array(hidden, Index))
         seen = {owner for owner, gone in zip(self._owners, chosen, strict=True) if not gone}
         if action == "light_copy":
             self._copy(chosen, seen)

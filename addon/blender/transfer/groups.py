@@ -4,7 +4,7 @@ import bmesh
 import bpy
 import numpy as np
 
-from ....kernel.arrays import IndexArray
+from ....kernel.arrays import Index, IndexArray
 from ...data.polymesh import Weights
 from .weight_reader import weights_through_modifiers
 
@@ -33,7 +33,7 @@ def weights_one_by_one(obj: bpy.types.Object) -> Weights:
     vertex, group, weight = np.array(rows, np.float64).reshape(-1, 3).T
     known = group < len(obj.vertex_groups)
     return Weights(
-        vertex[known].astype(int), group[known].astype(int), weight[known].astype(np.float32)
+        vertex[known].astype(Index), group[known].astype(Index), weight[known].astype(np.float32)
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import bpy
 import numpy as np
 
-from ....kernel.arrays import FloatArray, IndexArray
+from ....kernel.arrays import FloatArray, Index, IndexArray
 from ...data.mesh_edits import moved
 from ...data.polymesh import Layer, PolyMesh
 from .layers import CUSTOM_NORMAL, read_all
@@ -25,7 +25,7 @@ def adopted(target: bpy.types.Object, other: bpy.types.Object, matrix: FloatArra
             (target.vertex_groups.get(g.name) or target.vertex_groups.new(name=g.name)).index
             for g in other.vertex_groups
         ],
-        np.int64,
+        Index,
     )
     data = replace(
         data, layers=tuple(layers), weights=replace(data.weights, group=groups[data.weights.group])

@@ -7,7 +7,7 @@ import bmesh
 import bpy
 import numpy as np
 
-from ....kernel.arrays import FloatArray, IndexArray
+from ....kernel.arrays import FloatArray, Index, IndexArray, arange, cumsum
 from ...data.polymesh import Layer, PolyMesh, Weights
 from .groups import read_weights, write_weights
 from .layers import read_all, read_attribute, read_layers, write_layers
@@ -19,7 +19,7 @@ _SELECTED = (".select_vert", ".select_edge", ".select_poly")
 def read_geometry(mesh: bpy.types.Mesh) -> PolyMesh:
     """Without layers. The triangles are Blender's own, which are what it draws and exports."""
     if not mesh.polygons:
-        none = np.zeros(0, np.int64)
+        none = np.zeros(0, Index)
         return PolyMesh(
             read_all(mesh.vertices, "co", np.float32, 3), none, none, none.reshape(0, 3)
         )
@@ -32,11 +32,11 @@ def read_geometry(mesh: bpy.types.Mesh) -> PolyMesh:
     triangles = _triangle_corners(mesh)
     return PolyMesh(
         positions,
-        sizes.astype(np.int64),
-        corner_vertex.astype(np.int64),
-        triangles.astype(np.int64, copy=False),
-        edges.astype(np.int64),
-        corner_edge.astype(np.int64),
+        sizes.astype(Index),
+        corner_vertex.astype(Index),
+        triangles.astype(Index, copy=False),
+        edges.astype(Index),
+        corner_edge.astype(Index),
     )
 
 
@@ -101,7 +101,7 @@ def read_triangles(mesh: bpy.types.Mesh) -> tuple[FloatArray, IndexArray, IndexA
         read_attribute(mesh.attributes[name]) for name in ("position", ".corner_vert")
     )
     sizes = np.diff(_starts(mesh), append=len(corner_vertex))
-    return positions, corner_vertex.take(_triangle_corners(mesh)).astype(np.int64), sizes
+    return positions, corner_vertex.take(_triangle_corners(mesh)).astype(Index), sizes
 
 
 def fingerprint(mesh: bpy.types.Mesh) -> str:
@@ -116,13 +116,13 @@ def fingerprint(mesh: bpy.types.Mesh) -> str:
 
 def _starts(mesh: bpy.types.Mesh) -> IndexArray:
     if len(mesh.loops) == 3 * len(mesh.polygons):
-        return np.arange(0, len(mesh.loops), 3, dtype=np.int32)
+        return arange(0, len(mesh.loops), 3).astype(np.int32)
     return read_all(mesh.polygons, "loop_start", np.int32)
 
 
 def _triangle_corners(mesh: bpy.types.Mesh) -> IndexArray:
     if len(mesh.loops) == 3 * len(mesh.polygons):
-        return np.arange(len(mesh.loops)).reshape(-1, 3)
+        return arange(len(mesh.loops)).reshape(-1, 3)
     return read_all(mesh.loop_triangles, "loops", np.int32, 3)
 
 
@@ -134,7 +134,7 @@ def _add_polygons(
     mesh.polygons.add(len(sizes))
     mesh.attributes["position"].data.foreach_set("vector", positions.reshape(-1))
     mesh.attributes[".corner_vert"].data.foreach_set("value", corner_vertex.astype(np.int32))
-    mesh.polygons.foreach_set("loop_start", (np.cumsum(sizes) - sizes).astype(np.int32))
+    mesh.polygons.foreach_set("loop_start", (cumsum(sizes) - sizes).astype(np.int32))
 
 
 def _make_points(mesh: bpy.types.Mesh, count: int, weights: Weights) -> None:

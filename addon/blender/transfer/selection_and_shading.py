@@ -3,7 +3,7 @@
 import bpy
 import numpy as np
 
-from ....kernel.arrays import Mask, mask_of
+from ....kernel.arrays import Mask, full, mask_of
 from ...data.carrying.carry import Carried
 from ...data.polymesh import Domain, Layer, PolyMesh
 from . import layers
@@ -27,12 +27,12 @@ def with_flags_mended(carried: Carried) -> PolyMesh:
 
     def edges_of(faces: Mask) -> Mask:
         if faces.all() or not faces.any():  # a result has no loose edge or vertex
-            return np.full(len(mesh.edges), faces.any())
+            return full(len(mesh.edges), faces.any())
         return mask_of(len(mesh.edges), mesh.corner_edge[np.repeat(faces, mesh.sizes)])
 
     def vertices_of(edges: Mask) -> Mask:
         if edges.all() or not edges.any():
-            return np.full(len(mesh.positions), edges.any())
+            return full(len(mesh.positions), edges.any())
         return mask_of(len(mesh.positions), mesh.edges.compress(edges, axis=0))
 
     shown = edges_of(~get(".hide_poly", "FACE"))

@@ -5,6 +5,7 @@ from contextlib import ExitStack
 import bpy
 import numpy as np
 
+from ....kernel.arrays import full
 from ...data.polymesh import Weights
 from .layers import read_attribute
 
@@ -38,7 +39,7 @@ def weights_through_modifiers(mesh: bpy.types.Mesh) -> Weights:
             attributes = obj.evaluated_get(scene.view_layers[0].depsgraph).data.attributes
             vertex = np.flatnonzero(read_attribute(attributes[_MEMBER]))
             found.append(
-                (vertex, np.full(len(vertex), index), read_attribute(attributes[_WEIGHT])[vertex])
+                (vertex, full(len(vertex), index), read_attribute(attributes[_WEIGHT])[vertex])
             )
             group.name = f"{_GROUP} {index}"
     return Weights(*map(np.concatenate, zip(*found, strict=True)))

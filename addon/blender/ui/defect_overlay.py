@@ -7,7 +7,7 @@ import bpy
 import gpu
 import numpy as np
 
-from ....kernel.arrays import FloatArray, lengths, no_indices
+from ....kernel.arrays import FloatArray, arange, lengths, no_indices
 from ...wording import MARKS, SHOWN, Kind
 from ..results.display import Display, display_of, keep_only
 from ..results.freshness import has_results
@@ -91,7 +91,7 @@ def draw(obj: bpy.types.Object) -> None:
     if stop := current_stop(context, obj):
         sites = display.faces[stop.kind].posed_sites(pose)
         corners = np.where(
-            np.arange(8)[:, None] & [1, 2, 4], sites.high[stop.site], sites.low[stop.site]
+            arange(8)[:, None] & [1, 2, 4], sites.high[stop.site], sites.low[stop.site]
         )
         gpu.state.depth_test_set("NONE")
         draw_batch("LINES", make_batch("LINES", corners[np.array(_BOX_EDGES)]), (1, 1, 1, 0.7), 1)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ....kernel.arrays import FloatArray, IndexArray
+from ....kernel.arrays import FloatArray, Index, IndexArray, arange, cumsum, full
 
 _BATCH = 1 << 20  # pixels at a time
 _OVERSAMPLING = 2
@@ -45,8 +45,8 @@ def draw(
     normal = np.cross(seen[:, 1] - seen[:, 0], seen[:, 2] - seen[:, 0])
     shade = 0.35 + 0.65 * abs(normal @ _LIGHT) / np.maximum(np.linalg.norm(normal, axis=1), 1e-300)
     x, y = np.moveaxis((0.5 + seen[..., :2] * (1, -1)) * side, 2, 0)
-    nearest, through = np.full((2, side * side), -1)
-    depth = np.full(side * side, -np.inf)
+    nearest, through = full((2, side * side), -1)
+    depth = full(side * side, -np.inf)
     for face, column, row in _pixels(x, y, side):
         slope = normal[face, :2] / -normal[face, 2:]
         z = seen[face, 0, 2] + slope[:, 0] * (column + 0.5 - x[face, 0]) / side
@@ -67,7 +67,7 @@ def draw(
             (at[tiny].mean(axis=1) + by - 1).clip(0, side - 1)
             for at, by in zip((x, y), step, strict=True)
         )
-        pixel = row.astype(int) * side + column.astype(int)
+        pixel = row.astype(Index) * side + column.astype(Index)
         image[pixel, :3], image[pixel, 3] = colours[tiny], 1
     image = image.reshape(size, _OVERSAMPLING, size, _OVERSAMPLING, 4).mean(axis=(1, 3))
     image[..., :3] /= np.maximum(image[..., 3:], 1e-9)
@@ -105,10 +105,10 @@ def _pixels(
 
 def _spans(low: FloatArray, high: FloatArray, side: int) -> Iterator[tuple[IndexArray, IndexArray]]:
     """Each interval's index with each pixel centre in it, in batches."""
-    first, stop = (np.ceil(end - 0.5).clip(0, side).astype(np.int64) for end in (low, high))
+    first, stop = (np.ceil(end - 0.5).clip(0, side).astype(Index) for end in (low, high))
     counts = np.maximum(stop - first, 0)
-    ends = np.cumsum(counts)
+    ends = cumsum(counts)
     for start in range(0, int(counts.sum()), _BATCH):
-        flat = np.arange(start, min(start + _BATCH, ends[-1]))
+        flat = arange(start, min(start + _BATCH, ends[-1]))
         index = np.searchsorted(ends, flat, "right")
         yield index, stop[index] - (ends[index] - flat)

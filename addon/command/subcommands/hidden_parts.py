@@ -3,8 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
+from ....kernel.arrays import arange
 from ... import wording
 from ...formats.model import Part, triangle_mesh
 from ...formats.registry import format_of
@@ -38,7 +37,7 @@ def hidden_parts(order: Order, source: Path, target: Path) -> Outcome:
     marked = [
         MarkedPart(
             Part(x.name, triangle_mesh(x.vertices, x.triangles)),
-            {"hidden": np.arange(sizes[i] * (i in gone))},
+            {"hidden": arange(sizes[i] * (i in gone))},
         )
         for i, x in enumerate(pieces if order.pictures else [])
     ]

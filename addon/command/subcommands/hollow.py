@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from .... import kernel
-from ....kernel.arrays import FloatArray, IndexArray
+from ....kernel.arrays import FloatArray, Index, IndexArray
 from ....kernel.mesh import SurfaceTree, nearby_origin
 from ... import wording
 from ...data.mesh_edits import transformed
@@ -64,7 +64,7 @@ def hollow(order: Order, source: Path, target: Path) -> Outcome:
 
 def _nearest_parts(parts: list[Part], points: FloatArray) -> IndexArray:
     if len(parts) < 2 or not len(points):
-        return np.zeros(len(points), np.int64)
+        return np.zeros(len(points), Index)
     trees = (
         SurfaceTree(transformed(x.mesh.positions, x.placements[0].matrix), x.mesh.triangles)
         for x in parts

@@ -5,7 +5,17 @@ A face with a hole in it needs two pieces. The edges between them are slid on to
 
 import numpy as np
 
-from ....kernel.arrays import FloatArray, IndexArray, Mask, dot, next_in_run, run_heads
+from ....kernel.arrays import (
+    FloatArray,
+    Index,
+    IndexArray,
+    Mask,
+    arange,
+    cumsum,
+    dot,
+    next_in_run,
+    run_heads,
+)
 from .triangle_merging import is_straight
 
 
@@ -18,14 +28,14 @@ def slide_bridges(
     family: IndexArray,
 ) -> tuple[IndexArray, IndexArray]:
     """New sizes and corners. `vertex` and `spare` go by the result's corners, `family` by its triangles."""
-    owner, own = np.repeat(np.arange(len(sizes)), sizes), vertex[corners]
+    owner, own = np.repeat(arange(len(sizes)), sizes), vertex[corners]
     rows = np.flatnonzero(((np.bincount(own) == 3) & (np.bincount(own, spare[corners]) == 3))[own])
     if not len(rows):
         return sizes, corners
     following = next_in_run(run_heads(owner))
     previous = np.argsort(following)
     straight = rows[is_straight(vertices, own[previous[rows]], own[rows], own[following[rows]])]
-    starts = np.cumsum(sizes) - sizes
+    starts = cumsum(sizes) - sizes
     loops = {
         x: corners[starts[x] : starts[x] + sizes[x]].tolist()
         for x in np.unique(owner[rows]).tolist()
@@ -46,8 +56,8 @@ def slide_bridges(
     new = sizes.copy()
     new[list(loops)] = [len(loop) for loop in loops.values()]
     changed = np.isin(owner, list(loops))
-    result = np.empty(new.sum(), np.int64)
-    within = np.isin(np.repeat(np.arange(len(new)), new), list(loops))
+    result = np.empty(new.sum(), Index)
+    within = np.isin(np.repeat(arange(len(new)), new), list(loops))
     result[~within], result[within] = (
         corners[~changed],
         [x for loop in loops.values() for x in loop],

@@ -9,6 +9,8 @@ from ....kernel.arrays import (
     FloatArray,
     IndexArray,
     Mask,
+    arange,
+    cumsum,
     dot,
     lengths,
     mask_of,
@@ -64,7 +66,7 @@ class CapLayers:
             edges,
             edges.patches,
             across,
-            donor[(np.cumsum(polygons) - 1)[mesh.triangle_polygon[chosen]]],
+            donor[(cumsum(polygons) - 1)[mesh.triangle_polygon[chosen]]],
         )
 
     def spread(self, values: FloatArray) -> FloatArray:
@@ -113,20 +115,18 @@ class CapLayers:
 
         # What is linear in space is taken out first, since the triangles are uneven.
         linear = _linear_fit(cap, points.reshape(-1, 3), rows, rim)
-        step = linear[next_corner(np.arange(len(node)))] - linear
+        step = linear[next_corner(arange(len(node)))] - linear
         free = ~mask_of(len(known), node[rows])
         known[node[free[node]]] = linear[free[node]]
-        return _balanced(known, free, node, node[next_corner(np.arange(len(node)))], step)[
-            node
-        ], whole
+        return _balanced(known, free, node, node[next_corner(arange(len(node)))], step)[node], whole
 
     def _onward(
         self, values: FloatArray, points: FloatArray, source: FloatArray, donor_uv: FloatArray
     ) -> FloatArray:
         """For each row, as if its triangle were folded into its donor's plane; joined where those agree."""
-        edges, each = self.edges, np.arange(points.size // 3)
+        edges, each = self.edges, arange(points.size // 3)
         anchor = source[
-            np.arange(len(source)),
+            arange(len(source)),
             lengths(source[:, :, None] - points[:, None]).min(axis=2).argmin(axis=1),
         ]
         polygon = np.searchsorted(self.mesh.starts, self.corners[:, 0], "right") - 1

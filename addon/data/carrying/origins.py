@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....kernel import Result, SubdivisionResult
-from ....kernel.arrays import FloatArray, IndexArray, Mask, chunks, dot, lengths
+from ....kernel.arrays import FloatArray, IndexArray, Mask, arange, chunks, dot, lengths
 from ....kernel.mesh import nearest_weights, spacing
 from ..polymesh import PolyMesh
 
@@ -39,7 +39,7 @@ def locate(old: PolyMesh, result: Result) -> Origins:
         )
     same = (was == now).all(axis=(1, 2)) & (result.source >= 0)
     nearest, at_corner = corners.copy(), np.ones(corners.shape, bool)
-    along = np.tile(np.arange(3), (len(corners), 1))
+    along = np.tile(arange(3), (len(corners), 1))
     turned = np.zeros(len(corners), bool)
 
     other = np.flatnonzero(~same)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....kernel import RepairResult, Result
-from ....kernel.arrays import IndexArray, Mask, mask_of, no_indices
+from ....kernel.arrays import IndexArray, Mask, arange, cumsum, full, mask_of, no_indices
 from ....kernel.mesh import compact, near_any
 from ..mesh_edits import concatenated, only_elements, only_polygons
 from ..polymesh import PolyMesh
@@ -29,9 +29,9 @@ def splice(
     as_before = mask_of(len(old.triangles), result.source[~fresh])
     dirty = mask_of(len(old.sizes), old.triangle_polygon[~as_before])
     new = fresh | dirty[family]
-    polygon = (np.cumsum(~dirty) - 1)[family]
-    both, was = old, np.arange(len(old.positions))
-    now = np.full(len(was), -1)
+    polygon = (cumsum(~dirty) - 1)[family]
+    both, was = old, arange(len(old.positions))
+    now = full(len(was), -1)
     now[old_vertex[old_vertex >= 0]] = np.flatnonzero(old_vertex >= 0)
     changed = added = np.zeros(0, bool)
     if new.any():
@@ -39,7 +39,7 @@ def splice(
         taken = mask_of(len(carried.added), carried.polygon[new[rows]])
         used = carried.mesh.vertices_of(taken)
         both = _attached(old, only_polygons(carried.mesh, taken), old_vertex[vertex[used]])
-        polygon[new] = (~dirty).sum() + (np.cumsum(taken) - 1)[carried.polygon[new[rows]]]
+        polygon[new] = (~dirty).sum() + (cumsum(taken) - 1)[carried.polygon[new[rows]]]
         made = used[old_vertex[vertex[used]] < 0]
         was, now = np.append(was, carried.old_vertex[made]), np.append(now, vertex[made])
         added = carried.added[taken]
@@ -74,7 +74,7 @@ def _carried_nearby(
     around = mask_of(len(old.sizes), family[near])
     rows = np.flatnonzero(around[family])
     used, triangles = compact(len(result.vertices), result.triangles[rows])
-    donor = (np.cumsum(around[old.triangle_polygon]) - 1)[result.donor[rows]]
+    donor = (cumsum(around[old.triangle_polygon]) - 1)[result.donor[rows]]
     nearby = replace(
         result,
         vertices=result.vertices[used],
@@ -91,10 +91,10 @@ def _carried_nearby(
 def _attached(old: PolyMesh, patch: PolyMesh, old_vertex: IndexArray) -> PolyMesh:
     """Both, with the patch on the old vertices and edges where there are any. Those edges get its data."""
     points, count = len(old.positions), len(old.edges)
-    vertex = np.where(old_vertex < 0, points + np.cumsum(old_vertex < 0) - 1, old_vertex)
+    vertex = np.where(old_vertex < 0, points + cumsum(old_vertex < 0) - 1, old_vertex)
     old_edge = find_edges(old.edges, vertex[patch.edges], points + len(vertex))
     edge, shared = (
-        np.where(old_edge < 0, count + np.cumsum(old_edge < 0) - 1, old_edge),
+        np.where(old_edge < 0, count + cumsum(old_edge < 0) - 1, old_edge),
         old_edge >= 0,
     )
     both = concatenated([old, only_elements(patch, patch.sizes > 0, ~shared, old_vertex < 0)])

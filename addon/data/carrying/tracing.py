@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....kernel import Result
-from ....kernel.arrays import FloatArray, IndexArray, Mask, dot, look_up, mask_of, unit
+from ....kernel.arrays import FloatArray, Index, IndexArray, Mask, dot, full, look_up, mask_of, unit
 from ....kernel.mesh import Edges, compact, normals
 from ..polymesh import PolyMesh
 from .origins import Origins, locate
@@ -69,7 +69,7 @@ def trace(
 
     # A vertex takes after a corner that it was, or else after one of a face that was not added.
     sourced = np.repeat(result.source >= 0, 3)
-    row_of_vertex = np.empty(len(result.vertices), np.int64)
+    row_of_vertex = np.empty(len(result.vertices), Index)
     for better in (~sourced, sourced, sourced & ~mask_of(len(vertex), origins.blended)):
         row_of_vertex[vertex[better]] = np.flatnonzero(better)
     row_of_vertex = row_of_vertex[used]
@@ -77,7 +77,7 @@ def trace(
 
     edges = Edges.of(corner_vertex, corner_vertex[mesh.next_corner])
     side = origins.side[rows]
-    old_edge = np.full((2, len(edges)), -1)
+    old_edge = full((2, len(edges)), -1)
     if len(old.edges):
         old_edge[0] = np.where(side < 0, -1, old.corner_edge[side])[edges.first]
         old_edge[1, edges.of_half_edge[side >= 0]] = old.corner_edge[side[side >= 0]]

@@ -8,9 +8,13 @@ import numpy as np
 from ....kernel import Result
 from ....kernel.arrays import (
     FloatArray,
+    Index,
     IndexArray,
     Mask,
+    arange,
+    cumsum,
     dot,
+    full,
     lengths,
     next_in_run,
     run_heads,
@@ -35,7 +39,7 @@ def grow(
     edges, normal = Edges.of_triangles(triangles), normals(vertices, triangles)
     twin = _joinable(old, result, vertices, rest, edges, normal, caution)
     joined = (twin >= 0).reshape(-1, 3).any(axis=1)
-    polygon = np.where(joined, -1, np.cumsum(~joined) - 1).tolist()
+    polygon = np.where(joined, -1, cumsum(~joined) - 1).tolist()
     sizes, corners = [3] * int((~joined).sum()), np.flatnonzero(np.repeat(~joined, 3)).tolist()
     tail, twins = edges.tail.tolist(), twin.tolist()
 
@@ -76,8 +80,8 @@ def grow(
         for _ in has:
             corners.append(start)
             start = after[start]
-    local = np.array(corners, np.int64)
-    return np.array(sizes, np.int64), 3 * rest[local // 3] + local % 3, np.array(polygon, np.int64)
+    local = np.array(corners, Index)
+    return np.array(sizes, Index), 3 * rest[local // 3] + local % 3, np.array(polygon, Index)
 
 
 def _joinable(
@@ -104,7 +108,7 @@ def _joinable(
     # Two triangles that have nothing else to join make a quad, like the back of a bent one.
     options = np.bincount(np.concatenate([s, t])[np.tile(cosine > _GENTLE, 2)], minlength=len(rest))
     quad = (cosine > _GENTLE) & (options[s] == 1) & (options[t] == 1) & (result.source[rest[s]] < 0)
-    twin = np.full(triangles.size, -1)
+    twin = full(triangles.size, -1)
     twin[a[flat | quad]], twin[b[flat | quad]] = b[flat | quad], a[flat | quad]
     return twin
 
@@ -128,10 +132,10 @@ def needless_corners(
 
     They are where a cut crossed a diagonal, which the artist never saw.
     """
-    polygon = np.repeat(np.arange(len(sizes)), sizes)
+    polygon = np.repeat(arange(len(sizes)), sizes)
     following = next_in_run(run_heads(polygon))
     previous = np.empty_like(following)
-    previous[following] = np.arange(len(following))
+    previous[following] = arange(len(following))
     paired = (np.bincount(vertex) == 2) & (np.bincount(vertex, spare) == 2)
     rows = np.flatnonzero(paired[vertex])
     one, other = rows[np.argsort(vertex[rows], kind="stable")].reshape(-1, 2).T

@@ -6,7 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....kernel import RepairResult, Result, SubdivisionResult
-from ....kernel.arrays import IndexArray, Mask, look_up, mask_of, no_indices
+from ....kernel.arrays import (
+    Index,
+    IndexArray,
+    Mask,
+    arange,
+    cumsum,
+    full,
+    look_up,
+    mask_of,
+    no_indices,
+)
 from ....kernel.mesh import edge_keys
 from ..polymesh import PolyMesh
 from .tracing import Sampling, Tracing, trace
@@ -61,11 +71,11 @@ def _find_calm(old: PolyMesh, result: Result, largest: float, alone: Mask) -> _C
     """Triangles and quads that came through whole, as did all that share a vertex with them."""
     was, now = old.triangles.take(result.donor, axis=0), result.triangles
     old_vertex, new_vertex = (
-        np.zeros(len(result.vertices), np.int64),
-        np.zeros(len(old.positions), np.int64),
+        np.zeros(len(result.vertices), Index),
+        np.zeros(len(old.positions), Index),
     )
     old_vertex[now] = was
-    new_vertex[old_vertex] = np.arange(len(old_vertex))
+    new_vertex[old_vertex] = arange(len(old_vertex))
     x, y, z = (old.positions.take(old_vertex, axis=0) != result.vertices).T
     old_vertex[x | y | z | (np.bincount(old_vertex)[old_vertex] > 1)] = -1
     a, b, c = (old_vertex.take(now) != was).T
@@ -92,9 +102,9 @@ def _joined(
     corners, polygons = np.flatnonzero(calm.corners), np.flatnonzero(calm.polygons)
     still = np.flatnonzero(mask_of(len(old.positions), kept.corner_vertex))
     used = mask_of(len(result.vertices), np.concatenate([calm.new_vertex[still], rest.vertex]))
-    number = np.cumsum(used) - 1
+    number = cumsum(used) - 1
     of_old, of_rest = number[calm.new_vertex], number[rest.vertex]
-    nearest, is_kept = np.empty(used.sum(), np.int64), np.ones(used.sum(), bool)
+    nearest, is_kept = np.empty(used.sum(), Index), np.ones(used.sum(), bool)
     nearest[of_old[still]] = still
     nearest[of_rest], is_kept[of_rest] = rest.points.nearest, rest.kept
 
@@ -102,9 +112,9 @@ def _joined(
     ends, rest_ends = of_old.take(old.edges.take(edges, axis=0)), of_rest[rest.mesh.edges]
     rest_edge = find_edges(ends, rest_ends, len(nearest))
     new = rest_edge < 0
-    rest_edge[new] = len(edges) + np.arange(new.sum())
-    edge_number = np.empty(len(old.edges), np.int64)
-    edge_number[edges] = np.arange(len(edges))
+    rest_edge[new] = len(edges) + arange(new.sum())
+    edge_number = np.empty(len(old.edges), Index)
+    edge_number[edges] = arange(len(edges))
     yield None
 
     mesh = PolyMesh(
@@ -116,7 +126,7 @@ def _joined(
         np.concatenate([edge_number.take(kept.corner_edge), rest_edge[rest.mesh.corner_edge]]),
     )
     yield None
-    polygon = (np.cumsum(calm.polygons) - 1)[old.triangle_polygon][result.donor]
+    polygon = (cumsum(calm.polygons) - 1)[old.triangle_polygon][result.donor]
     polygon[~calm.triangles] = len(polygons) + rest.polygon
     others = rest.corners.through(np.flatnonzero(~calm.corners))
     rows = 3 * np.flatnonzero(~calm.triangles)[rest.row // 3] + rest.row % 3
@@ -133,7 +143,7 @@ def _joined(
             others.among,
             others.weights,
         ),
-        row=np.concatenate([np.full(len(corners), -1), rows]),
+        row=np.concatenate([full(len(corners), -1), rows]),
         turned=rest.turned + len(corners),
         old_edge=np.concatenate(
             [np.broadcast_to(edges, (2, len(edges))), rest.old_edge[:, new]], axis=1

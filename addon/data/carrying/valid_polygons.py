@@ -6,7 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....kernel import Result
-from ....kernel.arrays import FloatArray, IndexArray, Mask, extents, mask_of, ranges
+from ....kernel.arrays import (
+    FloatArray,
+    Index,
+    IndexArray,
+    Mask,
+    arange,
+    cumsum,
+    extents,
+    full,
+    mask_of,
+    ranges,
+)
 from ....kernel.mesh import Split, box_elements, near_any, next_corner, parities, spoiled_polygons
 from ..polymesh import PolyMesh
 from .bridge_sliding import slide_bridges
@@ -53,11 +64,11 @@ def rejoin(
             np.flatnonzero(mask_of(len(old.sizes) + 1, old_polygon)[:-1]),
             np.flatnonzero(old_polygon < 0),
         )
-        cautious = caution[rest] if largest == np.inf else np.full(len(rest), ALONE)
+        cautious = caution[rest] if largest == np.inf else full(len(rest), ALONE)
         sizes, corners, grown = grow(old, result, vertices, rest, cautious)
         sizes = np.concatenate([old.sizes[intact], sizes])
         corners = np.concatenate([_intact_corners(old, origins, old_polygon), corners])
-        polygon = (np.cumsum(mask_of(len(old.sizes), intact)) - 1)[old_polygon]
+        polygon = (cumsum(mask_of(len(old.sizes), intact)) - 1)[old_polygon]
         polygon[rest] = len(intact) + grown
 
         untouched = np.bincount(polygon, ~origins.same, len(sizes)) == 0
@@ -72,8 +83,8 @@ def rejoin(
                 vertices, sizes, corners[~needless], vertex, spare, family
             )
 
-        starts, owner = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(sizes)), sizes - 2)
-        triangles = starts[owner, None] + np.arange(3)
+        starts, owner = cumsum(sizes) - sizes, np.repeat(arange(len(sizes)), sizes - 2)
+        triangles = starts[owner, None] + arange(3)
         as_before = intact[untouched[: len(intact)]]
         rows = ranges(old.starts[as_before] - 2 * as_before, old.sizes[as_before] - 2)
         shift = starts[owner[untouched[owner]]] - old.starts[old.triangle_polygon[rows]]
@@ -85,11 +96,11 @@ def rejoin(
         triangles[new[owner]] = rows[split(result.vertices[used], sizes[new], local)]
         if near is None:  # later tries make smaller polygons, within the boxes of these
             low, high = extents(
-                np.repeat(np.arange(new.sum()), sizes[new]), new.sum(), vertices[used[local]]
+                np.repeat(arange(new.sum()), sizes[new]), new.sum(), vertices[used[local]]
             )
             near = beside[near_any(*box_elements(low, high), vertices, beside)]
         before, after = (
-            Split(np.vstack([own, near]), np.append(of, len(sizes) + np.arange(len(near))))
+            Split(np.vstack([own, near]), np.append(of, len(sizes) + arange(len(near))))
             for own, of in ((result.triangles, polygon), (vertex[corners[triangles]], owner))
         )
         doubted = mask_of(len(sizes) + len(near), polygon[redone])
@@ -111,7 +122,7 @@ def _intact(
     sourced = result.source >= 0
     pieces = np.bincount(result.source[sourced], minlength=len(old.triangle_corners))
     whole = origins.at_corner.reshape(-1, 3).all(axis=1) & (at != at[:, [1, 2, 0]]).all(axis=1)
-    vertex_at = np.empty(len(old.corner_vertex), np.int64)
+    vertex_at = np.empty(len(old.corner_vertex), Index)
     vertex_at[at[sourced]] = vertex[sourced]
     whole &= allowed & (vertex_at[at] == vertex).all(axis=1)
     forward = np.bincount(polygon, sourced & _runs_forward(old, origins, result), count)
@@ -143,6 +154,6 @@ def _intact_corners(old: PolyMesh, origins: Origins, polygon: IndexArray) -> Ind
     turned = np.bincount(owner, backward, len(old.sizes)) == old.sizes
     step = here - old.starts[owner]
     place = np.where(turned[owner] & (step > 0), old.starts[owner] + old.sizes[owner] - step, here)
-    corners = np.full(len(old.corner_vertex), -1)
+    corners = full(len(old.corner_vertex), -1)
     corners[place] = rows
     return corners[corners >= 0]

@@ -6,7 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ....kernel.arrays import FloatArray, IndexArray, dot, group_rows, lengths, run_heads, unit
+from ....kernel.arrays import (
+    FloatArray,
+    Index,
+    IndexArray,
+    arange,
+    cumsum,
+    dot,
+    group_rows,
+    lengths,
+    run_heads,
+    unit,
+)
 from ...data.polymesh import PolyMesh
 from ..colours import corner_colours, to_linear
 from ..model import (
@@ -46,11 +57,11 @@ class Writer:
 
     def primitives(self) -> list[Json]:
         mesh, layer = self._mesh, self._mesh.layer(ORIGIN)
-        origin = layer.values if layer else np.zeros((len(mesh.sizes), 2), np.int64)
+        origin = layer.values if layer else np.zeros((len(mesh.sizes), 2), Index)
         names, material = np.unique(names_of(mesh), return_inverse=True)
         first, group = group_rows(origin[:, 0], origin[:, 1], material)
         order = np.argsort(group[mesh.triangle_polygon], kind="stable")
-        ends = np.cumsum(np.bincount(group[mesh.triangle_polygon]))[:-1]
+        ends = cumsum(np.bincount(group[mesh.triangle_polygon]))[:-1]
         return [
             self._primitive(
                 origin[face] - 1, names[material[face]], mesh.triangle_corners[rows].reshape(-1)
@@ -174,7 +185,7 @@ def _bone_tables(mesh: PolyMesh, skin: int, width: int) -> tuple[NDArray[Any], F
     vertex, group = own.vertex[rows[first]], own.group[rows[first]] % JOINTS_OF_A_SKIN
     weight = np.bincount(same, own.weight[rows], len(first))
     order = np.lexsort((-weight, vertex))
-    at = np.arange(len(order))
+    at = arange(len(order))
     slot = at - np.maximum.accumulate(np.where(run_heads(vertex[order]), at, 0))
     order, slot = order[slot < width], slot[slot < width]
     joints, weights = np.zeros((count, width), np.uint16), np.zeros((count, width))

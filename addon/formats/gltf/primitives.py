@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ....kernel.arrays import IndexArray
+from ....kernel.arrays import Index, IndexArray, arange
 from ....kernel.mesh import compact, weld
 from ...data.mesh_edits import concatenated
 from ...data.polymesh import Layer, PolyMesh, Weights
@@ -92,7 +92,7 @@ def _read(
         np.hstack([column(table[f"{x}_{n}"]) for n in sets]) for x in ("JOINTS", "WEIGHTS")
     )
     vertex, slot = np.nonzero(weight > 0)
-    group = joint[vertex, slot].astype(np.int64) + skin * JOINTS_OF_A_SKIN
+    group = joint[vertex, slot].astype(Index) + skin * JOINTS_OF_A_SKIN
     return replace(mesh, weights=Weights(vertex, group, weight[vertex, slot].astype(np.float32)))
 
 
@@ -101,14 +101,14 @@ def joint_sets(primitive: Json) -> int:
 
 
 def _triangles(container: Container, primitive: Json, count: int) -> IndexArray:
-    order = np.arange(count)
+    order = arange(count)
     if (number := primitive.get("indices")) is not None:
-        order = stored(container, number).reshape(-1).astype(np.int64)
+        order = stored(container, number).reshape(-1).astype(Index)
         text.require_in_range(order, count, f"accessor {number}, index {{}}".format)
     mode = primitive.get("mode", _TRIANGLES)
     if mode == _TRIANGLES:
         return order[: len(order) // 3 * 3].reshape(-1, 3)
-    at = np.arange(max(len(order) - 2, 0))
+    at = arange(max(len(order) - 2, 0))
     rows = (at + 1, at + 2, 0 * at) if mode == _FAN else (at, at + 1 + at % 2, at + 2 - at % 2)
     triangles = order[np.stack(rows, axis=1)]
     return triangles[(triangles != triangles[:, [1, 2, 0]]).all(axis=1)]  # those only join strips

@@ -6,7 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ....kernel.arrays import FloatArray, IndexArray, group_rows, mask_of, run_heads
+from ....kernel.arrays import (
+    FloatArray,
+    Index,
+    IndexArray,
+    arange,
+    cumsum,
+    full,
+    group_rows,
+    mask_of,
+    run_heads,
+)
 from ...data.mesh_edits import only_polygons
 from ...data.polymesh import Layer, PolyMesh
 from .. import text
@@ -52,15 +62,13 @@ class _Rows:
 
     @property
     def place(self) -> text.Place:
-        return text.at_lines(self.lines, np.array(self.sizes, np.int64))
+        return text.at_lines(self.lines, np.array(self.sizes, Index))
 
     def table(self, width: int, blank: float, *, finite: bool = True) -> FloatArray:
-        sizes = np.array(self.sizes, np.int64)[:, None]
+        sizes = np.array(self.sizes, Index)[:, None]
         values = np.append(text.numbers(self.words, self.place, finite=finite), blank)
         return values[
-            np.where(
-                np.arange(width) < sizes, np.cumsum(sizes)[:, None] - sizes + np.arange(width), -1
-            )
+            np.where(arange(width) < sizes, cumsum(sizes)[:, None] - sizes + arange(width), -1)
         ]
 
 
@@ -68,7 +76,7 @@ def read(data: bytes, path: Path) -> Model:
     content = text.decode(data)
     rows, labels, others = _statements(content)
     faces, points = rows["f"], rows["v"].table(6, 1.0)
-    sizes, corner_vertex = np.array(faces.sizes, np.int64), _indices(rows, "f", "v")
+    sizes, corner_vertex = np.array(faces.sizes, Index), _indices(rows, "f", "v")
     if faces.lines[-1:] == [content.count("\n") + 1]:
         _require_whole(faces.words[len(faces.words) - sizes[-1] :], faces.lines[-1])
     layers = _colours(rows["v"], points, content)
@@ -94,7 +102,7 @@ def read(data: bytes, path: Path) -> Model:
     runs = [
         (key, run)
         for key, own, counts in strokes
-        for run in np.split(np.searchsorted(drawn, own), np.cumsum(counts)[:-1])
+        for run in np.split(np.searchsorted(drawn, own), cumsum(counts)[:-1])
     ]
     comments = [line for line in text.comments(content) if not line.startswith("MRGB")]
     held = {
@@ -157,7 +165,7 @@ def _indices(rows: dict[str, _Rows], statement: str, key: str) -> IndexArray:
     """Each corner's, into the list `key`. As in Blender, a UV or normal that is absent is none: -1."""
     own, column, count = rows[statement], list(_LISTS).index(key), len(rows[key].lines)
     if column and not count:
-        return np.full(len(own.words), -1)
+        return full(len(own.words), -1)
     words = [(word + "//").split("/", 3)[column] or "0" for word in own.words]
     index = text.whole_numbers(words, own.place)
     before = np.searchsorted(rows[key].lines, np.repeat(own.lines, own.sizes))
@@ -204,7 +212,7 @@ def _without_points(mesh: PolyMesh, drawn: IndexArray) -> PolyMesh:
     return replace(
         mesh,
         positions=mesh.positions[kept],
-        corner_vertex=(np.cumsum(kept) - 1)[mesh.corner_vertex],
+        corner_vertex=(cumsum(kept) - 1)[mesh.corner_vertex],
         layers=tuple(layers),
     )
 

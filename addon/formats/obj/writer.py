@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ....kernel.arrays import FloatArray, IndexArray, group_rows, run_heads
+from ....kernel.arrays import FloatArray, Index, IndexArray, full, group_rows, run_heads
 from ...data.polymesh import PolyMesh
 from .. import text
 from ..colours import as_bytes
@@ -21,7 +21,7 @@ def write(model: Model, path: Path, final: Path) -> None:
     source: Source | None = model.extras.get("obj")
     pieces = [f"# {line}\n" for line in model.extras.get("comments", ())]
     pieces += [f"mtllib {name}\n" for name in _libraries(model, source, path, final)]
-    counts, state = np.ones(3, np.int64), dict.fromkeys(LABELS, "")
+    counts, state = np.ones(3, Index), dict.fromkeys(LABELS, "")
     taken: set[str] = set()
     for part in model.parts:
         mesh, name = part.mesh, part.name
@@ -73,7 +73,7 @@ def _points(mesh: PolyMesh) -> str:
 def _faces(
     mesh: PolyMesh, corners: IndexArray, pattern: str, keys: list[str], state: dict[str, str]
 ) -> list[str]:
-    blank = np.full(len(mesh.sizes), "", object)
+    blank = full(len(mesh.sizes), "", object)
     labels = {key: layer.values if (layer := mesh.layer(LABELS[key])) else blank for key in keys}
     ends, pieces = np.append(mesh.starts, len(corners)), []
     starts = np.flatnonzero(run_heads(mesh.sizes, *labels.values())).tolist()

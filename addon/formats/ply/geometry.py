@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ....kernel.arrays import FloatArray, IndexArray, sum_rows, unit
+from ....kernel.arrays import FloatArray, Index, IndexArray, arange, cumsum, full, sum_rows, unit
 from ...data.polymesh import Blend, Domain, Layer
 from .. import text
 from ..colours import as_bytes
@@ -40,7 +40,7 @@ def read(data: bytes, path: Path) -> Model:
     face = tables.pop("face", None)
     if (face is None or not face.count) and "tristrips" in tables:
         corners = _unstrip(tables.pop("tristrips"), vertex.count)
-        sizes, face = np.full(len(corners) // 3, 3), Table("face", 0, 0)
+        sizes, face = full(len(corners) // 3, 3), Table("face", 0, 0)
     elif face is not None:
         name, corners = _indices(face)
         text.require_in_range(corners, vertex.count, face.place_in(name))
@@ -129,7 +129,7 @@ def _pack(name: str, table: dict[str, NDArray[Any]], header: list[str]) -> bytes
             f"property {'list uchar ' * (values.ndim - 1)}{names[values.dtype.str[1:]]} {key}"
         )
         if values.ndim > 1:
-            fields[f"{key} length"] = np.full(len(values), values.shape[1], np.uint8)
+            fields[f"{key} length"] = full(len(values), values.shape[1], np.uint8)
         fields[key] = values
     rows = np.empty(
         len(values), [(key, "<" + x.dtype.str[1:], x.shape[1:]) for key, x in fields.items()]
@@ -153,7 +153,7 @@ def _finite(values: NDArray[Any]) -> FloatArray:
 def _indices(table: Table) -> tuple[str, IndexArray]:
     for name in ("vertex_indices", "vertex_index"):
         if name in table.lengths and table.columns[name].dtype.kind != "f":
-            return name, table.columns[name].astype(np.int64)
+            return name, table.columns[name].astype(Index)
     raise FileError(
         f"line {table.header_line}: '{table.name}' has no list of whole 'vertex_indices'"
     )
@@ -164,8 +164,8 @@ def _layers(table: Table, domain: Domain, colour: str) -> list[Layer]:
     for names in (names[:count] for names in _COLOUR_NAMES for count in (4, 3)):
         if not layers and (given := _take(table, names)) is not None:
             values = np.ones((table.count, 4))
-            full = 1 if given.dtype.kind == "f" and given.max(initial=0) <= 2 else 255
-            values[:, : len(names)] = _finite(given) / (65535 if given.dtype == np.uint16 else full)
+            most = 1 if given.dtype.kind == "f" and given.max(initial=0) <= 2 else 255
+            values[:, : len(names)] = _finite(given) / (65535 if given.dtype == np.uint16 else most)
             layers.append(Layer(colour, domain, values, "linear"))
     for name, values in table.columns.items():
         if name not in table.lengths:
@@ -180,8 +180,8 @@ def _unstrip(table: Table, count: int) -> IndexArray:
     """The corners of the triangles of strips. -1 starts a new strip."""
     name, indices = _indices(table)
     text.require_in_range(np.where(indices == -1, 0, indices), count, table.place_in(name))
-    run = np.insert(indices, np.cumsum(table.lengths[name]), -1)
-    at = np.arange(len(run))
+    run = np.insert(indices, cumsum(table.lengths[name]), -1)
+    at = arange(len(run))
     odd = (at - np.maximum.accumulate(np.where(run < 0, at + 1, 0)))[:-2] % 2 == 1
     a, b, c = run[:-2], run[1:-1], run[2:]
     triangles = np.stack([np.where(odd, b, a), np.where(odd, a, b), c], axis=1)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ....kernel.arrays import IndexArray, ranges
+from ....kernel.arrays import Index, IndexArray, cumsum, full, ranges
 from .. import text
 from ..errors import FileError
 
@@ -58,7 +58,7 @@ class Table:
 
     def place_in(self, column: str) -> text.Place:
         return lambda index: self.place(
-            int(np.searchsorted(np.cumsum(self.lengths[column]), index, "right"))
+            int(np.searchsorted(cumsum(self.lengths[column]), index, "right"))
         )
 
 
@@ -137,11 +137,11 @@ def _read_text(body: str, first_line: int, tables: list[Table]) -> None:
         own, rows = rows[: table.count], rows[table.count :]
         table.lines = [number for number, _ in own]
         words = np.array([word for _, row in own for word in row], object)
-        ends = np.cumsum([len(row) for _, row in own], dtype=np.int64)
+        ends = cumsum(np.array([len(row) for _, row in own], Index))
         at = ends - [len(row) for _, row in own] if own else ends
         for name, kind, length in table.properties:
             _require_fit(table, at >= ends)
-            count = np.ones(len(own), np.int64)
+            count = np.ones(len(own), Index)
             if length:
                 count, at = text.whole_numbers(words[at].tolist(), table.place), at + 1
                 _require_fit(table, (count < 0) | (at + count > ends))
@@ -190,11 +190,11 @@ def _read_binary(data: bytes, start: int, order: str, table: Table) -> int:
             table.columns = {
                 name: rows[name].reshape(-1).astype(kind) for name, kind, _ in table.properties
             }
-            table.lengths = {name: np.full(table.count, counts[name]) for name in lists}
+            table.lengths = {name: full(table.count, counts[name]) for name in lists}
             return start + rows.nbytes
     end, spans = _walk(data, start, order, table, table.count)
     for name, kind, length in table.properties:
-        at, count = np.array(spans[name], np.int64).T
+        at, count = np.array(spans[name], Index).T
         raw = np.frombuffer(data, np.uint8)[ranges(at, count * np.dtype(kind).itemsize)]
         table.columns[name] = raw.view(order + kind).astype(kind)
         if length:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ....kernel.arrays import Index
 from ...data.polymesh import Layer
 from ..companions import Link
 from ..model import MATERIAL, Material, Model, Texture, names_of, used_materials
@@ -30,10 +31,10 @@ def read(
         name: Material(texture=Texture(name, Link(path.parent, file)))
         for name, file in zip(names, files, strict=True)
     }
-    number = np.zeros(count, np.int64)
+    number = np.zeros(count, Index)
     if NUMBER in face.columns and NUMBER not in face.lengths:
         given = face.columns.pop(NUMBER)
-        number = np.where((given >= 0) & (given < len(files)), given, -1).astype(np.int64)
+        number = np.where((given >= 0) & (given < len(files)), given, -1).astype(Index)
     layer = Layer(MATERIAL, "FACE", np.array([*names, ""], object)[number])
     return materials, [x for x in comments if not _COMMENT.fullmatch(x)], [layer]
 

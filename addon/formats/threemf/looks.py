@@ -7,7 +7,7 @@ from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
-from ....kernel.arrays import FloatArray, IndexArray, group_rows
+from ....kernel.arrays import FloatArray, Index, IndexArray, full, group_rows
 from ...data.polymesh import Layer, PolyMesh
 from .. import text
 from ..colours import GREY, as_bytes, as_hex, corner_colours
@@ -44,7 +44,7 @@ class Looks:
         if (group < 0).all():
             return []
         count, kinds = len(group), set()
-        keys, names = np.full(count, "", object), np.full(count, "", object)
+        keys, names = full(count, "", object), full(count, "", object)
         uv, colours = np.zeros((count, 3, 2)), np.tile(GREY, (count, 3, 1))
         for key in np.unique(group[group >= 0]).tolist():
             rows = np.flatnonzero(group == key)
@@ -139,8 +139,8 @@ class Painter:
         face, corners = mesh.triangle_polygon, mesh.triangle_corners
         names, keys = names_of(mesh)[face], names_of(mesh, _GROUP)[face]
         layer, uv, colours = mesh.layer(_ENTRY), mesh.layer(UV), corner_colours(mesh)
-        entry = layer.values[corners] if layer else np.zeros(corners.shape, np.int64)
-        pid, based = np.full(len(face), -1), np.zeros(len(face), bool)
+        entry = layer.values[corners] if layer else np.zeros(corners.shape, Index)
+        pid, based = full(len(face), -1), np.zeros(len(face), bool)
         for key in set(keys) - {""}:
             rows, (path, _, number) = np.flatnonzero(keys == key), key.rpartition("#")
             group = self._sheet.groups.get(number) if path == self._sheet.path else None

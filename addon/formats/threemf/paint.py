@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from ....kernel.arrays import FloatArray, IndexArray
+from ....kernel.arrays import FloatArray, Index, IndexArray, arange, full
 
 _FINER = 5  # levels below the smallest old patch: under 2% of the paint then strays
 _DEEPEST = 8  # levels: a border is then within a 256th of a side
@@ -55,8 +55,8 @@ def moved(key: str, code: str, corners: FloatArray) -> str:
     size = abs(corners - corners[[1, 2, 0]]).max()
     depth = int(np.clip(tree.depth + np.ceil(np.log2(max(size, 1e-9))) + _FINER, _FINER, _DEEPEST))
     states: dict[str, int] = {}
-    found = np.zeros(4**depth, np.int64)
-    _sample(tree, _centres(depth) @ corners, np.arange(4**depth), states, found)
+    found = np.zeros(4**depth, Index)
+    _sample(tree, _centres(depth) @ corners, arange(4**depth), states, found)
     return _digits(found, list(states))[::-1]
 
 
@@ -78,7 +78,7 @@ def _parse(digits: list[str], *, prusa: bool) -> _Node:
 def _centres(depth: int) -> FloatArray:
     """Of the leaves of a triangle that is split in four so many times, in the order of the digits."""
     if not depth:
-        return np.full((1, 3), 1 / 3)
+        return full((1, 3), 1 / 3)
     return (_centres(depth - 1) @ _CHILDREN[2]).reshape(-1, 3)
 
 

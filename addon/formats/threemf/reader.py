@@ -8,6 +8,7 @@ from urllib.parse import unquote
 
 import numpy as np
 
+from ....kernel.arrays import arange
 from ...data.mesh_edits import only_polygons
 from ...data.polymesh import Layer, PolyMesh
 from .. import text
@@ -104,7 +105,7 @@ def read_entries(entries: dict[str, bytes]) -> Model:
             volumes = settings.volumes(key, len(mesh.sizes)) if sheet is root else []
             own = [(name, mesh, volumes[0].role if volumes else use.role or own_role(found))]
             if volumes[1:]:
-                number = np.repeat(np.arange(len(volumes)), [len(x.triangles) for x in volumes])
+                number = np.repeat(arange(len(volumes)), [len(x.triangles) for x in volumes])
                 own = [
                     (x.name or f"{name}, volume {n + 1}", only_polygons(mesh, number == n), x.role)
                     for n, x in enumerate(volumes)

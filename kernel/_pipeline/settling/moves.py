@@ -11,7 +11,7 @@ import numpy as np
 from ..._mesh.measures import corner_normals, heights, longest_sides
 from ..._mesh.topology import Edges, next_corner
 from ..._search.boxes import close_pairs
-from ...arrays import IndexArray, Mask, least_in_groups, lengths, mask_of, unit
+from ...arrays import IndexArray, Mask, arange, least_in_groups, lengths, mask_of, unit
 from ..draft import Draft
 from .slides import slide
 
@@ -118,7 +118,7 @@ def shake(draft: Draft) -> Draft:
             break
         corners = draft.surface.faces[draft.contacts.pairs].reshape(-1, 6)
         luck = random.random(len(draft.vertices)) * (draft.reach > 0)
-        at = np.unique(corners[np.arange(len(corners)), luck[corners].argmax(axis=1)])
+        at = np.unique(corners[arange(len(corners)), luck[corners].argmax(axis=1)])
         positions = draft.vertices.copy()
         positions[at] += random.uniform(-1, 1, (len(at), 3)) * draft.reach[at, None]
         trial = draft.searched().moved_to(positions)

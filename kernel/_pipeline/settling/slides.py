@@ -12,6 +12,8 @@ from ...arrays import (
     FloatArray,
     IndexArray,
     Mask,
+    arange,
+    full,
     group_rows,
     inverse_of,
     join,
@@ -91,7 +93,7 @@ def _merged(
     passes: int,
 ) -> tuple[IndexArray, Mask, float]:
     """The triangles that are left, which of the given ones those are, and how far the surface has moved."""
-    rules, rows = _Rules(vertices, allowed, drift, fold_slivers=False), np.arange(len(triangles))
+    rules, rows = _Rules(vertices, allowed, drift, fold_slivers=False), arange(len(triangles))
     waiting, error = spare, 0.0
     for _ in range(passes):
         start, end = triangles.reshape(-1), next_corners(triangles)
@@ -117,7 +119,7 @@ def _chosen(
     vertices, distinct, target = (
         rules.vertices,
         group_rows(start, end)[0],
-        np.arange(len(rules.vertices)),
+        arange(len(rules.vertices)),
     )
     start, end, corners = start[distinct], end[distinct], triangles.reshape(-1)
     at = np.flatnonzero(mask_of(len(vertices), start)[corners])
@@ -159,7 +161,7 @@ def _chosen(
     rank = inverse_of(
         sort_rows((np.frexp(inner(steps, steps))[1] + 2048) >> 2, scattered(start, end))
     )
-    best = np.full(len(vertices), len(rank))
+    best = full(len(vertices), len(rank))
     np.minimum.at(best, start[able], rank[able])
     chosen = (rank == best[start]) & ~mask_of(
         len(start), move[np.minimum(best[a], best[b]) < rank[move]]

@@ -1,3 +1,4 @@
+import bpy  # noqa: F401  bmesh can be imported only after it
 import pytest
 
 

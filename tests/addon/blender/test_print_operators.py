@@ -163,3 +163,31 @@ def test_export_says_what_is_wrong(tmp_path, capfd):
         ops.export(filepath=str(tmp_path / "part.obj"))
     with pytest.raises(RuntimeError, match="cannot be written"):
         ops.export(filepath=str(tmp_path / "open.stl" / "part.stl"))
+
+
+@pytest.mark.parametrize(
+    ("press", "said"),
+    [
+        (lambda: ops.hollow(wall=0.03), "A wall of 3 cm leaves no room"),
+        (
+            lambda: ops.thicken(min_wall=0.5),
+            "Min Wall is 50 cm, but the whole part measures only 4 cm",
+        ),
+        (
+            lambda: ops.hollow(wall=0.004, drains=[{"name": "", "point": (1.02, 0.02, 0.24)}]),
+            r"Drain 1, at \(1.02, 0.02, 0.24\), is 20 cm away",
+        ),
+    ],
+)
+def test_a_refusal_gives_its_measures_as_the_scene_has_them(press, said):
+    placed(new_object(cubes((0, 40))), scale=(0.001,) * 3, location=(1, 0, 0))
+    with pytest.raises(RuntimeError, match=said):
+        press()
+
+
+def test_thicken_has_its_own_title_and_says_what_it_did():
+    obj = placed(new_object(cubes(((0, 0, 0), (20, 20, 0.3)))), scale=(0.001,) * 3)
+    ops.thicken()
+    assert ops.thicken.get_rna_type().name == "Thicken"
+    first, last = obj.data.exact_repair.summary.split("\n")
+    assert (first, "else" in last) == ("Thickened thin walls to 1 mm", True)

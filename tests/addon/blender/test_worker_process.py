@@ -1,5 +1,6 @@
 """Work in a second process. The window's side of it is driven by tests/window/drive.py."""
 
+import shutil
 import time
 from pathlib import Path
 
@@ -66,3 +67,12 @@ def test_another_pythons_path_does_not_reach_the_worker(scratch, monkeypatch):
     job = finished(Job("Check", lambda: [task("check", shapes.box())]))
     assert job.outcomes()[0].name == "done"
     job.close()
+
+
+def test_files_that_windows_holds_for_a_moment_are_removed_all_the_same(scratch, monkeypatch):
+    job, remove, free = Job("Check", lambda: []), shutil.rmtree, time.monotonic() + 0.1
+    monkeypatch.setattr(
+        shutil, "rmtree", lambda *x, **y: time.monotonic() > free and remove(*x, **y)
+    )
+    job.close()
+    assert list(scratch.iterdir()) == []

@@ -175,3 +175,19 @@ def test_smoothing_groups_are_kept_or_named(tmp_path, group, named):
     )
     assert done(source, tmp_path / "b.glb").dropped == named
     assert done(source, tmp_path / "b.obj").dropped == []
+
+
+def test_a_file_that_the_input_needs_is_known_by_any_of_its_names():
+    """A second link stands in for a name that differs in case, which Linux takes for another file."""
+    Path("skin.ply").write_text("a texture, for all that the input knows")
+    Path("box.mtl").write_text("newmtl skin\nmap_Kd skin.ply\n")
+    points, triangles = shapes.box()
+    lines = [f"v {x} {y} {z}" for x, y, z in points] + [
+        f"f {a} {b} {c}" for a, b, c in triangles[1:] + 1
+    ]
+    Path("box.obj").write_text("\n".join(["mtllib box.mtl", "usemtl skin", *lines, ""]))
+    if not Path("SKIN.ply").exists():
+        Path("SKIN.ply").hardlink_to("skin.ply")
+    code, (row,) = call("repair", "box.obj", "-o", "SKIN.ply")
+    assert (code != 0, "the input needs this file" in row["message"]) == (True, True)
+    assert Path("SKIN.ply").read_text().startswith("a texture")
