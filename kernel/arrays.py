@@ -37,6 +37,11 @@ def full(shape: Any, value: Any, dtype: Any = None) -> NDArray[Any]:
     return np.full(shape, value, dtype)  # noqa: TID251
 
 
+def plus_or_minus(mask: Mask) -> IndexArray:
+    """1 where it is true, and else -1."""
+    return 2 * mask.astype(Index) - 1
+
+
 def chunks(count: int, size: int = CHUNK) -> Iterator[slice]:
     for start in range(0, count, size):
         yield slice(start, min(start + size, count))

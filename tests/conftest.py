@@ -30,7 +30,10 @@ def no_narrow_products():
     yield
     found = sorted(narrow_integers.FOUND)
     narrow_integers.FOUND.clear()
-    assert not found, "These multiply in 32 bits, and so wrap on a large mesh"
+    if found:
+        pytest.fail(
+            f"These multiply in 32 bits, and so wrap on a large mesh: {' '.join(found)}", False
+        )
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ import numpy as np
 from .._compiled import compiled
 from .._exact.points import Points
 from .._exact.rationals import Rationals, turn_slack
-from ..arrays import FloatArray, IndexArray, arange, full, inverse_of, scattered, sort_rows
+from ..arrays import FloatArray, Index, IndexArray, arange, full, inverse_of, scattered, sort_rows
 
 Edge = tuple[int, int]
 _FRAME = np.array([[-1, 1, 0], [-1, -1, 1]])
@@ -60,7 +60,7 @@ def _triangulated(
         mesh.insert(point)
     for a, b in half_edges:
         mesh.constrain(a, b)
-    return np.array(mesh.left_of(half_edges))
+    return np.array(mesh.left_of(half_edges), Index)
 
 
 class _Triangulation:

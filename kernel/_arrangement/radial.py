@@ -6,7 +6,7 @@ import numpy as np
 
 from .._exact.points import Points
 from .._mesh.topology import Edges
-from ..arrays import IndexArray, Mask, arange, no_indices
+from ..arrays import IndexArray, Mask, arange, no_indices, plus_or_minus
 
 
 def order_around(
@@ -39,7 +39,7 @@ def order_around(
     rows = arange(len(axis))
     # A normal is a quarter turn from its face, and square to the edge, so normals keep the faces'
     # order when seen along any axis that the edge is not square to.
-    way = np.where(tail < head, 1, -1)
+    way = plus_or_minus(tail < head)
     mirrored = np.where(along[rows, axis] < 0, -way, way)
     planes, ways = triangles[face_of(half_edge)], np.stack([way, mirrored], axis=1)
     ordered[crowded] = half_edge[points.normals_by_angle(edge[crowded], axis, planes, ways)]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray, arange
+from ..arrays import FloatArray, Index, IndexArray, arange
 from .rims import Rims
 
 
@@ -95,11 +95,12 @@ class Loops:
                 del rows[start:]
             else:
                 sizes.append(len(rows) - start)
-        old, like, smooth = self._rims, np.take(self._like, rows), np.take(self._smooth, rows)
+        old, smooth = self._rims, np.take(self._smooth, rows)
+        like, point = np.array([self._like, self._point], Index).take(rows, axis=1)
         rims = Rims(
             np.concatenate([old.vertices, np.reshape(self._new, (-1, 3))]),
             np.repeat(arange(len(sizes)), sizes),
-            np.take(self._point, rows),
+            point,
             old.face[like],
             old.beyond[like] * ~smooth[:, None],
         )

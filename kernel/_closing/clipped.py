@@ -74,7 +74,7 @@ def _stretches(vertices: FloatArray, stops: IndexArray, on_wall: Mask) -> IndexA
         on_edge = stops[on_wall[stops, walls[0]] & on_wall[stops, walls[1]]]
         on_edge = on_edge[np.argsort(vertices[on_edge, axis])]
         stretches += [(*ends, *walls[:: 1 if s == t else -1]) for ends in pairwise(on_edge)]
-    return np.array(stretches)
+    return np.array(stretches, Index)
 
 
 def _cover(

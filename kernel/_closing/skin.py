@@ -8,7 +8,17 @@ from .._mesh.graphs import components, count_of
 from .._mesh.measures import areas
 from .._mesh.orientation import orient, turned
 from .._mesh.topology import Edges, group_copies, shells
-from ..arrays import FloatArray, Index, IndexArray, Mask, arange, group_rows, lengths, mask_of
+from ..arrays import (
+    FloatArray,
+    Index,
+    IndexArray,
+    Mask,
+    arange,
+    group_rows,
+    lengths,
+    mask_of,
+    plus_or_minus,
+)
 
 _SINGLE_SIDED_SHARE = 0.05  # of a shell's area; with less, its twinned faces are its skin
 _SWEEPS = 8
@@ -55,7 +65,7 @@ def find_skin(vertices: FloatArray, triangles: IndexArray) -> Skin:
     doubled = np.bincount(patch, np.where(np.bincount(group) > 1, area, -area)) > 0
     weight = np.ones(count, Index)
     weight[patch[wall]] = 0
-    way = edges.direction * np.repeat(np.where(orientation.turn, -1, 1), 3)
+    way = edges.direction * np.repeat(plus_or_minus(~orientation.turn), 3)
     _balance_junctions(vertices, edges, patch, way, doubled, weight)
     turn = orientation.turn ^ (weight < 0)[patch]
     return Skin(turned(faces, turn), first, abs(weight)[patch], area, turn | (net == 0), net == 0)
@@ -92,7 +102,9 @@ def _balance_junctions(
         waiting = np.unique(owner[balance[edge] != 0])
         for index in waiting[np.argsort(area[waiting], kind="stable")]:
             own = slice(starts[index], starts[index + 1])
-            choices = np.array([weight[index], 1, -1, 0, 2, -2][: 6 if doubled[index] else 4])
+            choices = np.array(
+                [weight[index], 1, -1, 0, 2, -2][: 6 if doubled[index] else 4], Index
+            )
             after = balance[edge[own]] + (choices - weight[index])[:, None] * net[own]
             left = abs(after) @ length[own]
             if holed[index] and weight[index]:

@@ -45,7 +45,7 @@ def read_bends(
     along = vertices[edges.head] - vertices[edges.tail]
     inward = lengths(np.cross(unit(along), facets.centre[facet] - vertices[edges.tail]))
     # A triangle's centre is a third of the way in. That of a ring, with its many sides, says nothing.
-    inward *= np.where(np.bincount(facet)[facet] == 3, 3, 2) * (
+    inward *= np.where(np.bincount(facet)[facet] == 3, 3.0, 2.0) * (
         facets.neighbours[facet] <= _MOST_BORDERS
     )
     width = np.maximum(np.maximum(inward, facets.width[facet]), 1e-100)

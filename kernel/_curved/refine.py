@@ -87,7 +87,7 @@ def _split(state: Refined, middles: Middles, chosen: Mask) -> Refined:
         vertices[nodes[rows, k]] for k in (a, (a + 1) % 3, 3 + (a + 1) % 3, 3 + (a + 2) % 3)
     )
     second[rows] = lengths(q - rp) < lengths(p - qr)
-    pattern = _PATTERNS[split @ (1, 2, 4), second]
+    pattern = _PATTERNS[split @ (1 << arange(3)), second]
     parent, slot = np.nonzero(pattern[..., 0] >= 0)
     picked = 6 * parent[:, None] + pattern[parent, slot]
 

@@ -34,7 +34,7 @@ class Assembly:
 
     @classmethod
     def of(cls, meshes: Sequence[tuple[FloatArray, IndexArray]], opaque: Mask) -> "Assembly":
-        counts, sizes = np.array([(len(points), len(faces)) for points, faces in meshes]).T
+        counts, sizes = np.array([(len(points), len(faces)) for points, faces in meshes], Index).T
         starts = cumsum(counts) - counts
         vertices = np.concatenate([points for points, _ in meshes])
         triangles = np.empty((sizes.sum(), 3), Index)

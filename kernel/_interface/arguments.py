@@ -43,7 +43,7 @@ def read_options(count: int, **given: Any) -> Options:
                 "treat_as must be 'auto', 'solid' or 'sheet', or one of those for each triangle, "
                 f"not {reprlib.repr(treat_as)}"
             )
-        given["treat_as"] = 1 * (names == "solid") + 2 * (names == "sheet")
+        given["treat_as"] = (names[:, None] == np.array(TREATMENTS)).argmax(axis=1)
     if keep_open is not None:
         given["keep_open"] = read_mask("keep_open", keep_open, (count, 3))
     if given.get("base_frame") is not None:

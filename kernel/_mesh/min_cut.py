@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray, Mask, cumsum, group_rows
+from ..arrays import FloatArray, IndexArray, Mask, cumsum, group_rows, plus_or_minus
 
 
 def best_choice(gain: FloatArray, a: IndexArray, b: IndexArray, cost: FloatArray) -> Mask:
@@ -23,7 +23,7 @@ def best_choice(gain: FloatArray, a: IndexArray, b: IndexArray, cost: FloatArray
         chosen |= sure & (gain > 0)
         undecided &= ~sure
         for one, other in ((a, b), (b, a)):
-            gain += np.bincount(other, cost * sure[one] * np.where(chosen[one], 1, -1), count)
+            gain += np.bincount(other, cost * sure[one] * plus_or_minus(chosen[one]), count)
         left = undecided[a] & undecided[b]
         a, b, cost = a[left], b[left], cost[left]
     nodes, number = np.flatnonzero(undecided), cumsum(undecided) - 1

@@ -52,7 +52,8 @@ def turn_to_agree(a: IndexArray, b: IndexArray, vote: FloatArray, size: FloatArr
         ends = np.stack([low[first], high[first]], axis=1)
         best = np.unique(least_in_groups(ends.reshape(-1), -np.repeat(abs(total), 2)) // 2)
         count = count_of(group)
-        turn ^= (potentials(count, ends[best, 0], ends[best, 1], 1 * (total[best] < 0)) % 2 == 1)[
-            group
-        ]
+        turn ^= (
+            potentials(count, ends[best, 0], ends[best, 1], (total[best] < 0).astype(Index)) % 2
+            == 1
+        )[group]
         group = components(count, *ends[best].T)[group]

@@ -22,6 +22,7 @@ from ..arrays import (
     least_in_groups,
     mask_of,
     next_in_run,
+    plus_or_minus,
     ranges,
     run_heads,
     sort_rows,
@@ -74,7 +75,7 @@ class Edges:
     @cached_property
     def direction(self) -> IndexArray:
         """+1 for a half-edge that runs to the higher vertex, else -1."""
-        return np.where(self.tail < self.head, 1, -1)
+        return plus_or_minus(self.tail < self.head)
 
     @cached_property
     def regular(self) -> Mask:
@@ -244,7 +245,7 @@ def _in_order(triangles: IndexArray) -> tuple[IndexArray, IndexArray, IndexArray
 def parities(triangles: IndexArray) -> IndexArray:
     """+1 or -1: the same for triangles with the same corners exactly if they face the same way."""
     a, b, c = triangles.T
-    return np.where((a < b) ^ (b < c) ^ (c < a), -1, 1)
+    return plus_or_minus((a >= b) ^ (b < c) ^ (c < a))
 
 
 def has_repeats(triangles: IndexArray) -> Mask:

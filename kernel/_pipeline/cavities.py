@@ -9,7 +9,7 @@ from .._arrangement.spaces import find_spaces
 from .._mesh.measures import areas
 from .._progress import Progress
 from .._search.hollows import behind_pinholes
-from ..arrays import Mask
+from ..arrays import Index, Mask
 from .draft import ROLES, roles
 from .finish import Finished, finish
 from .mend import Repaired
@@ -72,7 +72,7 @@ def fill_cavities(finished: Finished, progress: Progress) -> tuple[Finished, int
     walls = spaces.enclosed[front]
     if not walls.any():
         return finished, 0
-    solid = spaces.winding(np.where(walls, 0, 1)) > 0
+    solid = spaces.winding((~walls).astype(Index)) > 0
     return finish(keep_solid(draft, spaces, solid), progress, after=finished), len(
         np.unique(front[walls])
     )

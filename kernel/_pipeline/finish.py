@@ -62,7 +62,7 @@ def finish(
         RepairError: if defects are left after `MOST_ROUNDS`, or nothing is unless it `may_vanish`.
     """
     before, tally = (after.rounds, after.tally) if after else (0, Tally())
-    most = len(draft) + _MOST_GROWTH * draft.offending.sum() + _SPARE_TRIANGLES
+    most = len(draft) + _MOST_GROWTH * np.count_nonzero(draft.offending) + _SPARE_TRIANGLES
     for rounds in range(1, MOST_ROUNDS + 1):
         progress("settling")
         tally = tally.after(draft)

@@ -158,7 +158,7 @@ def _kept_open(draft: Draft, options: Options) -> IndexArray:
 
 def _told(skin: Skin, source: IndexArray, options: Options) -> IndexArray:
     """For each face, +1 if its piece is to be a solid, -1 if a sheet, and 0 if that is to be guessed."""
-    say = 1 * options.told("solid", source) - options.told("sheet", source)
+    say = options.told("solid", source).astype(Index) - options.told("sheet", source)
     if (say == say[:1]).all():
         return say
     piece = shells(Edges.of_triangles(skin.faces))

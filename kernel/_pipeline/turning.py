@@ -9,7 +9,7 @@ import numpy as np
 from .._arrangement.spaces import Spaces
 from .._mesh.graphs import count_of
 from .._mesh.measures import volumes
-from ..arrays import FloatArray, Index, IndexArray, Mask, cumsum, mask_of, run_heads
+from ..arrays import FloatArray, Index, IndexArray, Mask, cumsum, mask_of, plus_or_minus, run_heads
 
 CRUMB_SHARE = 0.002  # of a shell's area: too little to change how the shell looks
 _MOST_POKING = 0.25  # of a cavity's wall
@@ -54,7 +54,7 @@ def _shells_to_turn(spaces: Spaces, shell: IndexArray, inverted: Mask, doubted: 
 
     def depth(chosen: Mask) -> IndexArray:
         """How many of the chosen shells are around each space, whichever way they face."""
-        return spaces.winding(weight * (np.where(inverted, -1, 1) * chosen)[shell])
+        return spaces.winding(weight * (plus_or_minus(~inverted) * chosen)[shell])
 
     nesting = depth(np.ones(len(inverted), bool))
     # The inner wall of a hollowed model may poke through, the more so the more of the model it lines.

@@ -19,7 +19,7 @@ def without_islands(atlas: Atlas, faces: list[Face]) -> list[Face]:
         around = atlas.across[atlas.border(face.facets)] if few else face.facets[:0]
         rival = atlas.facets.area[around].sum()
         lost = (
-            2 * atlas.free[around].sum() > len(around)
+            2 * np.count_nonzero(atlas.free[around]) > len(around)
             and atlas.facets.area[face.facets].sum() < rival
         )
         (islands if lost else kept).append(face)

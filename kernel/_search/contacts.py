@@ -74,7 +74,7 @@ def find_contacts(surface: Surface, changed: Mask | None = None) -> Contacts:
     vertices, faces, near = surface.vertices, surface.faces, None
     if changed.mean() < 0.5:
         near = np.flatnonzero(near_any(vertices, faces[changed], vertices, faces))
-        if len(near) > _CROWDING * changed.sum():
+        if len(near) > _CROWDING * np.count_nonzero(changed):
             near = near[near_slivers(vertices, faces[changed], faces[near])]
     return _among(surface, near, -changed.view(np.int8))
 

@@ -8,7 +8,7 @@ from .._mesh.graphs import components, count_of
 from .._mesh.grids import Grid, samples
 from .._mesh.measures import diagonal, normals
 from .._mesh.topology import Edges
-from ..arrays import FloatArray, IndexArray, Mask, arange, dot, mask_of, unit
+from ..arrays import FloatArray, IndexArray, Mask, arange, dot, mask_of, plus_or_minus, unit
 from .nearest import nearest_triangles
 
 _CELL = 0.006  # of the diagonal. An opening under one cell is shut, and one over three is open
@@ -73,7 +73,7 @@ def behind_pinholes(
     if not wanted.any():
         return nothing
     side = np.zeros(len(triangles), np.int8)
-    side[lining] = np.where(wanted, 1, -1)
+    side[lining] = plus_or_minus(wanted)
     side[seen_from(free & ~inner & (room == room[0, 0, 0]))[0]] = -1
     return _spread(side, Edges.of_triangles(triangles).twin // 3) > 0, len(
         np.unique(hollow[wanted])

@@ -44,9 +44,9 @@ def nearly_dependent(seed, corners):
         * (rng.random((COUNT, 1)) < 0.4)
         * (last != 0)
     )
-    return np.concatenate([points, last[None]]).reshape(-1, 3), np.arange(corners * COUNT).reshape(
-        corners, -1
-    )
+    return np.concatenate([points, last[None]]).reshape(-1, 3), np.arange(
+        corners * COUNT, dtype=np.int64
+    ).reshape(corners, -1)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -80,7 +80,7 @@ def test_the_inputs_above_defeat_plain_floats():
 
 def test_a_sliver_has_area_however_thin():
     vertices = np.array([[0, 0, 0], [1e30, 1e30, 0], [1e-30, 1e-30, 1e-44], [2, 2, 0]], np.float32)
-    facing = views(vertices.astype(float), np.array([[0, 1, 2], [0, 1, 3]]))[1]
+    facing = views(vertices.astype(float), np.int64([[0, 1, 2], [0, 1, 3]]))[1]
     assert abs(facing).tolist() == [1, 0]
 
 
@@ -92,8 +92,10 @@ def test_turn_of_constructed_points_is_exact(seed):
     ends = np.stack([x, y, x + 2.0 * y], axis=-1)
     ends[0, ::3, 2] += 2.0**-40
     vertices = np.concatenate([*ends, [[0, 0, 0], [0.03125, 7, 0], [0, 1, 1000]]])
-    points, each = Points(vertices), np.arange(60)
-    ids = points.add_piercings(each, each + 60, np.tile([120, 121, 122], (60, 1)), np.arange(123))
+    points, each = Points(vertices), np.arange(60, dtype=np.int64)
+    ids = points.add_piercings(
+        each, each + 60, np.tile([120, 121, 122], (60, 1)), np.arange(123, dtype=np.int64)
+    )
     exact = np.vectorize(Fraction)(vertices)
     at_a, at_b = (exact[x] @ np.cross(exact[121], exact[122]) for x in (each, each + 60))
     new = exact[each] + (exact[each + 60] - exact[each]) * (at_a / (at_a - at_b))[:, None]
@@ -102,15 +104,15 @@ def test_turn_of_constructed_points_is_exact(seed):
     a, b, c = new[:, 1:][rows]
     expected = [sign(x) for x in (b - a)[:, 0] * (c - a)[:, 1] - (b - a)[:, 1] * (c - a)[:, 0]]
     assert set(expected) == {-1, 0, 1}
-    assert points.turn(np.zeros(COUNT, int), *ids[rows]).tolist() == expected
+    assert points.turn(np.zeros(COUNT, np.int64), *ids[rows]).tolist() == expected
 
 
 def test_three_planes_meet_on_all_three():
     points, planes = (
         Points(np.random.default_rng(0).normal(size=(90, 3))),
-        np.arange(90).reshape(10, 3, 3),
+        np.arange(90, dtype=np.int64).reshape(10, 3, 3),
     )
-    ids = points.add_meetings(planes, np.arange(90))
+    ids = points.add_meetings(planes, np.arange(90, dtype=np.int64))
     assert not any(points.side(planes[:, k], ids).any() for k in range(3))
     assert points.side(np.roll(planes[:, 0], 1, axis=0), ids).all()
 
@@ -120,17 +122,24 @@ def test_one_point_constructed_two_ways_is_one_point():
     triangles = [np.eye(3), 9 * np.eye(3), np.diag([1, 1, 1 + 2.0**-52])]
     points = Points(np.vstack([[0, 0, 0], [3, 3, 3], [-1, -1, -1], *triangles]))
     planes = np.array([(3, 4, 5), (4, 3, 5), (6, 7, 8), (9, 10, 11)])
-    found = points.add_piercings(np.array([0, 2, 0, 0]), np.ones(4, int), planes, np.arange(12))
+    found = points.add_piercings(
+        np.int64([0, 2, 0, 0]), np.ones(4, np.int64), planes, np.arange(12, dtype=np.int64)
+    )
     assert found.tolist() == [12, 12, 1, 13]
 
 
 def test_ratios_that_round_alike_are_still_ranked():
     top = np.array([10**40 + 2, 10**40, 2 * 10**40, 10**40 + 1], object)
     bottom = np.array([3, 3, 6, 3], object)
-    assert rank_ratios(np.zeros(4, int), top, bottom, ratios(top, bottom)).tolist() == [2, 0, 0, 1]
+    assert rank_ratios(np.zeros(4, np.int64), top, bottom, ratios(top, bottom)).tolist() == [
+        2,
+        0,
+        0,
+        1,
+    ]
 
 
 def test_angles_closer_than_floats_are_ordered():
     big = 10**30
     x, y = np.array([(0, -1), (big, big + 1), (-1, 0), (big, big), (1, -big), (0, 1)], object).T
-    assert order_by_angle(np.zeros(6, int), x, y).tolist() == [4, 3, 1, 5, 2, 0]
+    assert order_by_angle(np.zeros(6, np.int64), x, y).tolist() == [4, 3, 1, 5, 2, 0]

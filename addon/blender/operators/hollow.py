@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 from bpy.props import CollectionProperty
 
+from ....kernel.arrays import Index
 from ... import wording
 from ...data import mirrors
 from ...data.mesh_edits import transformed
@@ -77,7 +78,7 @@ class EXACT_REPAIR_OT_hollow(GeometryOperator):
         warnings = wording.sealed(sealed.tolist())
         latest.remember_stored(obj)
         carried = replace_mesh(obj, geometry, result)
-        role = np.where(carried.added, findings.ROLE_VALUES["cavity"], 0).astype(np.int32)
+        role = np.where(carried.added, findings.ROLE_VALUES["cavity"], 0).astype(Index)
         shown = findings.Repaired(
             said + warnings[:_MOST_SHOWN] + ["And more"] * bool(warnings[_MOST_SHOWN:]), role
         )

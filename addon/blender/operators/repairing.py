@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 
 from ....kernel import DEFECT_KINDS, RepairResult
-from ....kernel.arrays import FloatArray, IndexArray, Mask
+from ....kernel.arrays import FloatArray, Index, IndexArray, Mask
 from ... import wording
 from ...data.carrying.carry import Carried
 from ...data.ghosts import MOST_TRIANGLES
@@ -123,7 +123,7 @@ def apply_repair(
 
 def _roles(carried: Carried, result: RepairResult, earlier: IndexArray) -> IndexArray:
     """For the attribute. `earlier` is what the donor of each of the result's triangles had."""
-    role = np.zeros(len(carried.changed), np.int32)
+    role = np.zeros(len(carried.changed), Index)
     kept = np.maximum(earlier, carried.changed[carried.polygon])
     role[carried.polygon] = np.where(result.role > 0, result.role + 1, kept)
     return role
@@ -134,7 +134,7 @@ def _earlier(
 ) -> tuple[IndexArray, FloatArray, FloatArray]:
     """The roles, intersection lines and ghost that are still to be shown."""
     if not (adds_up and findings.has_findings(obj)):
-        return np.zeros(len(geometry.sizes), np.int32), np.zeros((0, 2, 3)), np.zeros((0, 3, 3))
+        return np.zeros(len(geometry.sizes), Index), np.zeros((0, 2, 3)), np.zeros((0, 3, 3))
     freshness.look_at(obj, obj.data)
     flags = latest.flags_of(obj, obj.data, geometry)
     return findings.roles_in(flags), latest.lines_of(obj), latest.ghost_of(obj, flags)

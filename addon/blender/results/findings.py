@@ -82,7 +82,7 @@ class Repaired:
 
 def bits_of(polygon: IndexArray, defects: Mapping[str, IndexArray]) -> IndexArray:
     """For each polygon, from each triangle's polygon and the triangles that have each kind."""
-    bits = np.zeros(polygon.max(initial=-1) + 1, np.int32)
+    bits = np.zeros(polygon.max(initial=-1) + 1, Index)
     for kind, bit in _BIT_OF.items():
         bits[polygon[defects.get(kind, no_indices())]] |= 1 << bit
     return bits

@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 from numpy.typing import NDArray
 
-from ....kernel.arrays import full
+from ....kernel.arrays import Index, full
 from ...data.polymesh import Blend, Domain, Layer
 from ...data.shading import Shading
 
@@ -112,8 +112,8 @@ def set_attribute(
 def face_numbers(mesh: bpy.types.Mesh, name: str, missing: int) -> NDArray[Any]:
     attribute = mesh.attributes.get(name)
     if attribute is None or (attribute.domain, attribute.data_type) != ("FACE", "INT"):
-        return full(len(mesh.polygons), missing, np.int32)
-    return read_attribute(attribute)
+        return full(len(mesh.polygons), missing)
+    return read_attribute(attribute).astype(Index)
 
 
 def flags(mesh: bpy.types.Mesh, name: str, domain: Domain) -> NDArray[Any]:

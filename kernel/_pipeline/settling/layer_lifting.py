@@ -34,7 +34,7 @@ class Layers:
         at = np.unique(uncut.triangles[np.isin(patch, patch[triangles])])
         first = _FIRST_LIFT * uncut.lattice.step(vertices).max()
         wanted = np.minimum(np.maximum(_GROWTH * lift[at], first), largest_reach(vertices))
-        if 2 * (wanted > lift[at]).sum() < len(at):
+        if 2 * np.count_nonzero(wanted > lift[at]) < len(at):
             return None
         lift[at] = wanted
         level = np.zeros((len(vertices), 1))

@@ -81,7 +81,16 @@ BUTTONS = {
 }
 
 
-@pytest.mark.parametrize("make", [monkey, crossing_boxes, ngons, flush_boxes, damaged_pebble])
+@pytest.mark.parametrize(
+    "make",
+    [
+        pytest.param(monkey, marks=pytest.mark.quick_on_windows),
+        crossing_boxes,
+        ngons,
+        flush_boxes,
+        damaged_pebble,
+    ],
+)
 @pytest.mark.parametrize("button", BUTTONS)
 def test_every_button_leaves_valid_solids(button, make):
     rng = np.random.default_rng(list(BUTTONS).index(button))

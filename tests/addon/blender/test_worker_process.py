@@ -11,6 +11,8 @@ import shapes
 from exact_repair.addon.blender.running.worker_process import Job
 from exact_repair.addon.tasks import Parcel, perform
 
+pytestmark = pytest.mark.quick_on_windows
+
 
 def task(name, mesh, **options):
     return Parcel(name, {"vertices": np.float32(mesh[0]), "triangles": mesh[1]}, options)
