@@ -252,7 +252,7 @@ def test_the_pip_package_runs_outside_the_checkout(source, release, tmp_path, or
 def examples():
     for page in sorted([ROOT / "README.md", *(ROOT / "docs").glob("*.md")]):
         for number, code in enumerate(
-            re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)
+            re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
         ):
             yield pytest.param(code, id=f"{page.stem}-{number}")
 
@@ -271,5 +271,5 @@ def test_the_manuals_examples_print_what_they_say(code, with_extension, tmp_path
 
 def test_the_manuals_links_lead_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for target in re.findall(r"\]\(([^):#]+)[)#]", page.read_text()):
+        for target in re.findall(r"\]\(([^):#]+)[)#]", page.read_text("utf-8")):
             assert (page.parent / target).exists(), f"{page.name}: {target}"

@@ -2,7 +2,6 @@
 
 import json
 import os
-import pty
 import signal
 import time
 from pathlib import Path
@@ -234,7 +233,7 @@ def test_a_killed_run_leaves_only_whole_outputs_and_the_next_one_finishes():
 
 def test_a_terminal_gets_a_bar_and_names_cannot_steer_it():
     files.save(Path("in/a\x1b[2Jb.obj"), files.obj())
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     start("check", "in", stdout=theirs, stderr=theirs).wait(60)
     shown = os.read(ours, 1 << 16).decode()
     os.close(ours), os.close(theirs)
