@@ -23,7 +23,7 @@ from .data.ghosts import ghost_of
 from .data.guesses import large_guesses
 from .data.measures import crumbs
 from .data.polymesh import Mesh, PolyMesh
-from .repairing import repair_all, repair_some
+from .steered_repair import repair_all, repair_some
 
 Tell = Callable[[str, float], object]
 Arrays = dict[str, NDArray[Any]]

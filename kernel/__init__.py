@@ -26,9 +26,9 @@ from ._operations.recognize import SURFACE_KINDS, Region, recognize
 from ._operations.repair import repair
 from ._operations.subdivide import SubdivisionReport, SubdivisionResult, subdivide
 from ._operations.thin_walls import thin_walls
-from ._pipeline.draft import ROLES
-from ._pipeline.open_surface import FORBIDDEN_IN_SURFACE
-from ._pipeline.survey import DEFECT_KINDS
+from ._solid.draft import ROLES
+from ._solid.open_surface import FORBIDDEN_IN_SURFACE
+from ._solid.survey import DEFECT_KINDS
 
 __all__ = [
     "CREASE_ANGLE",

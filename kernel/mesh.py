@@ -4,22 +4,22 @@ Like `arrays`, this is a toolbox within the project, and no promise to scripts.
 """
 
 from ._arrangement.uncovered import uncovered
-from ._closing.polygon_splits import split_polygons
 from ._errors import worded
 from ._interface.arguments import read_options
+from ._meaning.closing.polygon_splits import split_polygons
 from ._mesh.barycentric import nearest_weights
 from ._mesh.graphs import components, count_of
 from ._mesh.measures import areas, diagonal, nearby_origin, normals, solid_angles, spacing, volumes
 from ._mesh.surface import loose_parts, position_hashes, weld
 from ._mesh.topology import Edges, compact, edge_keys, next_corner, parities
 from ._operations.repair_only import repair_only
-from ._pipeline.far_meshes import grid_out_to, is_far
-from ._pipeline.recheck import Split, spoiled_polygons
-from ._pipeline.small_parts import part_sizes
 from ._search.boxes import box_elements, near_any
 from ._search.nearest import nearest_triangles
 from ._search.surface_tree import SurfaceTree
-from ._stitching.flush import made_flush
+from ._solid.far_meshes import grid_out_to, is_far
+from ._solid.flush import made_flush
+from ._solid.recheck import Split, spoiled_polygons
+from ._solid.small_parts import part_sizes
 
 __all__ = [
     "Edges",

@@ -27,7 +27,7 @@ LAYERS = [
     "kernel._operations",
     "kernel kernel.mesh",
     "addon.about addon.options addon.wording addon.data",
-    "addon.repairing addon.data.carrying",
+    "addon.steered_repair addon.data.carrying",
     "addon.formats addon.blender.transfer",
     "addon.exporting",
     "addon.tasks",

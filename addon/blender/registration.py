@@ -34,7 +34,7 @@ from .results.drains import ExactRepairDrain
 from .results.findings import ExactRepairFindings
 from .results.regions import ExactRepairRegion, ExactRepairSurfaces
 from .running import live_check
-from .running.worker_process import Job
+from .running.job import Job
 from .settings import ExactRepairSettings, ExactRepairView
 from .ui import overlay
 from .ui.main_panel import EXACT_REPAIR_PT_main, EXACT_REPAIR_PT_options

@@ -1,4 +1,4 @@
-# Sliding vertices onto neighbours, for `_pipeline/settling/slides.py`. Each formula is as it is there.
+# Sliding vertices onto neighbours, for `_solid/settling/slides.py`. Each formula is as it is there.
 
 cdef enum:
     MOST_SPOKES = 64

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from .._curved.model import Model, build_model
 from .._errors import MeshError, require_length
+from .._meaning.options import TREATMENTS, Options
 from .._mesh.lattice import Lattice
-from .._pipeline.options import TREATMENTS, Options
 from ..arrays import FloatArray, Index, IndexArray, Mask
 
 CREASE_ANGLE = math.radians(30)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._mesh.measures import volume
-from .._pipeline.draft import donors
-from .._pipeline.finish import Finished
-from .._pipeline.proofs import digest, remember
+from .._solid.draft import donors
+from .._solid.finish import Finished
+from .._solid.proofs import digest, remember
 from ..arrays import FloatArray, IndexArray, Mask, no_indices, sort_rows
 
 

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from .._arrangement.segments import contact_lines
 from .._interface.arguments import read_lattice, read_mesh
-from .._pipeline.proofs import digest, remember
-from .._pipeline.survey import survey
+from .._solid.proofs import digest, remember
+from .._solid.survey import survey
 from ..arrays import FloatArray, IndexArray
 
 

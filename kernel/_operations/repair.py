@@ -9,22 +9,22 @@ from numpy.typing import ArrayLike
 from .._errors import MeshError, RepairError
 from .._interface.arguments import read_lattice, read_mask, read_mesh, read_options
 from .._interface.results import RepairReport, RepairResult, arrays_of, figures_of
+from .._meaning.choosing.choose import make_solid
+from .._meaning.closing.capping import Figures, Repaired
+from .._meaning.options import Options
 from .._mesh.lattice import Lattice
 from .._mesh.measures import areas
 from .._mesh.topology import compact
-from .._pipeline.cavities import fill_cavities, without_hollow_foil, without_pinholes
-from .._pipeline.draft import ROLES, Draft, roles
-from .._pipeline.far_meshes import fit_for, origin_for
-from .._pipeline.finish import Finished, finish
-from .._pipeline.mend import Figures, Repaired
-from .._pipeline.open_surface import make_surface
-from .._pipeline.options import Options
-from .._pipeline.small_parts import without_small_parts
-from .._pipeline.solid import make_solid
-from .._pipeline.stl_parting import part
-from .._pipeline.survey import survey
-from .._pipeline.thickening import thickened
+from .._printing.thickening import thickened
 from .._progress import Progress, ProgressCallback
+from .._solid.cavities import fill_cavities, without_hollow_foil, without_pinholes
+from .._solid.draft import ROLES, Draft, roles
+from .._solid.far_meshes import fit_for, origin_for
+from .._solid.finish import Finished, finish
+from .._solid.open_surface import make_surface
+from .._solid.small_parts import without_small_parts
+from .._solid.stl_parting import part
+from .._solid.survey import survey
 from ..arrays import FloatArray, IndexArray
 from .repair_only import repair_only
 

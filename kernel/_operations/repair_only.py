@@ -7,16 +7,15 @@ import numpy as np
 
 from .._errors import MeshError
 from .._interface.results import RepairReport, RepairResult
+from .._meaning.closing.capping import Figures
+from .._meaning.options import Options
 from .._mesh.graphs import count_of
 from .._mesh.lattice import Lattice
 from .._mesh.measures import areas, volume
 from .._mesh.surface import loose_parts
 from .._mesh.topology import Edges, shells
-from .._pipeline.changes import Patched, changes_between
-from .._pipeline.draft import ROLES, donors, roles, sources_of
-from .._pipeline.mend import Figures
-from .._pipeline.options import Options
-from .._pipeline.places import (
+from .._partial.changes import Patched, changes_between
+from .._partial.places import (
     Defects,
     Judge,
     Mending,
@@ -27,7 +26,8 @@ from .._pipeline.places import (
     judged,
     mend_in_place,
 )
-from .._pipeline.small_parts import small_parts
+from .._solid.draft import ROLES, donors, roles, sources_of
+from .._solid.small_parts import small_parts
 from ..arrays import FloatArray, IndexArray, Mask, cumsum, mask_of, sort_rows
 
 _FLOAT32 = Lattice()

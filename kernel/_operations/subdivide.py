@@ -13,8 +13,8 @@ from .._interface.results import Report, Result
 from .._mesh.barycentric import nearest_weights
 from .._mesh.measures import normals as face_normals
 from .._mesh.measures import volume
-from .._pipeline.survey import survey
 from .._progress import Progress, ProgressCallback
+from .._solid.survey import survey
 from ..arrays import FloatArray, unit
 from .repair import repair
 

@@ -172,7 +172,7 @@ def apart(work, arguments, limit):
 
 def forget_proofs():
     """Or the second of three runs would not check its input."""
-    part("kernel._pipeline.proofs")._LATEST.clear()
+    part("kernel._solid.proofs")._LATEST.clear()
 
 
 def geometric_mean(values):

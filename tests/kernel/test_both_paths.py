@@ -12,7 +12,7 @@ import shapes
 
 from exact_repair import kernel
 from exact_repair.kernel import _compiled, arrays
-from exact_repair.kernel._pipeline import combine, proofs
+from exact_repair.kernel._solid import combine, proofs
 
 needs_the_core = pytest.mark.skipif(
     _compiled.core is None

@@ -24,7 +24,7 @@ from shapes import (
 )
 
 from exact_repair.kernel import MeshError, RepairError, check, repair
-from exact_repair.kernel._pipeline import finish
+from exact_repair.kernel._solid import finish
 
 
 def test_a_valid_mesh_comes_back_unchanged():

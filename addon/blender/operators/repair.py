@@ -29,7 +29,7 @@ from ..settings import (
 )
 from ..transfer.objects import Refusal, even_scale_of, matrix_of, scale_of
 from ..transfer.selection_and_shading import read_selection
-from .repairing import apply_repair, only_at, repair_task
+from .repair_task import apply_repair, only_at, repair_task
 
 _MANY = 100_000  # triangles: fewer are written within a fifth of a second
 _last_run: set[str] = set()  # the stamps of the results that Repair has stored

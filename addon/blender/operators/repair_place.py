@@ -13,7 +13,7 @@ from ..running.geometry_operator import GeometryOperator
 from ..settings import CALL, open_piece_options
 from ..transfer.objects import Refusal
 from .framing import frame_stop
-from .repairing import apply_repair, only_at, repair_task
+from .repair_task import apply_repair, only_at, repair_task
 
 _NO_PLACE = "Frame a defect with Previous or Next first"
 

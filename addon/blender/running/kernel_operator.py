@@ -13,8 +13,8 @@ import bpy
 from ...tasks import Parcel, perform
 from ..results import freshness
 from ..settings import fill_from_scene
+from .job import Job
 from .redo import invoke_soon, selection_for
-from .worker_process import Job
 
 _POLL_SECONDS = 0.04
 _QUICK_SECONDS = 0.3  # for which the redo panel may block

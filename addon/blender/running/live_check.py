@@ -14,7 +14,7 @@ from ..results import display, findings, freshness, latest, tour
 from ..transfer.meshes import read_geometry
 from ..transfer.mirror_planes import mirror_planes
 from ..transfer.objects import Refusal, find_object, plain_mesh
-from .worker_process import Job
+from .job import Job
 
 _POLL_SECONDS = 0.2
 

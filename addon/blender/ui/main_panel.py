@@ -3,8 +3,8 @@
 import bpy
 
 from ..results.findings import has_findings
+from ..running.job import Job
 from ..running.per_object_operator import main_mesh
-from ..running.worker_process import Job
 from ..settings import draw_repair_options
 from .findings_panel import draw_findings
 from .overview_panels import draw_objects

@@ -8,7 +8,7 @@ import pytest
 import shapes
 from scenes import assert_valid, bmesh, cubes, new_object, points_of, selected_faces, snapshot
 
-from exact_repair.addon.blender.operators.repairing import apply_repair, only_at
+from exact_repair.addon.blender.operators.repair_task import apply_repair, only_at
 from exact_repair.addon.blender.results import findings, latest, tour
 from exact_repair.addon.blender.results.display import display_of
 from exact_repair.addon.blender.running import live_check

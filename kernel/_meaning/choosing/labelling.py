@@ -1,0 +1,187 @@
+"""The one decision about inside and outside, in which every face has a say.
+
+Each of the user's faces wants solid behind it, by its area. Each cap that would show costs its area
+times its price. The spaces that are worth most together are solid, and faces with none beside them are
+sheets. With no caps, that is every space of positive winding number.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._arrangement.boundary import extract
+from ..._arrangement.spaces import Spaces
+from ..._mesh.graphs import count_of
+from ..._mesh.measures import diagonal, normals
+from ..._mesh.min_cut import best_choice
+from ..._search.nearest import nearest_triangles
+from ...arrays import FloatArray, IndexArray, Mask, dot, mask_of, sum_rows, unit
+from ..closing.capping import Mended
+from ..closing.offers import FLAT_PRICE
+from ..options import Options
+
+_FILM_PRICE = 1.7  # of a cap that would shut in no more than a sheet's thickness
+_SMALL_PRICE = 0.1  # of one whose hole is filled either way
+_TOLD_PRICE = 1e-3  # of one that the user has asked for
+_SCREEN = 0.01  # of the diagonal: a cap that faces another body across less can hardly be seen
+_SCREENED = 0.3  # of its price
+_SQUARELY = 0.7  # the cosine at which it does so
+_BURIAL = (
+    0.05  # of its area: what a face minds being covered by solid that the winding number denies
+)
+_LINED = 0.25  # of a gap's wall may be caps that were not taken
+_TIE = 1e-12  # of all area, for the winding number
+_WRINKLE_SHARE = 0.05  # of a closed shell's area; back-to-back faces beyond this are a visible part
+_FLAP = 2.0  # thicknesses or stitch tolerances: a solid's own skin that stands off less is no fin
+
+
+@dataclass(frozen=True)
+class Labels:
+    solid: Mask  # of spaces
+    gaps: (
+        Mask | bool
+    )  # empty spaces that may be filled if they are thin: no spurned cap is their lid
+    bare: Mask  # faces that need a thickness
+    shown: Mask  # faces that are caps, and stay
+
+
+def label(
+    spaces: Spaces,
+    winding: IndexArray,
+    mended: Mended,
+    shell: IndexArray,
+    thickness: float,
+    options: Options,
+) -> Labels:
+    """`shell` is given for each face."""
+    cells, (front, back) = spaces.cells, spaces.sides()
+    surface, meant, level = cells.surface, winding > 0, winding[front] == winding[back]
+    if not len(mended.caps) and not (level & ~meant[front]).any():
+        nowhere = np.zeros(len(surface), bool)
+        return Labels(meant, True, nowhere, nowhere)
+    given, small = surface.faces_of(~mended.is_cap), _cap_faces(mended, mended.caps.small)
+    own = _covered_by(spaces, given)
+    voting = own & ~_cancelled(spaces, meant, level, mended, shell, options)
+
+    inner = np.where(winding[back] >= winding[front], back, front)
+    outer, whole, count = front + back - inner, spaces.whole, len(spaces) + 1
+    say = cells.areas * (voting & (whole[front] != whole[back]))
+    # A face with no front is content with any side.
+    either = level & ~options.told("sheet", mended.draft.face_source)[cells.face]
+    burial = 1 / _TIE if options.trust_normals else _BURIAL
+    gain = np.bincount(whole[inner], say * (meant[inner] | either), count)
+    gain += np.bincount(whole[outer], say * np.where(level, either, -burial * ~meant[outer]), count)
+    gain[whole[meant]] += _TIE * cells.areas.sum()
+    gain[-1] = -np.inf
+    cost = cells.areas * _prices(spaces, inner, mended, small, thickness)
+    solid = best_choice(gain, whole[front[~own]], whole[back[~own]], cost[~own])[whole]
+
+    broken = surface.faces_of(mended.broken)[cells.face]
+    bare = ~solid[front] & ~solid[back] & ((voting & (broken | level)) | small[cells.face])
+    bare &= ~_flaps(spaces, solid, bare, shell, mended, thickness)
+    sheets = mask_of(len(surface), cells.cover_face[bare[cells.cover_cell]]) & (given | small)
+    shown = mask_of(len(surface), cells.face[~own & (solid[front] != solid[back])])
+    gaps = (
+        spaces.totals(cells.areas * (~own & ~solid[front] & ~solid[back])) <= _LINED * spaces.areas
+    )
+    return Labels(
+        solid,
+        gaps,
+        sheets,
+        shown | (sheets & ~given),
+    )
+
+
+def _cap_faces(mended: Mended, chosen: Mask) -> Mask:
+    return mended.draft.surface.faces_of(np.pad(chosen, (len(mended.draft) - len(chosen), 0)))
+
+
+def _covered_by(spaces: Spaces, faces: Mask) -> Mask:
+    cells = spaces.cells
+    return mask_of(len(cells), cells.cover_cell[faces[cells.cover_face]])
+
+
+def _cancelled(
+    spaces: Spaces, meant: Mask, level: Mask, mended: Mended, shell: IndexArray, options: Options
+) -> Mask:
+    """Cells with nothing on either side that are no sheet.
+
+    In a closed shell, a few faces that lie back to back are the paper's wrinkles. And where a lining ends
+    in a face that was never cut for it, its cap cancels that part of the face, which opens the bore.
+    """
+    cells, (front, back), caps = spaces.cells, spaces.sides(), mended.caps
+    of_cell, count, loose = shell[cells.face], count_of(shell), level & ~meant[front]
+    bounding = np.bincount(of_cell, cells.areas * (meant[front] != meant[back]), count)[of_cell]
+    slack = np.bincount(of_cell, cells.areas * loose, count)[of_cell]
+    sound = ~cells.surface.faces_of(mended.broken)[cells.face]
+    wrinkle = sound & ((slack <= _WRINKLE_SHARE * bounding) | options.trust_normals)
+    drilled = _covered_by(
+        spaces, _cap_faces(mended, ~caps.folded & ~caps.bridge & (caps.price == FLAT_PRICE))
+    )
+    return loose & (wrinkle | (drilled & (slack < bounding)))
+
+
+def _prices(
+    spaces: Spaces,
+    inner: IndexArray,
+    mended: Mended,
+    small: Mask,
+    thickness: float,
+) -> FloatArray:
+    """Of each cell, as a cap of its `inner` space."""
+    cells = spaces.cells
+    price = np.zeros(len(cells.surface) + 1)
+    price[cells.surface.face_of[mended.is_cap]] = np.where(
+        _screened(mended), _SCREENED, 1
+    ) * np.where(mended.told, _TOLD_PRICE, mended.caps.price)
+    film = spaces.enclosed & (2 * spaces.volumes <= thickness * spaces.areas)
+    price = np.maximum(price[cells.face], _FILM_PRICE * film[inner])
+    return np.where(small[cells.face], np.minimum(price, _SMALL_PRICE), price)
+
+
+def _screened(mended: Mended) -> Mask:
+    """Triangles of caps that look at another body from close by, as where a part sits on one."""
+    draft, caps = mended.draft, mended.caps
+    cap, others = draft.triangles[mended.is_cap], np.flatnonzero(~mended.is_cap)
+    body, of_cap = np.pad(mended.body, (0, len(draft)), constant_values=-1), mended.body[caps.face]
+    if len(np.unique(body[others])) < 2:
+        return np.zeros(len(caps), bool)
+    way = unit(normals(draft.vertices, draft.triangles))
+
+    def opposite(one: IndexArray, other: IndexArray) -> Mask:
+        facing = dot(way[len(others) + one], way[other]) < -_SQUARELY
+        return facing & (body[other] != of_cap[one])
+
+    reach = _SCREEN * diagonal(draft.vertices) * np.where(caps.small | caps.folded, -1, 1)
+    near = nearest_triangles(
+        draft.vertices, draft.triangles[others], draft.vertices[cap].mean(axis=1), reach, opposite
+    )
+    return mask_of(len(caps), near.point)
+
+
+def _flaps(
+    spaces: Spaces, solid: Mask, bare: Mask, shell: IndexArray, mended: Mended, thickness: float
+) -> Mask:
+    """Bare cells that are part of a solid's own skin, and nowhere stand off from it."""
+    cells, direction = spaces.cells, spaces.directions(solid)
+    of_cell = shell[cells.face]
+    skin = np.bincount(of_cell, cells.areas * (direction != 0)) > np.bincount(
+        of_cell, cells.areas * bare
+    )
+    asked = bare & (skin[of_cell] | mended.shaken) & direction.any()
+    if not asked.any():
+        return asked
+    sides = np.flatnonzero(np.append(np.repeat(asked[: cells.whole], 3), asked[cells.of_cut_side]))
+    corners, cell = cells.points.nearest[cells.edges.tail[sides]], cells.of_sides(sides)
+    middles = (
+        sum_rows(cell, len(cells), corners)[asked]
+        / np.bincount(cell, minlength=len(cells))[asked, None]
+    )
+    probes, cell = np.concatenate([corners, middles]), np.concatenate([cell, np.flatnonzero(asked)])
+    boundary, reach = (
+        extract(cells, direction),
+        _FLAP * max(thickness, mended.figures.stitch_tolerance),
+    )
+    near = nearest_triangles(boundary.vertices, boundary.triangles, probes, reach)
+    standing = spaces.patch[cell[~mask_of(len(cell), near.point)]]
+    return asked & ~mask_of(len(spaces.front), standing)[spaces.patch]

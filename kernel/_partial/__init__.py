@@ -1,0 +1,1 @@
+"""Repairing some places of a mesh, and leaving all else bit for bit."""

@@ -1,0 +1,42 @@
+"""A surface at a distance from others, as a valid solid."""
+
+from .._mesh.lattice import Lattice
+from .._mesh.measures import volumes
+from .._printing.offsets import offset_surface, without_flat_vertices
+from .._progress import Progress
+from .._search.surface_tree import SurfaceTree
+from .._solid.draft import Draft
+from .._solid.finish import finish
+from ..arrays import IndexArray, arange
+
+_BUBBLE = 1.0  # cubes of the distance: a ball of that radius has four, so a smaller shell is none's
+
+
+def offset_solid(
+    tree: SurfaceTree,
+    distance: float,
+    name: str,
+    family: IndexArray,
+    lattice: Lattice,
+    progress: Progress,
+    *,
+    inward: bool,
+) -> Draft:
+    """What is nearer than the distance, or with `inward` what is deeper. Sources are the tree's triangles.
+
+    Flat parts are merged within each `family` of those. Bubbles that the grid has left are dropped.
+    """
+    offset = offset_surface(tree, distance, name, inside=inward)
+    if not len(offset.triangles):
+        return Draft.of(offset.points, offset.triangles, offset.nearest, lattice)
+    offset = without_flat_vertices(offset, distance, family[offset.nearest])
+    triangles = offset.triangles[:, ::-1] if inward else offset.triangles
+    draft = Draft.of(
+        lattice.round(offset.points), triangles, offset.nearest[triangles[:, 0]], lattice
+    )
+    finished = finish(draft.welded_at(arange(len(offset.points))), progress, may_vanish=True)
+    if not len(finished.triangles):
+        return finished.draft
+    volume = volumes(finished.vertices, finished.triangles, finished.shell)
+    kept = abs(volume) >= min(_BUBBLE * distance**3, volume.max())
+    return finished.draft.only(kept[finished.shell])

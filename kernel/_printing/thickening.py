@@ -1,0 +1,188 @@
+"""Adding material where a solid is too thin: all that is within reach of the thin walls' middles."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._mesh.graphs import count_of
+from .._mesh.grids import Grid
+from .._mesh.measures import areas, in_plane_axes, nearest_points, volumes
+from .._mesh.topology import Edges, shells
+from .._printing.thickness import Places, step_for, thin_places
+from .._progress import Progress
+from .._search.surface_tree import SurfaceTree
+from .._solid.combine import Combination
+from .._solid.draft import ROLES, Draft, added_beside, roles
+from .._solid.finish import Finished, finish
+from ..arrays import (
+    FloatArray,
+    Mask,
+    arange,
+    dot,
+    group_rows,
+    lengths,
+    mask_of,
+    no_indices,
+    row_max,
+    sum_rows,
+)
+from .offset_solids import offset_solid
+
+_PASSES = 4  # the first finds nearly all; what it adds can make a thin place of what was an edge
+_NEARBY = 1.25  # thicknesses from the first thin places, within which later passes stay
+_SPARE = 1.04  # of the thickness, since facets cut inside a round surface
+_MOST_SAMPLES = 1_000_000
+_COVER = 1.6  # steps between samples: triangles with this radius about them leave no gaps
+_EVEN = np.array([[1, 0], [-0.5, 0.866], [-0.5, -0.866]])
+_AROUND = 2.0  # thicknesses: a cell in which walls are compared
+_MAIN = 0.75  # of the area that faces the commonest way there
+_AT_NECK = (
+    0.25  # thicknesses more each way, or a new neck would be left at the foot of what is added
+)
+_BURIED = 0.1  # thicknesses under a face that must stay in sight, or half its wall
+_CRACK = 0.25  # thicknesses: the mean width of a new void that is filled too
+
+
+@dataclass(frozen=True)
+class Thickened:
+    finished: Finished
+    area: float  # of the walls that were too thin, on both their sides
+    left: float  # and of those that still are
+
+
+def thickened(finished: Finished, thickness: float, progress: Progress) -> Thickened:
+    found = []
+    for attempt in range(_PASSES + 1):
+        progress("measuring")
+        vertices, triangles = finished.vertices, finished.triangles
+        tree = SurfaceTree(vertices, triangles, lambda: progress("measuring"))
+        edges, step = (
+            Edges.of_triangles(triangles),
+            step_for(vertices, triangles, thickness, _MOST_SAMPLES),
+        )
+        thin = thin_places(tree, edges, thickness, step)
+        share = (
+            areas(vertices, triangles[thin.triangle]) / np.bincount(thin.triangle)[thin.triangle]
+        )
+        area = np.minimum(share, step**2)
+        found.append(float(area.sum()))
+        if len(thin) and not attempt:
+            first, thin = (
+                SurfaceTree.of_points(thin.middle),
+                _of_the_main_walls(thin, area, thickness),
+            )
+        elif len(thin):
+            thin = thin.only(first.nearest(thin.middle, _NEARBY * thickness)[0].triangle >= 0)
+        if not len(thin) or attempt == _PASSES:
+            break
+        shell = shells(edges)
+        lining = (volumes(vertices, triangles, shell) < 0)[shell]
+        finished = _grown(finished, tree, thin, lining, thickness, step, progress)
+    return Thickened(finished, found[0], found[-1])
+
+
+def _grown(
+    finished: Finished,
+    tree: SurfaceTree,
+    thin: Places,
+    lining: Mask,
+    thickness: float,
+    step: float,
+    progress: Progress,
+) -> Finished:
+    """A cavity's wall grows into it, a sheet behind its front, and any other wall to both sides."""
+    draft, radius = finished.draft, _SPARE * thickness / 2
+    thin = _from_the_seen_side(tree, thin, lining | (roles(draft.source) == ROLES.index("back")))
+    into_cavity = lining[thin.opposite] & ~lining[thin.triangle]
+    back = roles(draft.source) == ROLES.index("back")
+    behind = back[thin.opposite] & ~back[thin.triangle]
+
+    pieces = _pieces_at(tree, thin, _COVER * step)
+    across = tree.normals[thin.opposite]
+    slope = (
+        dot(pieces - thin.point[:, None], across[:, None])
+        / dot(thin.normal, across).clip(max=-1e-9)[:, None]
+    )
+    half = (thin.depth[:, None] + slope).clip(0, thickness) / 2
+    depth = np.where(behind[:, None], radius + np.minimum(half, _BURIED * thickness), half)
+    depth += np.outer(~thin.on_face & ~behind, [-1, 0, 1]) * _AT_NECK * thickness
+    cores = pieces - thin.normal[:, None] * depth[..., None]
+    additions = [
+        _around(corners[rows], draft.source[thin.triangle[rows]], reach, draft, progress)
+        for corners, rows, reach in (
+            (cores, ~into_cavity, radius),
+            (pieces, into_cavity, 2 * radius),
+        )
+    ]
+
+    both = Combination.of([draft, *additions], progress)
+    hollow = both.depth_of(np.pad(lining, (0, len(both.operand) - len(lining)))) < 0
+    solid = (both.depth(arange(3) < 2) > 0) | (hollow & (both.depth(arange(3) == 2) > 0))
+    grown = both.keep(solid, 0, False, progress)
+    new = both.operand[grown.draft.source] > 0
+    grown = replace(
+        grown,
+        draft=replace(grown.draft, source=both.source[grown.draft.source]),
+        rounds=finished.rounds + grown.rounds,
+        tally=finished.tally,
+    )
+    return _without_cracks(grown, new, thickness, progress)
+
+
+def _from_the_seen_side(tree: SurfaceTree, thin: Places, hidden: Mask) -> Places:
+    turn = hidden[thin.triangle] & ~hidden[thin.opposite]
+    return Places(
+        thin.point - thin.normal * (thin.depth * turn)[:, None],
+        np.where(turn[:, None], tree.normals[thin.opposite], thin.normal),
+        np.where(turn, thin.opposite, thin.triangle),
+        thin.on_face | turn,
+        np.where(turn, thin.triangle, thin.opposite),
+        thin.depth,
+    ).only(~turn | ~thin.on_face | ~mask_of(len(hidden), thin.triangle[~turn])[thin.opposite])
+
+
+def _of_the_main_walls(thin: Places, area: FloatArray, thickness: float) -> Places:
+    """Without ribs and lettering across a wall. Once that is thick, they are mostly buried or firm."""
+    cell = group_rows(*Grid.around(thin.middle, _AROUND * thickness, 0).index(thin.middle).T)[1]
+    moments = (area[:, None, None] * thin.normal[:, :, None] * thin.normal[:, None]).reshape(-1, 9)
+    around = sum_rows(cell, count_of(cell), moments).reshape(-1, 3, 3)
+    own = np.einsum("ni,nij,nj->n", thin.normal, around[cell], thin.normal)
+    return thin.only(own >= _MAIN * np.linalg.eigvalsh(around)[cell, -1])
+
+
+def _pieces_at(tree: SurfaceTree, thin: Places, radius: float) -> FloatArray:
+    """(k, 3, 3) what lies around each place, of its triangle."""
+    corners, point = tree.vertices[tree.triangles[thin.triangle]], thin.point[:, None]
+    pieces = point + radius * _EVEN @ np.stack(in_plane_axes(thin.normal), axis=1)
+    pieces = np.stack([nearest_points(pieces[:, k], corners) for k in range(3)], axis=1)
+    whole = row_max(lengths(corners - point)) <= radius
+    return np.where(
+        thin.on_face[:, None, None], np.where(whole[:, None, None], corners, pieces), point
+    )
+
+
+def _around(
+    cores: FloatArray, source: FloatArray, radius: float, like: Draft, progress: Progress
+) -> Draft:
+    if not len(cores):
+        return Draft.of(np.zeros((0, 3)), no_indices(3), no_indices(), like.lattice)
+    corners = arange(3 * len(cores)).reshape(-1, 3)
+    tree = SurfaceTree(cores.reshape(-1, 3), corners, lambda: progress("offsetting"))
+    made = offset_solid(tree, radius, "min_wall", source, like.lattice, progress, inward=False)
+    return replace(made, source=added_beside(source[made.source], "back"), movement=0.0)
+
+
+def _without_cracks(
+    finished: Finished, new: Mask, thickness: float, progress: Progress
+) -> Finished:
+    shell, vertices, triangles = finished.shell, finished.vertices, finished.triangles
+    volume, area = (
+        volumes(vertices, triangles, shell),
+        np.bincount(shell, areas(vertices, triangles)),
+    )
+    crack = (
+        (volume < 0) & (-2 * volume < _CRACK * thickness * area) & mask_of(len(area), shell[new])
+    )
+    if not crack.any():
+        return finished
+    return finish(finished.draft.only(~crack[shell]), progress, after=finished)

@@ -1,0 +1,1 @@
+"""What is proved: drafts, their defects, settling, and the driver of stages. No guess, and no price."""

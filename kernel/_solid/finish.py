@@ -1,0 +1,142 @@
+"""From a rounded draft to a verified solid."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from .._arrangement.pinches import split_pinches
+from .._errors import NothingLeft, RepairError
+from .._meaning.choosing.turning import CRUMB_SHARE
+from .._mesh.lattice import Lattice
+from .._mesh.measures import areas, volumes
+from .._mesh.topology import Edges, compact, shells
+from .._progress import Progress
+from ..arrays import FloatArray, IndexArray, Mask, no_indices, row_max
+from .draft import Draft
+from .settling.settle import is_settled, normalize, nudge
+from .survey import list_defects, survey
+
+MOST_ROUNDS = 40
+_PLAIN_ROUNDS = 2  # on a grid, before any small move: those would keep what is meant to vanish
+_DUST_STEPS = 0.25
+# In float64 the small moves cannot measure the thinnest slivers, and each round may then multiply them.
+# Settling that ends adds fewer triangles than this for each that had a defect, and for the mesh as a whole.
+_MOST_GROWTH, _SPARE_TRIANGLES = 8, 2000
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The paper's counts of what rounding has spoilt, but for the triangles that have collapsed."""
+
+    flat: int = 0
+    overlapping: int = 0
+    contradictory: int = 0
+
+    def after(self, draft: Draft) -> "Tally":
+        flat = int((draft.surface.face_of < 0).sum())
+        overlapping = int(draft.contacts.overlapping.sum() + (draft.surface.copies - 1).sum())
+        return replace(self, flat=self.flat + flat, overlapping=self.overlapping + overlapping)
+
+
+@dataclass(frozen=True)
+class Finished:
+    vertices: FloatArray
+    triangles: IndexArray  # those of `draft`, with their own vertices where parts touch
+    draft: Draft
+    rounds: int
+    counts: dict[str, int]  # of its defects
+    tally: Tally = Tally()
+    shell: IndexArray = field(default_factory=no_indices)  # of each triangle, once it is verified
+
+    @classmethod
+    def empty(cls, draft: Draft, rounds: int) -> "Finished":
+        return cls(draft.vertices[:0], draft.triangles[:0], draft.only(no_indices()), rounds, {})
+
+
+def finish(
+    draft: Draft, progress: Progress, *, after: Finished | None = None, may_vanish: bool = False
+) -> Finished:
+    """Settle, give touching parts their own vertices, and verify. Counts go on from `after`.
+
+    Raises:
+        RepairError: if defects are left after `MOST_ROUNDS`, or nothing is unless it `may_vanish`.
+    """
+    before, tally = (after.rounds, after.tally) if after else (0, Tally())
+    most = len(draft) + _MOST_GROWTH * np.count_nonzero(draft.offending) + _SPARE_TRIANGLES
+    for rounds in range(1, MOST_ROUNDS + 1):
+        progress("settling")
+        tally = tally.after(draft)
+        if not draft.lattice.grid or rounds > _PLAIN_ROUNDS:
+            draft = nudge(draft, solid=True)
+        done = None
+        if not draft.surface.weight.any():
+            done = Finished.empty(draft, rounds)
+        elif is_settled(draft):
+            progress("verifying")
+            done = _verified(draft, may_vanish)
+        if done is not None:
+            if not (len(done.triangles) or may_vanish):
+                raise NothingLeft("Nothing solid is left: the faces enclose no volume")
+            tally = replace(tally, contradictory=tally.contradictory + done.tally.contradictory)
+            return replace(done, rounds=before + rounds, tally=tally)
+        last, (draft, contradictory) = draft, normalize(draft)
+        if len(draft) > most and draft.lattice.precision == "float64":
+            raise RepairError(
+                "Faces pass so nearly through one line, at {location}, that each round of settling in "
+                "float64 makes more slivers. The same mesh in float32 has no such trouble",
+                location=tuple(last.vertices[last.reach.argmax()].tolist()),
+            )
+        tally = replace(tally, contradictory=tally.contradictory + contradictory)
+    raise unsettled(last)
+
+
+def _verified(draft: Draft, may_vanish: bool) -> Finished | None:
+    old, triangles = split_pinches(draft.vertices, draft.triangles, draft.surface.edges)
+    vertices = draft.vertices[old]
+    edges = (
+        draft.surface.edges if len(old) == len(draft.vertices) else Edges.of_triangles(triangles)
+    )
+    shell, tally = shells(edges), Tally()
+    if (dust := _dust(vertices, triangles, shell, draft.lattice, may_vanish)).any():
+        tally = Tally(
+            contradictory=int((volumes(vertices, triangles[dust], shell[dust]) < 0).sum())
+        )
+        triangles, shell, draft = triangles[~dust], shell[~dust], draft.searched().only(~dust)
+        if not len(draft):
+            return replace(Finished.empty(draft, 0), tally=tally)
+    found = list_defects(vertices, triangles, draft.triangles, draft.surface, draft.contacts)
+    if not found.valid:
+        return None
+    used, triangles = compact(len(vertices), triangles)
+    return Finished(vertices[used], triangles, draft.searched(), 0, found.counts, tally, shell)
+
+
+def _dust(
+    vertices: FloatArray, triangles: IndexArray, shell: IndexArray, lattice: Lattice, any_size: bool
+) -> Mask:
+    """Shells far thinner than a step, which rounding left over. A repair keeps those that show."""
+    any_size = any_size or bool(lattice.grid)
+    if not (shell.any() or any_size):
+        return shell > 0
+    area = areas(vertices, triangles)
+    step = row_max(lattice.step(vertices)[triangles])
+    thin = 2 * abs(volumes(vertices, triangles, shell)) < _DUST_STEPS * np.bincount(
+        shell, area * step
+    )
+    unseen = np.bincount(shell, area) < CRUMB_SHARE * area.sum() / max(thin.sum(), 1)
+    return (thin & (unseen | any_size))[shell]
+
+
+def unsettled(draft: Draft) -> RepairError:
+    """An error that says what is left, and where."""
+    reason = f"The mesh did not settle in {MOST_ROUNDS} rounds"
+    found = survey(draft.vertices, draft.triangles, draft.changed)
+    left = {kind: count for kind, count in found.counts.items() if count}
+    if not left:
+        return RepairError(reason)
+    corners = draft.vertices[draft.triangles[found.defects[next(iter(left))][0]]]
+    place = tuple(np.mean(corners, axis=0).tolist())
+    what = ", ".join(f"{count} {kind}" for kind, count in left.items())
+    return RepairError(
+        f"{reason}. Triangles left: {what}; the first is at {{location}}", left, place
+    )
