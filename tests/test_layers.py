@@ -20,9 +20,16 @@ LAYERS = [
     "kernel._mesh",
     "kernel._search",
     "kernel._arrangement",
-    "kernel._stitching kernel._closing kernel._curved kernel._hiding kernel._printing kernel._pipeline.draft",
-    "kernel._recognition kernel._pipeline.settling",
-    "kernel._pipeline",
+    "kernel._curved kernel._hiding kernel._solid.draft kernel._solid.figures",
+    "kernel._recognition kernel._solid.settling",
+    "kernel._solid",  # all from here up is proved, and so cannot import a guess
+    "kernel._meaning.options",
+    "kernel._meaning.stitching",
+    "kernel._meaning.closing",
+    "kernel._meaning.choosing",
+    "kernel._meaning.tidying",
+    "kernel._meaning",
+    "kernel._partial kernel._printing",
     "kernel._interface",
     "kernel._operations",
     "kernel kernel.mesh",
@@ -103,6 +110,8 @@ def test_every_import_keeps_to_the_layers():
         ("addon.blender.ui.overlay", "from ..operators.check import EXACT_REPAIR_OT_check"),
         ("kernel._mesh.graphs", "from .._search.boxes import near_any"),
         ("kernel._mesh.graphs", "import scipy"),
+        ("kernel._solid.finish", "from .._meaning.options import Options"),
+        ("kernel._solid.settling.moves", "from ..._meaning.closing.caps import span"),
     ],
 )
 def test_a_breach_is_noticed(module, line):

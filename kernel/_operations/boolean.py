@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 from .._errors import MeshError, RepairError
 from .._interface.arguments import read_grid, read_lattice, read_meshes
 from .._interface.results import BooleanReport, BooleanResult, arrays_of, figures_of
+from .._meaning.operands import as_solid, passes_through
 from .._mesh.lattice import Lattice
 from .._progress import Progress, ProgressCallback
-from .._solid.combine import Combination, as_solid, passes_through
+from .._solid.combine import Combination
 from .._solid.draft import ROLES, Draft, roles
 from .._solid.finish import Finished
 from ..arrays import FloatArray, IndexArray, Mask, arange

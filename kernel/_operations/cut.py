@@ -7,11 +7,12 @@ from .._errors import MeshError
 from .._interface.arguments import read_lattice, read_mesh, read_vector
 from .._interface.results import BooleanReport, CutResult, arrays_of, figures_of
 from .._meaning.closing.rims import find_rims
+from .._meaning.operands import as_solid
 from .._mesh.graphs import count_of
 from .._mesh.measures import areas, diagonal
 from .._mesh.topology import Edges, shells
 from .._progress import Progress, ProgressCallback
-from .._solid.combine import Combination, as_solid
+from .._solid.combine import Combination
 from .._solid.draft import Draft, added_beside
 from .._solid.finish import Finished
 from ..arrays import FloatArray, Index, IndexArray, Mask, arange, dot, group_rows, lengths, unit

@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 from .._errors import MeshError, require_length
 from .._interface.arguments import read_lattice, read_mesh, read_points
 from .._interface.results import HollowReport, HollowResult, arrays_of, figures_of
+from .._meaning.operands import as_solid
 from .._mesh.measures import volume, volumes
 from .._printing.drains import bores
 from .._printing.offset_solids import offset_solid
 from .._progress import Progress, ProgressCallback
 from .._search.surface_tree import SurfaceTree
-from .._solid.combine import Combination, as_solid
+from .._solid.combine import Combination
 from .._solid.draft import Draft, added_beside
 from .._solid.finish import Finished, finish
 from ..arrays import FloatArray, Index, Mask, arange, least_in_groups

@@ -1,5 +1,6 @@
 """`repair`: a valid solid that looks like the input, or an error."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from functools import partial
 
@@ -9,19 +10,21 @@ from numpy.typing import ArrayLike
 from .._errors import MeshError, RepairError
 from .._interface.arguments import read_lattice, read_mask, read_mesh, read_options
 from .._interface.results import RepairReport, RepairResult, arrays_of, figures_of
-from .._meaning.choosing.choose import make_solid
-from .._meaning.closing.capping import Figures, Repaired
 from .._meaning.options import Options
+from .._meaning.stages import CLOSE, FOIL, STITCH, SURFACE, TIDY, Repair, without_lining
+from .._meaning.tidying.hollows import behind_pinholes
 from .._mesh.lattice import Lattice
 from .._mesh.measures import areas
 from .._mesh.topology import compact
+from .._printing.base import on_a_base
+from .._printing.strong_sheets import with_strong_sheets
 from .._printing.thickening import thickened
 from .._progress import Progress, ProgressCallback
-from .._solid.cavities import fill_cavities, without_hollow_foil, without_pinholes
+from .._solid.cavities import fill_cavities
 from .._solid.draft import ROLES, Draft, roles
+from .._solid.driver import Stage, run_stages
 from .._solid.far_meshes import fit_for, origin_for
-from .._solid.finish import Finished, finish
-from .._solid.open_surface import make_surface
+from .._solid.finish import Finished
 from .._solid.small_parts import without_small_parts
 from .._solid.stl_parting import part
 from .._solid.survey import survey
@@ -134,24 +137,12 @@ def _repair_whole(
     if not len(before.surface):
         raise RepairError("Nothing is left: no triangle has any area", before.counts)
     draft = Draft.surveyed(points, before.welded, before.surface, before.contacts, lattice)
-    as_given = Finished(points, corners, draft, 0, before.counts)
-    if before.valid and (options.goal == "solid" or not options.grid):
-        repaired = Repaired(as_given)
-    elif options.goal == "solid":
-        repaired = without_hollow_foil(make_solid(draft, options, tell), options, tell)
-    else:
-        repaired = make_surface(draft, as_given, options, tell)
-
-    finished, figures, parted, dropped = repaired.finished, repaired.figures, 0, 0
-    if options.min_part_size:
-        finished, dropped = without_small_parts(finished, options.min_part_size)
-    if options.goal == "solid":
-        finished, figures = _as_asked(Repaired(finished, figures), options, tell)
-        if options.stl_safe:
-            finished, parted = part(finished, tell)
+    work = Repair(given=draft, options=options, progress=tell)
+    if before.valid or options.goal == "surface":
+        work.finished = Finished(points, corners, draft, 0, before.counts)
+    finished = run_stages(work, _stages(options, valid=before.valid))
     if origin.any():
-        finished = fit_for(origin, finished, options, tell)
-
+        finished = fit_for(origin, finished, options.goal == "solid" and not options.stl_safe, tell)
     order, arrays = arrays_of(finished, finished.draft.source)
     arrays["vertices"] = arrays["vertices"] + origin if origin.any() else arrays["vertices"]
     role = roles(finished.draft.source)
@@ -159,33 +150,95 @@ def _repair_whole(
         before=before.counts,
         after=finished.counts,
         **figures_of(finished),
-        **asdict(figures),
+        **asdict(work.figures),
         rebuilt_area=float(
             areas(finished.vertices, finished.triangles[role == ROLES.index("rebuilt")]).sum()
         ),
         loose_vertices=len(given) - len(used),
-        parted=parted,
-        small_parts=dropped,
     )
     return RepairResult(**arrays, role=role[order], report=report)
 
 
-def _as_asked(repaired: Repaired, options: Options, tell: Progress) -> tuple[Finished, Figures]:
-    """A valid solid, with what the options want of its cavities, its walls and its coordinates."""
-    if options.remove_cavities:
-        repaired = without_pinholes(repaired, options, tell)
-    finished, figures = repaired.finished, repaired.figures
-    if options.min_wall:
-        grown = thickened(finished, options.min_wall, tell)
-        finished = grown.finished
-        figures = replace(figures, thickened_area=grown.area, thin_area=grown.left)
-    if options.grid:
-        snapped = finished.draft.on_grid(options.grid)
-        moved = not np.array_equal(snapped.vertices, finished.draft.vertices)
-        finished = (
-            finish(snapped, tell, after=finished) if moved else replace(finished, draft=snapped)
+def _stages(options: Options, *, valid: bool) -> Iterator[Stage[Repair]]:
+    """The flow of a repair."""
+    solid = options.goal == "solid"
+    if solid and not valid:
+        yield STITCH
+        if options.base:
+            yield Stage(_add_base)
+        yield from CLOSE
+        if options.min_wall:
+            yield Stage(_strengthen_sheets)
+        yield from TIDY
+        yield FOIL
+    elif not solid and (options.grid or not valid):
+        yield from SURFACE
+    wishes = (
+        (options.min_part_size, _drop_small_parts),
+        (solid and options.remove_cavities, _fill_cavities),
+        (solid and options.remove_cavities, _fill_behind_pinholes),
+        (options.min_wall, _thicken),
+        (solid and options.grid, _snap_to_grid),
+        (solid and options.remove_cavities, _fill_cavities),  # the last two can shut in new ones
+        (solid and options.stl_safe, _part_for_stl),
+    )
+    yield from (Stage(run) for wanted, run in wishes if wanted)
+
+
+def _add_base(work: Repair) -> None:
+    """Its faces count as the user's own, since they are no guess."""
+    pieces, options = work.pieces, work.options
+    if len(pieces.part):
+        frame = np.eye(3) if options.base_frame is None else options.base_frame
+        based, count = on_a_base(pieces.part, pieces.sound, options.base, frame)
+        work.pieces = replace(pieces, part=based)
+        work.note(bases=count)
+
+
+def _strengthen_sheets(work: Repair) -> Draft | None:
+    options = work.options
+    if work.choice.depth.any() and (
+        found := with_strong_sheets(
+            work.result, work.choice, options.min_wall, bool(options.thickness), work.progress
         )
-    if options.remove_cavities:
-        finished, filled = fill_cavities(finished, tell)
-        figures = replace(figures, cavities=figures.cavities + filled)
-    return finished, figures
+    ):
+        work.note(sheets=found[1].count, thickness=found[1].thickness)
+        return found[0]
+    return None
+
+
+def _drop_small_parts(work: Repair) -> Finished:
+    finished, count = without_small_parts(work.result, work.options.min_part_size)
+    work.note(small_parts=count)
+    return finished
+
+
+def _fill_cavities(work: Repair) -> Draft | None:
+    draft, count = fill_cavities(work.result.draft)
+    work.add(cavities=count)
+    return draft
+
+
+def _fill_behind_pinholes(work: Repair) -> Finished | None:
+    lining, count = behind_pinholes(work.result.vertices, work.result.triangles)
+    work.add(cavities=count)
+    return without_lining(work, lining)
+
+
+def _thicken(work: Repair) -> Finished:
+    grown = thickened(work.result, work.options.min_wall, work.progress)
+    work.note(thickened_area=grown.area, thin_area=grown.left)
+    return grown.finished
+
+
+def _snap_to_grid(work: Repair) -> Draft | Finished:
+    draft = work.result.draft
+    snapped = draft.on_grid(work.options.grid)
+    moved = not np.array_equal(snapped.vertices, draft.vertices)
+    return snapped if moved else replace(work.result, draft=snapped)
+
+
+def _part_for_stl(work: Repair) -> Finished:
+    finished, count = part(work.result, work.progress)
+    work.note(parted=count)
+    return finished

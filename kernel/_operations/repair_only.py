@@ -7,7 +7,6 @@ import numpy as np
 
 from .._errors import MeshError
 from .._interface.results import RepairReport, RepairResult
-from .._meaning.closing.capping import Figures
 from .._meaning.options import Options
 from .._mesh.graphs import count_of
 from .._mesh.lattice import Lattice
@@ -18,15 +17,16 @@ from .._partial.changes import Patched, changes_between
 from .._partial.places import (
     Defects,
     Judge,
-    Mending,
+    RepairedPlaces,
     any_of,
     as_masks,
     exact_judge,
     fewest_changes,
     judged,
-    mend_in_place,
+    repair_in_place,
 )
 from .._solid.draft import ROLES, donors, roles, sources_of
+from .._solid.figures import Figures
 from .._solid.small_parts import small_parts
 from ..arrays import FloatArray, IndexArray, Mask, cumsum, mask_of, sort_rows
 
@@ -61,16 +61,16 @@ def repair_only(
         raise MeshError("A grid moves every vertex, so it cannot be used for only some places")
     before = as_masks(known or judge(*mesh, None), len(mesh[1]))
     wanted = only if options.alters_valid_solids else only & any_of(before)
-    mending, confirmed = Mending(Patched.unchanged(*mesh), before), not known
+    places, confirmed = RepairedPlaces(Patched.unchanged(*mesh), before), not known
     if wanted.any():
-        if found := mend_in_place(*mesh, wanted, before, options, lattice):
-            mending, confirmed = found, False
+        if found := repair_in_place(*mesh, wanted, before, options, lattice):
+            places, confirmed = found, False
         else:
             before = as_masks(judge(*mesh, None), len(mesh[1])) if known else before
-            mending = _from_whole(mesh, repair_whole(), wanted, before, options, judge)
+            places = _from_whole(mesh, repair_whole(), wanted, before, options, judge)
             confirmed = True
 
-    patched, after, dropped = mending.patched, mending.defects, 0
+    patched, after, dropped = places.patched, places.defects, 0
     if options.min_part_size:
         gone, dropped = small_parts(
             patched.vertices,
@@ -82,7 +82,7 @@ def repair_only(
         patched = patched.only(~gone)
     if dropped or not (confirmed or known):
         after, confirmed = judged(patched, before, judge), True
-    report = _report(mesh, replace(mending, patched=patched, defects=after), before)
+    report = _report(mesh, replace(places, patched=patched, defects=after), before)
     return _tidy(mesh, patched, after, replace(report, small_parts=dropped), lattice, confirmed)
 
 
@@ -93,17 +93,19 @@ def _from_whole(
     before: Defects,
     options: Options,
     judge: Judge,
-) -> Mending:
+) -> RepairedPlaces:
     new = whole.vertices.astype(np.float64), whole.triangles
     changes = changes_between(mesh, new, sources_of(whole.donor, whole.role))
     figures = Figures(**{x.name: getattr(whole.report, x.name) for x in fields(Figures)})
     found = fewest_changes(changes, wanted, before, options.goal, judge)
-    return Mending(*found, figures, whole.report.movement, whole.report.rounds)
+    return RepairedPlaces(*found, figures, whole.report.movement, whole.report.rounds)
 
 
-def _report(mesh: tuple[FloatArray, IndexArray], mending: Mending, before: Defects) -> RepairReport:
+def _report(
+    mesh: tuple[FloatArray, IndexArray], places: RepairedPlaces, before: Defects
+) -> RepairReport:
     """The figures are counted again, for the changes that were made."""
-    (vertices, triangles), patched, whole = mesh, mending.patched, mending.figures
+    (vertices, triangles), patched, whole = mesh, places.patched, places.figures
     new, role = patched.triangles[patched.fresh], roles(patched.source[patched.fresh])
     gone = patched.gone_of(len(triangles))
     lost = gone & ~mask_of(len(gone), patched.source[patched.source >= 0])
@@ -136,9 +138,9 @@ def _report(mesh: tuple[FloatArray, IndexArray], mending: Mending, before: Defec
     changed = bool(len(new) or gone.any())
     return RepairReport(
         before={kind: int(found.sum()) for kind, found in before.items()},
-        after={kind: int(found.sum()) for kind, found in mending.defects.items()},
-        rounds=mending.rounds * changed,
-        movement=mending.movement if len(having("kept", "rebuilt")) else 0.0,
+        after={kind: int(found.sum()) for kind, found in places.defects.items()},
+        rounds=places.rounds * changed,
+        movement=places.movement if len(having("kept", "rebuilt")) else 0.0,
         volume=volume(patched.vertices, patched.triangles),
         rebuilt_area=float(areas(patched.vertices, having("rebuilt")).sum()),
         **asdict(figures),

@@ -5,9 +5,9 @@ from numpy.typing import ArrayLike
 
 from .._errors import require_length
 from .._interface.arguments import read_lattice, read_mesh
+from .._meaning.operands import as_solid
 from .._printing.thin_triangles import thin_triangles
 from .._progress import Progress, ProgressCallback
-from .._solid.combine import as_solid
 from .._solid.draft import donors
 from ..arrays import IndexArray, no_indices
 

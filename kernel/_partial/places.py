@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .._errors import RepairError
-from .._meaning.closing.capping import Figures
 from .._meaning.options import Options
+from .._meaning.stages import SURFACE, Repair
 from .._meaning.stitching.stitch import usual_tolerance
 from .._mesh.lattice import Lattice
 from .._mesh.measures import areas
@@ -16,8 +16,10 @@ from .._mesh.topology import compact
 from .._progress import Progress
 from .._search.boxes import box_elements, near_any
 from .._solid.draft import Draft, donors, roles, sources_of
+from .._solid.driver import run_stages
+from .._solid.figures import Figures
 from .._solid.finish import Finished
-from .._solid.open_surface import FORBIDDEN_IN_SURFACE, make_surface
+from .._solid.open_surface import FORBIDDEN_IN_SURFACE
 from .._solid.survey import DEFECT_KINDS, survey
 from ..arrays import FloatArray, IndexArray, Mask, arange, extents, lengths, mask_of
 from .changes import Changes, Patched, changes_between
@@ -33,7 +35,7 @@ _NEVER_NEW = tuple(kind for kind in DEFECT_KINDS if kind != "shell")
 
 
 @dataclass(frozen=True)
-class Mending:
+class RepairedPlaces:
     """Places that have been repaired. `figures` and the rest are those of the repair they came from."""
 
     patched: Patched
@@ -107,14 +109,14 @@ def _needed_at(changes: Changes, patched: Patched, offending: Mask, defective: M
     return needed
 
 
-def mend_in_place(
+def repair_in_place(
     vertices: FloatArray,
     triangles: IndexArray,
     wanted: Mask,
     before: Defects,
     options: Options,
     lattice: Lattice,
-) -> Mending | None:
+) -> RepairedPlaces | None:
     """What needs no decision about inside and outside, from the faces around it alone; else None.
 
     That is a plain hole, a crack, and faces that are flipped, doubled or flat. `before` may name more
@@ -137,7 +139,7 @@ def mend_in_place(
         keep_open=spared,
     )
     try:
-        local = _mended(vertices[used], corners, wanted[rows], gently, lattice)
+        local = _as_surface(vertices[used], corners, wanted[rows], gently, lattice)
     except RepairError:
         return None
 
@@ -184,9 +186,9 @@ def _around(
     return own, near_any(*boxes, vertices, triangles)
 
 
-def _mended(
+def _as_surface(
     vertices: FloatArray, triangles: IndexArray, wanted: Mask, options: Options, lattice: Lattice
-) -> Mending:
+) -> RepairedPlaces:
     """As a surface."""
     found = survey(vertices, triangles)
     if not len(found.surface):
@@ -194,13 +196,13 @@ def _mended(
     before = as_masks(found.defects, len(triangles))
     draft = Draft.surveyed(vertices, found.welded, found.surface, found.contacts, lattice)
     as_given = Finished(vertices, triangles, draft, 0, found.counts)
-    repaired = make_surface(draft, as_given, options, Progress())
-    new = repaired.finished
+    work = Repair(given=draft, options=options, progress=Progress(), finished=as_given)
+    new = run_stages(work, SURFACE)
     changes = changes_between(
         (vertices, triangles), (new.vertices, new.triangles), new.draft.source
     )
     patched, after = fewest_changes(changes, wanted, before, "solid", exact_judge)
-    return Mending(patched, after, repaired.figures, new.draft.movement, new.rounds)
+    return RepairedPlaces(patched, after, work.figures, new.draft.movement, new.rounds)
 
 
 def _holes_are_plain(patched: Patched) -> bool:

@@ -6,9 +6,10 @@ import numpy as np
 
 from .._meaning.closing.caps import span
 from .._meaning.closing.rims import find_rims
-from .._meaning.closing.skin import Skin
+from .._meaning.closing.skin import Skin, find_skin
 from .._mesh.topology import Edges, shells
 from .._search.boxes import boxed_in
+from .._solid.draft import Draft, added_beside
 from ..arrays import FloatArray, IndexArray, arange, least_in_groups, mask_of, no_indices
 
 _LYING = 0.02  # of its piece's area: a rim that covers less, seen from above, is a hole or stands on edge
@@ -55,3 +56,14 @@ def base_for(vertices: FloatArray, skin: Skin, floor: float, frame: FloatArray) 
     face = np.append(np.repeat(rims.face, 2), rims.face[rims.starts[rims.loop[bottom[:, 0]]]])
     triangles = np.concatenate([walls.reshape(-1, 3), low[bottom]])
     return Base(np.concatenate([vertices, below]), triangles, active[face], len(rims))
+
+
+def on_a_base(part: Draft, sound: Draft, depth: float, frame: FloatArray) -> tuple[Draft, int]:
+    """The open `part` with its bases, and how many they are. The floor is that deep under all of the mesh."""
+    lowest = (part.vertices[np.unique(part.plus(sound).triangles)] @ frame[2]).min()
+    skin = find_skin(part.vertices, part.triangles)
+    base = base_for(part.vertices, skin, lowest - depth, frame)
+    if not base.count:
+        return part, 0
+    source = added_beside(part.source[skin.triangle[base.face]])
+    return part.extended(base.vertices, base.triangles, source)[0], base.count

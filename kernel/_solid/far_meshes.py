@@ -3,7 +3,6 @@
 import numpy as np
 
 from .._errors import RepairError
-from .._meaning.options import Options
 from .._mesh.lattice import Lattice
 from .._mesh.measures import diagonal, nearby_origin
 from .._progress import Progress
@@ -32,9 +31,7 @@ def origin_for(points: FloatArray, lattice: Lattice, grid: float) -> FloatArray:
     return np.zeros(3) if grid and (origin % grid).any() else origin
 
 
-def fit_for(
-    origin: FloatArray, finished: Finished, options: Options, progress: Progress
-) -> Finished:
+def fit_for(origin: FloatArray, finished: Finished, may_snap: bool, progress: Progress) -> Finished:
     """One that stays as valid when the origin is added, which rounds its new vertices."""
     placed = finished.vertices + origin
     if np.array_equal(placed - origin, finished.vertices):
@@ -42,7 +39,7 @@ def fit_for(
     counts = survey(placed - origin, finished.triangles).counts
     if counts == finished.counts:
         return finished
-    if options.goal != "solid" or options.stl_safe:
+    if not may_snap:
         raise RepairError("It is too far from the origin for float64 to hold the result", counts)
     grid = grid_out_to(abs(placed).max())
     return finish(finished.draft.on_grid(grid), progress, after=finished)

@@ -6,7 +6,6 @@ import numpy as np
 
 from .._arrangement.pinches import split_pinches
 from .._errors import NothingLeft, RepairError
-from .._meaning.choosing.turning import CRUMB_SHARE
 from .._mesh.lattice import Lattice
 from .._mesh.measures import areas, volumes
 from .._mesh.topology import Edges, compact, shells
@@ -17,6 +16,7 @@ from .settling.settle import is_settled, normalize, nudge
 from .survey import list_defects, survey
 
 MOST_ROUNDS = 40
+CRUMB_SHARE = 0.002  # of a shell's area: too little to change how the shell looks
 _PLAIN_ROUNDS = 2  # on a grid, before any small move: those would keep what is meant to vanish
 _DUST_STEPS = 0.25
 # In float64 the small moves cannot measure the thinnest slivers, and each round may then multiply them.

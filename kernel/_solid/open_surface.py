@@ -1,4 +1,4 @@
-"""The repair whose goal is a clean surface, which may stay open."""
+"""Cutting and settling a surface that may stay open, and so has no inside to go by."""
 
 from dataclasses import replace
 
@@ -7,8 +7,6 @@ import numpy as np
 from .._arrangement.boundary import extract
 from .._arrangement.cells import cut_into_cells
 from .._errors import RepairError
-from .._meaning.closing.capping import Repaired, mend
-from .._meaning.options import Options
 from .._mesh.measures import areas, volumes
 from .._mesh.orientation import orient, turned
 from .._mesh.topology import Edges, compact, group_copies, leaky_shells, shells
@@ -25,19 +23,8 @@ FORBIDDEN_IN_SURFACE = ("degenerate", "overlap", "intersection")
 _FEW = 20  # offending triangles, which small moves can clear even if they make no headway at first
 
 
-def make_surface(
-    draft: Draft, as_given: Finished, options: Options, progress: Progress
-) -> Repaired:
-    """`as_given` is the result if it is clean, and there is nothing to weld, stitch, fill or turn."""
-    progress("closing")
-    everything = np.ones(len(draft), bool)
-    mended = mend(draft, everything, options)
-    figures = mended.figures_with(mended.is_cap)
-    if not (figures.stitches or figures.caps or options.grid) and _is_clean(
-        as_given, options.trust_normals
-    ):
-        return Repaired(as_given, figures)
-    uncut = _distinct(mended.draft.on_grid(options.grid))
+def clean_surface(given: Draft, trust_normals: bool, progress: Progress) -> Finished:
+    uncut = _distinct(given)
     draft = replace(uncut, source=arange(len(uncut)))
     layers, least = Layers(draft), np.inf
     for rounds in range(1, MOST_ROUNDS + 1):
@@ -52,11 +39,11 @@ def make_surface(
             progress("verifying")
             used, triangles = compact(len(draft.vertices), draft.triangles)
             vertices = draft.vertices[used]
-            triangles = _oriented(vertices, triangles, options.trust_normals)
+            triangles = _oriented(vertices, triangles, trust_normals)
             found = survey(vertices, triangles, changed=draft.offending)
             if not any(found.counts[kind] for kind in FORBIDDEN_IN_SURFACE):
                 draft = replace(draft, source=uncut.source[draft.source])
-                return Repaired(Finished(vertices, triangles, draft, rounds, found.counts), figures)
+                return Finished(vertices, triangles, draft, rounds, found.counts)
         left = draft.source[draft.offending]
         stalled = len(left) > 0.75 * least + _FEW
         if stalled and (lifted := layers.lifted_at(left)) is not None:
@@ -66,7 +53,7 @@ def make_surface(
     raise unsettled(draft)
 
 
-def _is_clean(mesh: Finished, trust_normals: bool) -> bool:
+def is_clean(mesh: Finished, trust_normals: bool) -> bool:
     if any(mesh.counts[kind] for kind in FORBIDDEN_IN_SURFACE):
         return False
     welded = len(mesh.draft.edges) == len(Edges.of_triangles(mesh.triangles))

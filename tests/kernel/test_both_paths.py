@@ -12,7 +12,8 @@ import shapes
 
 from exact_repair import kernel
 from exact_repair.kernel import _compiled, arrays
-from exact_repair.kernel._solid import combine, proofs
+from exact_repair.kernel._meaning import operands
+from exact_repair.kernel._solid import proofs
 
 needs_the_core = pytest.mark.skipif(
     _compiled.core is None
@@ -143,8 +144,8 @@ def test_sorting_and_looking_up(count, same):
 
 
 def test_a_result_is_not_proved_again_unless_it_was_changed(monkeypatch):
-    surveyed, survey = [], combine.survey
-    monkeypatch.setattr(combine, "survey", lambda *x: surveyed.append(len(x[1])) or survey(*x))
+    surveyed, survey = [], operands.survey
+    monkeypatch.setattr(operands, "survey", lambda *x: surveyed.append(len(x[1])) or survey(*x))
     monkeypatch.setattr(proofs, "_LATEST", type(proofs._LATEST)())
     touching = kernel.repair(*shapes.joined(shapes.box(0, 1), shapes.box((1, 1, 0), (2, 2, 1))))
     mesh, tool = (touching.vertices, touching.triangles), shapes.box(0.5, 1.5)

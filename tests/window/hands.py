@@ -20,7 +20,7 @@ def ours(module):
     return importlib.import_module(f"bl_ext.user_default.exact_repair.addon.blender.{module}")
 
 
-Job = ours("running.worker_process").Job
+Job = ours("running.job").Job
 
 
 def log(text):

@@ -1,6 +1,6 @@
-"""The repair whose goal is a solid."""
+"""From a capped draft to the boundary of what is solid, and the faces that are left as sheets."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,28 +10,27 @@ from ..._mesh.graphs import count_of
 from ..._mesh.topology import shells
 from ..._progress import Progress
 from ..._solid.draft import Draft
-from ..._solid.finish import Finished, finish
 from ..._solid.settling.settle import keep_solid
-from ...arrays import IndexArray, mask_of
-from ..closing.capping import Mended, Repaired, broken_shells, mend
+from ...arrays import FloatArray, IndexArray, Mask, mask_of
+from ..closing.capping import Capped
 from ..options import Options
-from ..tidying.debris import without_debris
-from ..tidying.necks import fused, seated, with_struts
 from .labelling import label
-from .sheets import fragile_faces, with_slabs
-from .slabs import usual_thickness
+from .sheets import fragile_faces
 from .turning import meant_winding
 
 
-def make_solid(given: Draft, options: Options, progress: Progress) -> Repaired:
-    progress("closing")
-    thickness = options.thickness or usual_thickness(given.vertices)
-    shell = shells(given.edges)
-    mended = mend(given, broken_shells(given.surface, given.edges, shell), options)
-    draft = mended.draft
-    if draft is not given:
-        shell = shells(draft.edges)
+@dataclass(frozen=True)
+class Choice:
+    solid: Draft  # rounded, and yet to be settled
+    shown: Mask  # of the capped draft's triangles, the caps that stay
+    folds: IndexArray  # the sources of faces that were inside out
+    sheets: Draft  # faces that need a thickness
+    depth: FloatArray  # and how much each is to get
 
+
+def choose(capped: Capped, options: Options, progress: Progress) -> Choice:
+    draft = capped.draft
+    thickness, shell = options.thickness or capped.thickness, shells(draft.edges)
     progress("cutting")
     surface = draft.surface
     if len(draft.contacts):  # then the cells have a table of their own
@@ -40,43 +39,19 @@ def make_solid(given: Draft, options: Options, progress: Progress) -> Repaired:
 
     progress("classifying")
     spaces = find_spaces(cells)
-    of_face, broken = shell[surface.triangle], surface.faces_of(mended.broken)
-    doubted = mask_of(count_of(of_face), of_face[surface.faces_of(mended.doubted)])
+    of_face, broken = shell[surface.triangle], surface.faces_of(capped.broken)
+    doubted = mask_of(count_of(of_face), of_face[surface.faces_of(capped.doubted)])
     if options.trust_normals:
         winding, folded = spaces.winding(surface.weight), np.zeros(len(spaces), bool)
     else:
         winding, folded = meant_winding(spaces, of_face, doubted, broken)
-    labels = label(spaces, winding, mended, of_face, thickness, options)
-    result, figures = (
-        keep_solid(draft, spaces, labels.solid, labels.gaps),
-        mended.figures_with(surface.triangles_in(labels.shown)),
-    )
+    labels = label(spaces, winding, capped, of_face, thickness, options)
+    solid = keep_solid(draft, spaces, labels.solid, labels.gaps)
     folded &= labels.solid
     at_folds = (folded[spaces.front] | folded[spaces.back])[spaces.patch]
-    folds = np.append(draft.source[surface.triangle[cells.face[at_folds]]], mended.turned)
+    folds = np.append(draft.source[surface.triangle[cells.face[at_folds]]], capped.turned)
     wanting = labels.bare | fragile_faces(spaces, labels.solid, draft.lattice)
-    del cells, spaces  # the largest tables of all, and settling makes its own
-
-    if wanting.any():
-        progress("thickening")
-        sheets = draft.only(surface.triangle[wanting])
-        # What was a closed solid stays as thin as it can.
-        depth = thickness * (labels.bare | broken)[wanting]
-        result, slabs = with_slabs(result, sheets, depth, options, progress)
-        figures = replace(figures, sheets=slabs.count, thickness=slabs.thickness)
-    finished = finish(result, progress)
-    return Repaired(
-        finished if options.trust_normals else _tidied(finished, given, mended, folds, progress),
-        figures,
-    )
-
-
-def _tidied(
-    finished: Finished, given: Draft, mended: Mended, folds: IndexArray, progress: Progress
-) -> Finished:
-    """Each step can leave a little for the next, and each does nothing where there is nothing to do."""
-    if len(folds) or mended.broken.any():
-        finished = fused(finished, given, folds, progress)
-        finished = without_debris(finished, mended, folds, progress)
-        finished = with_struts(seated(finished, progress), given, mended, folds, progress)
-    return without_debris(finished, mended, folds, progress)
+    # What was a closed solid stays as thin as it can.
+    depth = thickness * (labels.bare | broken)[wanting]
+    sheets = draft.only(surface.triangle[wanting])
+    return Choice(solid, surface.triangles_in(labels.shown), folds, sheets, depth)

@@ -16,7 +16,7 @@ from ..._mesh.measures import diagonal, normals
 from ..._mesh.min_cut import best_choice
 from ..._search.nearest import nearest_triangles
 from ...arrays import FloatArray, IndexArray, Mask, dot, mask_of, sum_rows, unit
-from ..closing.capping import Mended
+from ..closing.capping import Capped
 from ..closing.offers import FLAT_PRICE
 from ..options import Options
 
@@ -48,7 +48,7 @@ class Labels:
 def label(
     spaces: Spaces,
     winding: IndexArray,
-    mended: Mended,
+    capped: Capped,
     shell: IndexArray,
     thickness: float,
     options: Options,
@@ -56,29 +56,29 @@ def label(
     """`shell` is given for each face."""
     cells, (front, back) = spaces.cells, spaces.sides()
     surface, meant, level = cells.surface, winding > 0, winding[front] == winding[back]
-    if not len(mended.caps) and not (level & ~meant[front]).any():
+    if not len(capped.caps) and not (level & ~meant[front]).any():
         nowhere = np.zeros(len(surface), bool)
         return Labels(meant, True, nowhere, nowhere)
-    given, small = surface.faces_of(~mended.is_cap), _cap_faces(mended, mended.caps.small)
+    given, small = surface.faces_of(~capped.is_cap), _cap_faces(capped, capped.caps.small)
     own = _covered_by(spaces, given)
-    voting = own & ~_cancelled(spaces, meant, level, mended, shell, options)
+    voting = own & ~_cancelled(spaces, meant, level, capped, shell, options)
 
     inner = np.where(winding[back] >= winding[front], back, front)
     outer, whole, count = front + back - inner, spaces.whole, len(spaces) + 1
     say = cells.areas * (voting & (whole[front] != whole[back]))
     # A face with no front is content with any side.
-    either = level & ~options.told("sheet", mended.draft.face_source)[cells.face]
+    either = level & ~options.told("sheet", capped.draft.face_source)[cells.face]
     burial = 1 / _TIE if options.trust_normals else _BURIAL
     gain = np.bincount(whole[inner], say * (meant[inner] | either), count)
     gain += np.bincount(whole[outer], say * np.where(level, either, -burial * ~meant[outer]), count)
     gain[whole[meant]] += _TIE * cells.areas.sum()
     gain[-1] = -np.inf
-    cost = cells.areas * _prices(spaces, inner, mended, small, thickness)
+    cost = cells.areas * _prices(spaces, inner, capped, small, thickness)
     solid = best_choice(gain, whole[front[~own]], whole[back[~own]], cost[~own])[whole]
 
-    broken = surface.faces_of(mended.broken)[cells.face]
+    broken = surface.faces_of(capped.broken)[cells.face]
     bare = ~solid[front] & ~solid[back] & ((voting & (broken | level)) | small[cells.face])
-    bare &= ~_flaps(spaces, solid, bare, shell, mended, thickness)
+    bare &= ~_flaps(spaces, solid, bare, shell, capped, thickness)
     sheets = mask_of(len(surface), cells.cover_face[bare[cells.cover_cell]]) & (given | small)
     shown = mask_of(len(surface), cells.face[~own & (solid[front] != solid[back])])
     gaps = (
@@ -92,8 +92,8 @@ def label(
     )
 
 
-def _cap_faces(mended: Mended, chosen: Mask) -> Mask:
-    return mended.draft.surface.faces_of(np.pad(chosen, (len(mended.draft) - len(chosen), 0)))
+def _cap_faces(capped: Capped, chosen: Mask) -> Mask:
+    return capped.draft.surface.faces_of(np.pad(chosen, (len(capped.draft) - len(chosen), 0)))
 
 
 def _covered_by(spaces: Spaces, faces: Mask) -> Mask:
@@ -102,21 +102,21 @@ def _covered_by(spaces: Spaces, faces: Mask) -> Mask:
 
 
 def _cancelled(
-    spaces: Spaces, meant: Mask, level: Mask, mended: Mended, shell: IndexArray, options: Options
+    spaces: Spaces, meant: Mask, level: Mask, capped: Capped, shell: IndexArray, options: Options
 ) -> Mask:
     """Cells with nothing on either side that are no sheet.
 
     In a closed shell, a few faces that lie back to back are the paper's wrinkles. And where a lining ends
     in a face that was never cut for it, its cap cancels that part of the face, which opens the bore.
     """
-    cells, (front, back), caps = spaces.cells, spaces.sides(), mended.caps
+    cells, (front, back), caps = spaces.cells, spaces.sides(), capped.caps
     of_cell, count, loose = shell[cells.face], count_of(shell), level & ~meant[front]
     bounding = np.bincount(of_cell, cells.areas * (meant[front] != meant[back]), count)[of_cell]
     slack = np.bincount(of_cell, cells.areas * loose, count)[of_cell]
-    sound = ~cells.surface.faces_of(mended.broken)[cells.face]
+    sound = ~cells.surface.faces_of(capped.broken)[cells.face]
     wrinkle = sound & ((slack <= _WRINKLE_SHARE * bounding) | options.trust_normals)
     drilled = _covered_by(
-        spaces, _cap_faces(mended, ~caps.folded & ~caps.bridge & (caps.price == FLAT_PRICE))
+        spaces, _cap_faces(capped, ~caps.folded & ~caps.bridge & (caps.price == FLAT_PRICE))
     )
     return loose & (wrinkle | (drilled & (slack < bounding)))
 
@@ -124,26 +124,26 @@ def _cancelled(
 def _prices(
     spaces: Spaces,
     inner: IndexArray,
-    mended: Mended,
+    capped: Capped,
     small: Mask,
     thickness: float,
 ) -> FloatArray:
     """Of each cell, as a cap of its `inner` space."""
     cells = spaces.cells
     price = np.zeros(len(cells.surface) + 1)
-    price[cells.surface.face_of[mended.is_cap]] = np.where(
-        _screened(mended), _SCREENED, 1
-    ) * np.where(mended.told, _TOLD_PRICE, mended.caps.price)
+    price[cells.surface.face_of[capped.is_cap]] = np.where(
+        _screened(capped), _SCREENED, 1
+    ) * np.where(capped.told, _TOLD_PRICE, capped.caps.price)
     film = spaces.enclosed & (2 * spaces.volumes <= thickness * spaces.areas)
     price = np.maximum(price[cells.face], _FILM_PRICE * film[inner])
     return np.where(small[cells.face], np.minimum(price, _SMALL_PRICE), price)
 
 
-def _screened(mended: Mended) -> Mask:
+def _screened(capped: Capped) -> Mask:
     """Triangles of caps that look at another body from close by, as where a part sits on one."""
-    draft, caps = mended.draft, mended.caps
-    cap, others = draft.triangles[mended.is_cap], np.flatnonzero(~mended.is_cap)
-    body, of_cap = np.pad(mended.body, (0, len(draft)), constant_values=-1), mended.body[caps.face]
+    draft, caps = capped.draft, capped.caps
+    cap, others = draft.triangles[capped.is_cap], np.flatnonzero(~capped.is_cap)
+    body, of_cap = np.pad(capped.body, (0, len(draft)), constant_values=-1), capped.body[caps.face]
     if len(np.unique(body[others])) < 2:
         return np.zeros(len(caps), bool)
     way = unit(normals(draft.vertices, draft.triangles))
@@ -160,7 +160,7 @@ def _screened(mended: Mended) -> Mask:
 
 
 def _flaps(
-    spaces: Spaces, solid: Mask, bare: Mask, shell: IndexArray, mended: Mended, thickness: float
+    spaces: Spaces, solid: Mask, bare: Mask, shell: IndexArray, capped: Capped, thickness: float
 ) -> Mask:
     """Bare cells that are part of a solid's own skin, and nowhere stand off from it."""
     cells, direction = spaces.cells, spaces.directions(solid)
@@ -168,7 +168,7 @@ def _flaps(
     skin = np.bincount(of_cell, cells.areas * (direction != 0)) > np.bincount(
         of_cell, cells.areas * bare
     )
-    asked = bare & (skin[of_cell] | mended.shaken) & direction.any()
+    asked = bare & (skin[of_cell] | capped.shaken) & direction.any()
     if not asked.any():
         return asked
     sides = np.flatnonzero(np.append(np.repeat(asked[: cells.whole], 3), asked[cells.of_cut_side]))
@@ -180,7 +180,7 @@ def _flaps(
     probes, cell = np.concatenate([corners, middles]), np.concatenate([cell, np.flatnonzero(asked)])
     boundary, reach = (
         extract(cells, direction),
-        _FLAP * max(thickness, mended.figures.stitch_tolerance),
+        _FLAP * max(thickness, capped.leeway),
     )
     near = nearest_triangles(boundary.vertices, boundary.triangles, probes, reach)
     standing = spaces.patch[cell[~mask_of(len(cell), near.point)]]

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._mesh.graphs import components, count_of
-from ..._mesh.measures import areas, corner_normals, diagonal, normals, spacing
+from ..._mesh.lattice import FIRM_STEPS
+from ..._mesh.measures import areas, corner_normals, normals, spacing
 from ..._mesh.orientation import orient, turned
 from ..._mesh.topology import Edges, fans, next_corner
 from ...arrays import FloatArray, Index, IndexArray, Mask, arange, dot, extents, lengths, unit
 
-_SHARE_OF_DIAGONAL = 1e-3
 _SHARE_OF_SHEET = 0.05  # by default, a small sheet is no thicker than this share of its own size
-_LEAST_STEPS = 16  # float steps: a thinner slab would not survive rounding
 _SHARPEST = np.cos(np.radians(120))  # past this crease, each side gets a slab of its own
 _LONGEST_MITRE = 1.8  # thicknesses
 
@@ -26,10 +25,6 @@ class Slabs:
     face: IndexArray  # the sheet's face that each triangle is, or is made for
     count: int
     thickness: float  # of the thickest
-
-
-def usual_thickness(points: FloatArray) -> float:
-    return max(_SHARE_OF_DIAGONAL * diagonal(points), _LEAST_STEPS * float(spacing(points).max()))
 
 
 def thicken(vertices: FloatArray, faces: IndexArray, thickness: FloatArray, exactly: Mask) -> Slabs:
@@ -56,10 +51,10 @@ def thicken(vertices: FloatArray, faces: IndexArray, thickness: FloatArray, exac
     depth = np.where(
         exactly[corner // 3], depth, np.minimum(depth, _SHARE_OF_SHEET * lengths(high - low)[sheet])
     )
-    thickest = float(np.maximum(depth, _LEAST_STEPS * spacing(front)).max())
+    thickest = float(np.maximum(depth, FIRM_STEPS * spacing(front)).max())
     outward = unit(corner_normals(front, fan.reshape(-1, 3)))
     slant = np.bincount(fan, dot(outward[fan], np.repeat(normal, 3, axis=0))) / np.bincount(fan)
-    depth = np.maximum(depth / np.maximum(slant, 1 / _LONGEST_MITRE), _LEAST_STEPS * spacing(front))
+    depth = np.maximum(depth / np.maximum(slant, 1 / _LONGEST_MITRE), FIRM_STEPS * spacing(front))
 
     back = len(vertices) + fan
     free = np.setdiff1d(arange(faces.size), np.concatenate([a, b]))

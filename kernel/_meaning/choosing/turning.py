@@ -9,9 +9,9 @@ import numpy as np
 from ..._arrangement.spaces import Spaces
 from ..._mesh.graphs import count_of
 from ..._mesh.measures import volumes
+from ..._solid.finish import CRUMB_SHARE
 from ...arrays import FloatArray, Index, IndexArray, Mask, cumsum, mask_of, plus_or_minus, run_heads
 
-CRUMB_SHARE = 0.002  # of a shell's area: too little to change how the shell looks
 _MOST_POKING = 0.25  # of a cavity's wall
 
 

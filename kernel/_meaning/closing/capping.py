@@ -1,56 +1,29 @@
-"""The steps that come before the exact ones: join, orient and cap what is not closed."""
+"""A draft whose open pieces are oriented and capped, so that every edge is balanced."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..._mesh.graphs import count_of
-from ..._mesh.measures import areas, volumes
+from ..._mesh.lattice import FIRM_STEPS
+from ..._mesh.measures import areas, diagonal, spacing, volumes
 from ..._mesh.orientation import turned
-from ..._mesh.surface import Surface
-from ..._mesh.topology import Edges, leaky_shells, parities, shells
-from ..._printing.base import base_for
+from ..._mesh.topology import Edges, parities, shells
 from ..._solid.draft import Draft, added_beside
-from ..._solid.finish import Finished
-from ...arrays import Index, IndexArray, Mask, arange, mask_of, no_indices
-from ..choosing.slabs import usual_thickness
+from ...arrays import FloatArray, Index, IndexArray, Mask, arange, mask_of, no_indices
 from ..options import Options
-from ..stitching.joining import join_pieces
+from ..stitching.joining import Pieces
 from .close import Closed, close
 from .offers import Caps
 from .skin import Skin, find_skin
 
+_SHARE_OF_DIAGONAL = 1e-3
 _FILM = 0.05  # of a sheet's thickness
 _HALF = 0.49  # of a film's area is its cap
 
 
 @dataclass(frozen=True)
-class Figures:
-    """What was done, as a `RepairReport` has it."""
-
-    stitches: int = 0
-    stitch_tolerance: float = 0.0
-    trimmed_area: float = 0.0
-    rebuilt_triangles: int = 0
-    caps: int = 0
-    bridges: int = 0
-    cap_area: float = 0.0
-    sheets: int = 0
-    thickness: float = 0.0
-    cavities: int = 0
-    bases: int = 0
-    thickened_area: float = 0.0
-    thin_area: float = 0.0
-
-
-@dataclass(frozen=True)
-class Repaired:
-    finished: Finished
-    figures: Figures = Figures()
-
-
-@dataclass(frozen=True)
-class Mended:
+class Capped:
     """The draft starts with the triangles that have a `body`, and ends with the `caps`."""
 
     draft: Draft
@@ -59,41 +32,39 @@ class Mended:
     body: IndexArray
     turned: IndexArray  # the sources of triangles that now face the other way
     caps: Caps
+    thickness: float  # that a sheet gets by default
     shaken: bool = False
-    figures: Figures = Figures()
+    leeway: float = 0.0  # the widest gap that stitching would have closed
     told: Mask | bool = False  # the caps of pieces that the user has called solid
 
     @property
     def is_cap(self) -> Mask:
         return arange(len(self.draft)) >= len(self.draft) - len(self.caps)
 
-    def figures_with(self, shown: Mask) -> Figures:
-        """If of the draft's triangles these are in the result."""
+    def figures(self, shown: Mask) -> dict[str, float]:
+        """For the report, if of the draft's triangles these are in the result."""
         caps = self.caps.only(shown[self.is_cap])
-        return replace(
-            self.figures,
-            caps=len(np.unique(caps.opening)),
-            bridges=len(np.unique(caps.opening[caps.bridge])),
-            cap_area=float(areas(caps.vertices, caps.triangles).sum()),
-        )
+        return {
+            "caps": len(np.unique(caps.opening)),
+            "bridges": len(np.unique(caps.opening[caps.bridge])),
+            "cap_area": float(areas(caps.vertices, caps.triangles).sum()),
+        }
 
 
-def broken_shells(surface: Surface, edges: Edges, shell: IndexArray) -> Mask:
-    """Triangles of shells that leak, or that are double-sided throughout and so cancel."""
-    counted = mask_of(count_of(shell), shell[surface.triangles_in(surface.weight > 0)])
-    return (leaky_shells(edges, shell) | ~counted)[shell]
+def usual_thickness(points: FloatArray) -> float:
+    return max(_SHARE_OF_DIAGONAL * diagonal(points), FIRM_STEPS * float(spacing(points).max()))
 
 
-def mend(draft: Draft, broken: Mask, options: Options) -> Mended:
+def cap_openings(pieces: Pieces, options: Options) -> Capped:
     """Faces that bound nothing come back as pairs of opposite triangles, which leave their edges balanced."""
-    if not broken.any():
-        return Mended(draft, broken, broken, no_indices(), no_indices(), Caps.none(draft.vertices))
-    spared = _kept_open(draft, options)
-    joined = join_pieces(draft, broken, spared, options)
-    part, sound = joined.part, draft.only(~broken)
-    skin, bases = find_skin(part.vertices, part.triangles), 0
-    if options.base:
-        part, skin, bases = _on_a_base(part, sound, skin, options)
+    part, sound, spared = pieces.part, pieces.sound, pieces.spared
+    thickness = usual_thickness(sound.vertices)
+    if not len(part):
+        none = np.zeros(len(sound), bool)
+        return Capped(
+            sound, none, none, no_indices(), no_indices(), Caps.none(sound.vertices), thickness
+        )
+    skin = find_skin(part.vertices, part.triangles)
     if options.goal == "surface":
         told = np.zeros(len(skin.faces), Index)
         closed = close(part.vertices, skin, told, widest=options.max_hole_size, spared=spared)
@@ -117,43 +88,18 @@ def mend(draft: Draft, broken: Mask, options: Options) -> Mended:
     source = part.source[caps.face]
     source = np.where(caps.bridge, added_beside(source, "bridge"), added_beside(source, "cap"))
     whole, proper = whole.plus(sound).extended(caps.vertices, caps.triangles, source)
-    return Mended(
+    return Capped(
         whole,
         np.pad(mended, (0, proper.sum()), constant_values=True),
         np.pad(closed.doubted, (0, len(whole) - len(part))),
         closed.body,
         flipped,
         caps.only(proper),
-        joined.shaken,
-        Figures(
-            joined.stitches,
-            joined.tolerance,
-            joined.trimmed_area,
-            joined.rebuilt_triangles,
-            bases=bases,
-        ),
+        thickness,
+        pieces.shaken,
+        pieces.tolerance,
         told[caps.face[proper]] > 0,
     )
-
-
-def _on_a_base(part: Draft, sound: Draft, skin: Skin, options: Options) -> tuple[Draft, Skin, int]:
-    """Its faces count as the user's own, since they are no guess."""
-    frame = np.eye(3) if options.base_frame is None else options.base_frame
-    lowest = (part.vertices[np.unique(part.plus(sound).triangles)] @ frame[2]).min()
-    base = base_for(part.vertices, skin, lowest - options.base, frame)
-    if not base.count:
-        return part, skin, 0
-    source = added_beside(part.source[skin.triangle[base.face]])
-    part = part.extended(base.vertices, base.triangles, source)[0]
-    return part, find_skin(part.vertices, part.triangles), base.count
-
-
-def _kept_open(draft: Draft, options: Options) -> IndexArray:
-    """(k, 2) the edges of a surface that are to stay open."""
-    if options.goal != "surface":
-        return no_indices(2)
-    marked = options.open_sides(draft.source)
-    return np.stack([draft.triangles[marked], draft.triangles[:, [1, 2, 0]][marked]], axis=1)
 
 
 def _told(skin: Skin, source: IndexArray, options: Options) -> IndexArray:

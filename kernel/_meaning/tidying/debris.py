@@ -4,25 +4,22 @@ import numpy as np
 
 from ..._mesh.graphs import components, count_of
 from ..._mesh.measures import areas, volumes
-from ..._progress import Progress
-from ..._solid.draft import ROLES, donors, roles
-from ..._solid.finish import Finished, finish
+from ..._solid.draft import ROLES, Draft, donors, roles
+from ..._solid.finish import CRUMB_SHARE, Finished
 from ...arrays import FloatArray, Index, IndexArray, Mask, arange, cumsum, group_rows, mask_of
-from ..choosing.slabs import usual_thickness
-from ..choosing.turning import CRUMB_SHARE
-from ..closing.capping import Mended
+from ..closing.capping import Capped, usual_thickness
 
 _LINING = 0.9  # of a piece's area is in a void's wall, for that piece to have been made for it
 _POCKET = 0.02  # of the volume: a void among folds with less is where they overlap
 _OWN_WALL = 0.6  # of the wall is the user's: a pocket under a thickened sheet has half
 
 
-def pieces_of(finished: Finished, mended: Mended) -> tuple[IndexArray, IndexArray]:
+def pieces_of(finished: Finished, capped: Capped) -> tuple[IndexArray, IndexArray]:
     """The connected piece of the mended input that each of the result's triangles, and of its own, is of."""
-    draft, patch = mended.draft, mended.draft.edges.patches
+    draft, patch = capped.draft, capped.draft.edges.patches
     count = count_of(patch)
     piece = components(
-        count + count_of(mended.body), patch[: len(mended.body)], count + mended.body
+        count + count_of(capped.body), patch[: len(capped.body)], count + capped.body
     )[patch]
     of_donor, rows = np.zeros(count_of(donors(draft.source)), Index), arange(len(draft))[::-1]
     of_donor[donors(draft.source[rows])] = piece[
@@ -31,13 +28,11 @@ def pieces_of(finished: Finished, mended: Mended) -> tuple[IndexArray, IndexArra
     return of_donor[donors(finished.draft.source)], piece
 
 
-def without_debris(
-    finished: Finished, mended: Mended, folds: IndexArray, progress: Progress
-) -> Finished:
+def without_debris(finished: Finished, capped: Capped, folds: IndexArray) -> Draft | None:
     """Without small shells that stand for nothing of the input: that would be lost with them."""
-    shell, draft = finished.shell, mended.draft
+    shell, draft = finished.shell, capped.draft
     if not shell.any():
-        return finished
+        return None
     volume = volumes(finished.vertices, finished.triangles, shell)
     area = areas(finished.vertices, finished.triangles)
     skin = np.bincount(shell, area, len(volume))
@@ -50,10 +45,10 @@ def without_debris(
     at_fold = np.bincount(shell, np.isin(finished.draft.source, folds), len(volume)) > 0
     suspect |= void & at_fold & (-volume < _POCKET * volume.sum())
     if not suspect.any():
-        return finished
+        return None
 
-    piece, of_input = pieces_of(finished, mended)
-    size = np.bincount(of_input, areas(draft.vertices, draft.triangles) * ~mended.is_cap)
+    piece, of_input = pieces_of(finished, capped)
+    size = np.bincount(of_input, areas(draft.vertices, draft.triangles) * ~capped.is_cap)
     first, pair = group_rows(shell, piece)
     of_shell, of_piece, held = shell[first], piece[first], np.bincount(pair, theirs)
     cavity = mask_of(len(volume), of_shell[held > _LINING * size[of_piece]])
@@ -65,8 +60,8 @@ def without_debris(
     unnoticed = flakes & _least(skin * flakes, CRUMB_SHARE * area.sum())
     debris = (unnoticed | (suspect & void & ~cavity))[shell]
     if not debris.any() or debris.all():
-        return finished
-    return finish(finished.draft.only(~debris), progress, after=finished)
+        return None
+    return finished.draft.only(~debris)
 
 
 def _least(sizes: FloatArray, most: float) -> Mask:

@@ -6,11 +6,15 @@ import numpy as np
 
 from ..._mesh.graphs import components, count_of
 from ..._mesh.grids import Grid, samples
-from ..._mesh.measures import diagonal, normals
+from ..._mesh.measures import areas, diagonal, normals
 from ..._mesh.topology import Edges
 from ..._search.nearest import nearest_triangles
+from ..._solid.draft import ROLES, roles
+from ..._solid.finish import Finished
 from ...arrays import FloatArray, IndexArray, Mask, arange, dot, mask_of, plus_or_minus, unit
+from ..options import Options
 
+_MUCH_FOIL = 0.02  # of all area: less shuts in nothing worth the search
 _CELL = 0.006  # of the diagonal. An opening under one cell is shut, and one over three is open
 _STEP = 0.25  # cells, between samples
 _ROOM = 2  # cells all around some point of a hollow: a clearance between two parts has less
@@ -18,6 +22,15 @@ _FOIL = 0.3  # of a hollow's lining: foil's back is on one side of a gap, or of 
 _PROBES = 20_000
 _REACH = 2.7  # cells, from a free one to the faces that block its neighbour
 _SQUARELY = 0.7  # the cosine at which a face looks at a cell
+
+
+def foil_lining(finished: Finished, options: Options) -> Mask:
+    """Sheets that together shut in air, but for cracks, were the skin of a solid. This is their inside."""
+    source, area = finished.draft.source, areas(finished.vertices, finished.triangles)
+    backs = (roles(source) == ROLES.index("back")) & ~options.told("sheet", source)
+    if area[backs].sum() < _MUCH_FOIL * area.sum():
+        return np.zeros(len(backs), bool)
+    return behind_pinholes(finished.vertices, finished.triangles, backs)[0]
 
 
 def behind_pinholes(

@@ -4,12 +4,12 @@ import numpy as np
 
 from ..._arrangement.pinches import split_pinches
 from ..._mesh.graphs import spanning_links
+from ..._mesh.lattice import FIRM_STEPS
 from ..._mesh.measures import in_plane_axes, normals, volumes
 from ..._mesh.topology import Edges, pair_keys
-from ..._progress import Progress
 from ..._search.nearest import nearest_triangles
 from ..._solid.draft import ROLES, Draft, added_beside, roles
-from ..._solid.finish import Finished, finish
+from ..._solid.finish import Finished
 from ..._solid.settling.settle import is_settled, normalize
 from ..._solid.stl_parting import retreats
 from ...arrays import (
@@ -24,11 +24,9 @@ from ...arrays import (
     row_max,
     unit,
 )
-from ..choosing.slabs import usual_thickness
-from ..closing.capping import Mended
+from ..closing.capping import Capped, usual_thickness
 from .debris import pieces_of
 
-_NECK_STEPS = 16  # float steps: a thinner neck would not survive rounding
 _PRESS_STEPS = 4  # float steps: across a gap of one, and past what rounding takes back
 _PARALLEL = 0.999  # a cosine
 _ATTEMPTS = 6  # each without the places at which the last one left a defect
@@ -40,14 +38,14 @@ _PRISM = np.array(
 )
 
 
-def fused(finished: Finished, given: Draft, folds: IndexArray, progress: Progress) -> Finished:
+def fused(finished: Finished, given: Draft, folds: IndexArray) -> Draft | None:
     """Pinched edges that the repair has made are opened out, where there is room for that.
 
     `folds` are the sources of faces that were inside out. Parts that only touched stay apart.
     """
     draft, count = finished.draft, len(finished.draft.vertices)
     if len(finished.vertices) == mask_of(count, draft.triangles).sum():
-        return finished
+        return None
     made = np.isin(draft.source, folds) | np.isin(
         roles(draft.source), [ROLES.index(x) for x in ("cap", "bridge", "rebuilt")]
     )
@@ -57,12 +55,12 @@ def fused(finished: Finished, given: Draft, folds: IndexArray, progress: Progres
     theirs = pair_keys(old_edges.ends[old_edges.uses > 2], count)
     at = mask_of(count, ends[look_up(theirs, pair_keys(ends, count)) < 0])
     if not at.any():
-        return finished
+        return None
     # Inside out, it is the empty wedges that get vertices of their own. Each then draws back.
     inverse = draft.triangles[:, ::-1]
     old, split = split_pinches(draft.vertices, inverse, Edges.of_triangles(inverse))
     way = retreats(draft.vertices[old], split[draft.touching(at)])
-    way *= _NECK_STEPS * draft.lattice.step(draft.vertices[at]).max()
+    way *= FIRM_STEPS * draft.lattice.step(draft.vertices[at]).max()
     for _ in range(_ATTEMPTS):
         apart = draft.with_copies(
             old, np.where(at[draft.triangles], split[:, ::-1], draft.triangles)
@@ -71,17 +69,17 @@ def fused(finished: Finished, given: Draft, folds: IndexArray, progress: Progres
             np.flatnonzero(at[old])
         )
         if is_settled(apart):
-            return finish(apart, progress, after=finished)
+            return apart
         at[old[apart.triangles[apart.offending]]] = False
-    return finished
+    return None
 
 
-def seated(finished: Finished, progress: Progress) -> Finished:
+def seated(finished: Finished) -> Draft | None:
     """A body whose cap misses another body by no more than rounding is pressed into it."""
     draft, shell = finished.draft, finished.shell
     caps = np.flatnonzero(roles(draft.source) == ROLES.index("cap"))
     if not (len(caps) and shell.any()):
-        return finished
+        return None
     vertices, triangles = draft.vertices, draft.triangles
     step = row_max(draft.lattice.step(vertices)[triangles[caps]])
     facing = unit(normals(vertices, triangles[caps]))
@@ -93,16 +91,16 @@ def seated(finished: Finished, progress: Progress) -> Finished:
     centres = vertices[triangles[caps]].mean(axis=1)
     rows = nearest_triangles(vertices, triangles, centres, step, opposite).point
     if not len(rows):
-        return finished
+        return None
     pressed = vertices.copy()
     corners = triangles[caps[rows]]
     pressed[corners] += (facing * _PRESS_STEPS * step[:, None])[rows, None]
-    return finish(normalize(draft.moved_to(pressed))[0], progress, after=finished)
+    return normalize(draft.moved_to(pressed))[0]
 
 
 def with_struts(
-    finished: Finished, given: Draft, mended: Mended, folds: IndexArray, progress: Progress
-) -> Finished:
+    finished: Finished, given: Draft, capped: Capped, folds: IndexArray
+) -> Draft | None:
     """Bodies are joined if they touch at a face that the repair made, or if they are near and were one."""
     vertices, triangles, shell, draft = (
         finished.vertices,
@@ -112,7 +110,7 @@ def with_struts(
     )
     solid = volumes(vertices, triangles, shell) > 0
     if solid.sum() < 2:
-        return finished
+        return None
     thickness = usual_thickness(given.vertices)
     made = (np.isin(draft.source, folds) | (draft.source < 0)) & solid[shell]
     crowded = mask_of(len(draft.vertices), given.edges.ends[given.edges.uses > 2])
@@ -122,7 +120,7 @@ def with_struts(
     asking = asking[group_rows(triangles.reshape(-1)[asking])[0]]
     corners = np.flatnonzero(np.repeat(solid[shell], 3))
     corners = corners[group_rows(triangles.reshape(-1)[corners])[0]]
-    vertex, piece = triangles.reshape(-1), np.repeat(pieces_of(finished, mended)[0], 3)
+    vertex, piece = triangles.reshape(-1), np.repeat(pieces_of(finished, capped)[0], 3)
     of_corner = np.repeat(shell, 3)
     first = group_rows(piece[corners], of_corner[corners])[0]
     parted = np.bincount(piece[corners[first]], minlength=piece.max() + 1) > 1
@@ -141,14 +139,14 @@ def with_struts(
     joining = spanning_links(len(solid), of_corner[a], of_corner[b])
     a, b = a[joining], b[joining]
     if not len(a):
-        return finished
+        return None
     struts = _struts(vertices[vertex[a]], vertices[vertex[b]], thickness / 2)
     faces = (_PRISM + 6 * arange(len(a))[:, None, None]).reshape(-1, 3)
     source = np.repeat(added_beside(draft.source[a // 3], "bridge"), len(_PRISM))
     added = Draft.of(draft.lattice.round(struts), faces, source, draft.lattice).welded_at(
         arange(len(struts))
     )
-    return finish(normalize(Draft.side_by_side([draft, added]))[0], progress, after=finished)
+    return normalize(Draft.side_by_side([draft, added]))[0]
 
 
 def _struts(start: FloatArray, end: FloatArray, radius: float) -> FloatArray:
