@@ -25,6 +25,11 @@ def pytest_addoption(parser):
     parser.addoption("--fuzz-runs", type=int, default=300, help="mutations of each sample file")
 
 
+def pytest_runtest_setup(item):
+    if sys.platform == "win32" and item.get_closest_marker("unix"):
+        pytest.skip("it needs Unix")
+
+
 @pytest.fixture(autouse=WATCHED)
 def no_narrow_products():
     yield

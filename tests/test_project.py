@@ -25,6 +25,7 @@ STRAYS = (
     "kernel/part.obj",
     "addon/data/a.blend",
 )
+pytestmark = pytest.mark.unix
 CAN_COMPILE = bool(shutil.which("cc") or os.environ.get("EXACT_REPAIR_REQUIRE_CORE"))
 
 

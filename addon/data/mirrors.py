@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import kernel
-from ...kernel.arrays import FloatArray, IndexArray, Mask, arange, dot, unit
+from ...kernel.arrays import FloatArray, Index, IndexArray, Mask, arange, dot, unit
 from ...kernel.mesh import Edges, areas, compact, spacing
 from .polymesh import Mesh
 
@@ -51,7 +51,7 @@ def whole(mesh: Mesh, mirrors: Sequence[Mirror]) -> Mesh:
     vertices, triangles = mesh[0].astype(np.float64), mesh[1]
     for mirror in mirrors:
         on_it, way = mirror.on_it(vertices), mirror.heights(vertices)[:, None] * mirror.normal
-        image = arange(len(vertices)) + len(vertices) * ~on_it
+        image = arange(len(vertices)) + len(vertices) * (~on_it).astype(Index)
         vertices = np.concatenate([vertices - way * on_it[:, None], vertices - 2 * way])
         triangles = np.concatenate([triangles, image[triangles[:, ::-1]]])
     used, triangles = compact(len(vertices), triangles)

@@ -1,6 +1,7 @@
 """What was written against a release keeps working, and what was saved with it opens whole."""
 
 import json
+import os
 from pathlib import Path
 
 import bpy
@@ -34,6 +35,8 @@ def breaks(then, now, where=""):
         return [x for index, pair in pairs for x in breaks(*pair, f"{where}/{index}")]
     elif isinstance(then, float):
         holds = now == pytest.approx(then, rel=1e-5, abs=1e-5)  # float32, a few steps apart
+    elif isinstance(now, str):
+        holds = now.replace(os.sep, "/") == then
     else:
         holds = now == then
     return [] if holds else [f"{where} was {then!r}, and is {now!r}"]
@@ -55,6 +58,8 @@ def test_every_name_argument_and_flag_is_still_there(release):
 
 @pytest.mark.parametrize("name", sorted({x for r in RELEASES for x in recorded(r, "programs")}))
 def test_programs_get_what_they_got(name, tmp_path, monkeypatch):
+    if name == "printing" and os.name == "nt":
+        pytest.skip("it gives --memory, which needs Linux")
     monkeypatch.chdir(tmp_path)
     now = plain(programs.PROGRAMS[name]())
     for release in RELEASES:

@@ -34,7 +34,7 @@ def run(*words):
     process = start(*words)
     out, err = process.communicate(timeout=200)
     assert "Traceback" not in err
-    return process.returncode, out, err
+    return process.returncode, out.replace(os.sep, "/"), err.replace(os.sep, "/")
 
 
 def tree(top="out"):

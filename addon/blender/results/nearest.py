@@ -3,7 +3,7 @@
 import numpy as np
 from mathutils.bvhtree import BVHTree
 
-from ....kernel.arrays import FloatArray, IndexArray, arange
+from ....kernel.arrays import FloatArray, Index, IndexArray, arange
 from ....kernel.mesh import compact, nearest_weights
 from ...data.carrying.tracing import Sampling
 
@@ -13,7 +13,7 @@ def nearest_corners(vertices: FloatArray, triangles: IndexArray, points: FloatAr
     used, own = compact(len(vertices), triangles)
     tree = BVHTree.FromPolygons(vertices[used].tolist(), own.tolist(), all_triangles=True)
     places, each = points.astype(np.float64), arange(len(points))
-    triangle = np.array([tree.find_nearest(place)[2] or 0 for place in places.tolist()])
+    triangle = np.array([tree.find_nearest(place)[2] or 0 for place in places.tolist()], Index)
     corners, vertex = 3 * triangle[:, None] + arange(3), triangles[triangle]
     weights = nearest_weights(vertices[vertex].astype(np.float64), places[:, None], vertex, 0.0)[0][
         :, 0

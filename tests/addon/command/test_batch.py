@@ -14,6 +14,8 @@ from processes import run, slow_stl, start, statuses, tree
 
 from exact_repair.kernel import PATH_IN_USE
 
+MISSING = "File not found" if os.name == "nt" else "No such file or directory"
+
 
 @pytest.fixture(autouse=True)
 def folder(in_an_empty_folder):
@@ -33,7 +35,7 @@ def busy_worker(process):
 def test_exit_codes():
     assert run("check", "in/deep")[:2] == (0, "in/deep/er/good.stl: valid\n")
     assert run("check", "in/pair.obj")[:2] == (1, "in/pair.obj: defective: 12 intersection\n")
-    assert run("check", "gone.obj") == (2, "", "gone.obj: unreadable: No such file or directory\n")
+    assert run("check", "gone.obj") == (2, "", f"gone.obj: unreadable: {MISSING}\n")
     assert run("repair", "in/pair.obj", "-o", "fixed.ply")[0] == run("check", "fixed.ply")[0] == 0
     assert shapes.volume(*files.load("fixed.ply")) == pytest.approx(15)
 
@@ -60,6 +62,7 @@ def test_a_bad_call_changes_nothing(words, message):
     assert {name: Path(name).read_bytes() for name in tree(".")} == before
 
 
+@pytest.mark.unix
 def test_a_link_to_an_input_is_not_overwritten():
     os.symlink("in/pair.obj", "link.obj")
     assert run("repair", "in/pair.obj", "-o", "link.obj")[0] == 2
@@ -121,6 +124,7 @@ def test_treat_as_overrules_the_guess():
     assert shapes.volume(*files.load("thin.off")) == pytest.approx(0.05, rel=0.05)
 
 
+@pytest.mark.unix
 def test_two_inputs_never_share_an_output():
     for name in ("in/pair.ply", "in/PAIR.ply", "other/pair.obj"):
         files.save(Path(name), files.ply() if name.endswith("ply") else files.obj())
@@ -151,9 +155,10 @@ def test_a_second_run_skips_what_is_done_and_does_not_read_its_own_outputs():
 
 def test_in_place_replaces_inputs_when_asked():
     Path("in/pair.obj").chmod(0o640)
+    mode = Path("in/pair.obj").stat().st_mode
     assert run("repair", "in", "--in-place")[0] == 0
     assert oracle.faults(*files.load("in/pair.obj")) == []
-    assert Path("in/pair.obj").stat().st_mode & 0o777 == 0o640
+    assert Path("in/pair.obj").stat().st_mode == mode
     assert tree("in") == ["deep/er/good.stl", "notes.txt", "pair.obj"]
 
 
@@ -164,6 +169,7 @@ def test_an_unwritable_output_folder_is_named():
     assert "good.stl: unwritable" in err
 
 
+@pytest.mark.unix
 def test_a_disk_that_fills_up_leaves_the_earlier_output_whole():
     import resource
 
@@ -183,6 +189,7 @@ def test_a_time_out_costs_that_file():
     assert (code, err.count("time limit"), tree()) == (1, 2, [])
 
 
+@pytest.mark.unix
 def test_jobs_share_the_cores():
     files.save(Path("in/slow.stl"), slow_stl())
     process = start(
@@ -193,6 +200,7 @@ def test_jobs_share_the_cores():
     assert f"EXACT_REPAIR_THREADS={3 if 'compiled core,' in PATH_IN_USE else 1}" in variables
 
 
+@pytest.mark.unix
 def test_a_killed_worker_costs_its_file_only():
     files.save(Path("in/slow.stl"), slow_stl())
     process = start("repair", "in", "-o", "out", "--json", "report.json")
@@ -203,6 +211,7 @@ def test_a_killed_worker_costs_its_file_only():
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.unix
 def test_ctrl_c_stops_cleanly(how):
     files.save(Path("in/slow.stl"), slow_stl())
     process = start("repair", "in", "-o", "out", "--json", "report.json")
@@ -217,6 +226,7 @@ def test_ctrl_c_stops_cleanly(how):
     assert statuses() == {"pair.obj": "repaired", "slow.stl": "stopped", "good.stl": "stopped"}
 
 
+@pytest.mark.unix
 def test_a_killed_run_leaves_only_whole_outputs_and_the_next_one_finishes():
     files.save(Path("in/slow.stl"), slow_stl())
     process = start("repair", "in", "-o", "out")
@@ -231,6 +241,7 @@ def test_a_killed_run_leaves_only_whole_outputs_and_the_next_one_finishes():
     assert tree() == ["deep/er/good.stl", "pair.obj", "slow.stl"]
 
 
+@pytest.mark.unix
 def test_a_terminal_gets_a_bar_and_names_cannot_steer_it():
     files.save(Path("in/a\x1b[2Jb.obj"), files.obj())
     ours, theirs = os.openpty()

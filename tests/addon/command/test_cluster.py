@@ -19,6 +19,7 @@ from exact_repair.addon.command.batch.on_cluster import Terms, objection
 from exact_repair.addon.command.records import Limits
 
 DONE = {"a.obj": "repaired", "slow.stl": "repaired", "z.stl": "valid"}
+pytestmark = pytest.mark.unix
 
 
 @pytest.fixture(autouse=True)

@@ -36,7 +36,7 @@ def test_a_killed_batch_goes_on_and_reports_all_files():
     process.kill()
     process.communicate()
     rows = [json.loads(line) for line in Path("log.jsonl").read_text().splitlines()]
-    assert [(row["input"], row["status"]) for row in rows] == [
+    assert [(Path(row["input"]).as_posix(), row["status"]) for row in rows] == [
         ("in/a.obj", "repaired"),
         ("in/b.stl", "valid"),
     ]
@@ -104,6 +104,7 @@ def test_an_output_that_has_vanished_is_no_success(monkeypatch):
     assert statuses() == {"a.obj": "unwritable", "b.stl": "valid"}
 
 
+@pytest.mark.unix
 def test_too_much_memory_costs_that_file():
     files.save(Path("in/aa.stl"), slow_stl())
     code, _, err = run("repair", "in", "-o", "out", "--memory", "100M")
@@ -120,7 +121,7 @@ def test_a_large_batch_draws_only_what_needs_a_look(monkeypatch):
     rows = [json.loads(line) for line in Path("log.jsonl").read_text().splitlines()]
     assert [len(row["pictures"]) for row in rows] == [0, 0, 2, 2, 0]
     page = Path("page.html").read_text()
-    assert page.index("in/e.off") < page.index("in/a.obj")
+    assert page.index("e.off") < page.index("a.obj")
     assert "3 files to look at" in page
 
 

@@ -145,6 +145,13 @@ def test_zbrushs_paint_and_mask_stay():
     ]
 
 
+def test_wildcards_are_expanded():
+    for name in ("a.stl", "b.stl", "notes.txt"):
+        files.save(Path(name), files.binary_stl(shapes.box()))
+    assert [row["input"] for row in call("check", "*")[1]] == ["a.stl", "b.stl"]
+
+
+@pytest.mark.unix
 def test_wildcards_are_expanded_unless_a_file_has_that_name():
     for name in ("[1]/a.stl", "[1]/b.stl", "[1]/notes.txt", "*.stl", "c.stl"):
         files.save(Path(name), files.binary_stl(shapes.box()))

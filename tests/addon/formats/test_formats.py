@@ -217,7 +217,7 @@ def test_a_blend_files_relative_paths_hold_from_its_new_folder(tmp_path):
     image.source, image.filepath, image.use_fake_user = "FILE", "//wood.png", True
     bpy.ops.wm.save_mainfile()
     bpy.ops.wm.open_mainfile(filepath=str(repair(source, "b.blend")))
-    assert bpy.data.images["Wood"].filepath == "//../wood.png"
+    assert bpy.data.images["Wood"].filepath.replace("\\", "/") == "//../wood.png"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
