@@ -66,9 +66,16 @@ GUESSES = {
     "capped": Guess("Caps are {:.0%} of the surface", "Treat as Sheet", "treat_as", "sheet"),
     "buried": Guess("Closing it buried {:.0%} of it", "Treat as Sheet", "treat_as", "sheet"),
     "thickened": Guess("{:.0%} was taken for a sheet", "Treat as Solid", "treat_as", "solid"),
+    # No repair makes this guess now, but saved files may hold it.
     "rebuilt": Guess("{:.0%} of it was built anew", "Goal: Surface", "goal", "surface"),
     "turned": Guess("{:.0%} was turned outward", "Trust Normals", "trust_normals", True),
     "stitched": Guess("Stitches moved it by {:.1%}", "Do Not Stitch", "stitch_tolerance", 0.0),
+    "bored": Guess(
+        "Holes that face each other became bores, {:.0%} of the surface",
+        "Treat as Solid",
+        "treat_as",
+        "solid",
+    ),
 }
 SURFACES = {
     "plane": Kind("Plane", "Flat", (0.45, 0.6, 0.8)),
@@ -119,28 +126,23 @@ def changes(
     min_wall: float = 0.0,
 ) -> list[str]:
     """What a repair did, a short line for each thing. `length` writes a length in the mesh's units."""
-    before, after, holes = report.before, report.after, report.caps - report.bridges
-    rebuilt = counted(report.rebuilt_triangles, "triangle")
+    before, after, gaps = report.before, report.after, report.bridges - report.struts
+    holes = report.caps - gaps
     lines = {
         "Removed faces with no area": before["degenerate"] > after["degenerate"],
         "Merged overlapping faces": before["overlap"] > after["overlap"],
         "Cut along intersections": before["intersection"] > after["intersection"],
         "Mended buried or inside-out parts": before["shell"] > after["shell"],
         "Welded open edges": before["open"] > after["open"]
-        and not (
-            report.stitches
-            or report.caps
-            or report.sheets
-            or report.rebuilt_triangles
-            or report.bases
-        ),
+        and not (report.stitches or report.caps or report.sheets or report.bases),
         "Undid non-manifold joints": before["non_manifold"] > after["non_manifold"],
         "Turned flipped faces": before["flipped"] > after["flipped"],
         f"Made {counted(report.stitches, 'stitch', 'stitches')}": report.stitches,
         "Trimmed patches that overlap": report.trimmed_area,
-        f"Rebuilt {rebuilt} too shaken to stitch": report.rebuilt_triangles,
         f"Capped {counted(holes, 'hole')}": holes,
-        f"Bridged {counted(report.bridges, 'gap')}": report.bridges,
+        f"Bridged {counted(gaps - report.bores, 'gap')}": gaps - report.bores,
+        f"Lined {counted(report.bores, 'bore')}": report.bores,
+        f"Tied parts with {counted(report.struts, 'strut')}": report.struts,
         f"Filled {counted(report.cavities, 'hollow')}": report.cavities,
         f"Made {counted(report.sheets, 'sheet')} {length(report.thickness)} thick": report.sheets,
         f"Removed {counted(report.loose_vertices, 'loose vertex', 'loose vertices')}": report.loose_vertices,

@@ -22,8 +22,9 @@ LAYERS = [
     "kernel._arrangement",
     "kernel._curved kernel._hiding kernel._solid.draft kernel._solid.figures",
     "kernel._recognition kernel._solid.settling",
+    "kernel._solid.sturdy",
     "kernel._solid",  # all from here up is proved, and so cannot import a guess
-    "kernel._meaning.options",
+    "kernel._meaning.options kernel._meaning.angles",
     "kernel._meaning.stitching",
     "kernel._meaning.closing",
     "kernel._meaning.choosing",

@@ -27,22 +27,18 @@ def large_guesses(mesh: Mesh, result: RepairResult, options: dict[str, object]) 
     turned = area[sourced & (dot(now, was[result.donor]) < 0)].sum()
     inside_out = report.before["shell"] > report.after["shell"] and not options.get("trust_normals")
     # Then faces are also lost for other reasons.
-    twice = (
-        report.before["overlap"]
-        or report.trimmed_area
-        or report.rebuilt_triangles
-        or report.thickened_area
-    )
+    twice = report.before["overlap"] or report.trimmed_area or report.thickened_area
     shares = {
         "capped": (of_role["cap"] + of_role["bridge"])
         / area.sum()
         * (guessed and not report.bases),
         "buried": (1 - of_role["kept"] / given) * (guessed and report.caps > 0 and not twice),
         "thickened": min(of_role["back"] / given, 1) * (guessed and report.sheets > 0),
-        "rebuilt": of_role["rebuilt"] / area.sum(),
         "turned": turned / given * inside_out,
     }
     found = {name: float(share) for name, share in shares.items() if share > _LARGE}
+    if report.bores:  # however small: the holes may as well have been two lost faces
+        found["bored"] = float(of_role["bridge"] / area.sum())
     moved = report.movement / diagonal(vertices) * bool(report.stitches)
     if moved > _FAR and options.get("stitch_tolerance") is None and not options.get("grid"):
         found["stitched"] = moved

@@ -190,7 +190,6 @@ cdef class Tree(Loop):
         widen(&node.box, &self.nodes[node.first].box)
 
 
-@cython.final
 cdef class Overlaps(PairLoop):
     """Of a tree's elements with others, or with later ones of its own. Exact, on the doubles."""
 
@@ -198,6 +197,7 @@ cdef class Overlaps(PairLoop):
     cdef Tree tree
     cdef Elements others
     cdef bint within
+    cdef double margin  # by which the others' boxes are widened. With one, `wanted` has the last word
     cdef uint8_t *near  # if only this is wanted
 
     def __init__(self, Tree tree, points, elements):
@@ -210,6 +210,10 @@ cdef class Overlaps(PairLoop):
             self.find(self.tree.order[row] if self.within else row, thread)
         self.count_in(thread)
 
+    cdef bint wanted(self, Index own, Index row) noexcept nogil:
+        return True
+
+    @cython.final
     cdef inline void find(self, Index row, int thread) noexcept nogil:
         cdef int32_t waiting[DEEPEST]
         cdef int depth = 1
@@ -218,6 +222,8 @@ cdef class Overlaps(PairLoop):
         cdef Vector low, high, a, b
         cdef Index at, own
         bounds_of(&self.others, row, &low, &high)
+        a = vector(self.margin, self.margin, self.margin)
+        low, high = minus(low, a), plus(high, a)
         cdef Box box = self.tree.box_between(low, high)
         waiting[0] = 0
         while depth:
@@ -234,6 +240,8 @@ cdef class Overlaps(PairLoop):
                     continue
                 bounds_of(&self.tree.elements, own, &a, &b)
                 if a.x > high.x or a.y > high.y or a.z > high.z or b.x < low.x or b.y < low.y or b.z < low.z:
+                    continue
+                if self.margin and not self.wanted(own, row):
                     continue
                 if self.near != NULL:
                     self.near[row] = True

@@ -26,17 +26,6 @@ cdef inline Vector way_from(const Vector *at, const Index *corner, Vector point)
     return way
 
 
-def ways_from(vertices, triangles, points):
-    cdef OnTriangles on = OnTriangles(vertices, triangles)
-    found = _empty((on.size, 3))
-    cdef const Vector *point = on.held.vectors(points)
-    cdef Vector *way = on.held.vectors(found)
-    cdef Index row
-    for row in range(on.size):
-        way[row] = way_from(on.at, on.corner + 3 * row, point[row])
-    return found
-
-
 cdef inline double passage(
     const Vector *at, const Index *corner, Vector origin, Vector way, double side
 ) noexcept nogil:

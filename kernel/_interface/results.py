@@ -56,12 +56,11 @@ class RepairReport(Report):
         stitch_tolerance: the widest gap that would have been stitched; 0 if there were no borders.
         caps: openings that were closed, by a cap or a bridge.
         cap_area: the area of those, including parts that ended up buried.
-        bridges: those of the openings that had several rims.
+        bridges: those of the openings that had several rims, and the struts.
         sheets: sheets that were given a thickness.
         thickness: that thickness, or the greatest of them; 0 if there were none.
         trimmed_area: of faces that were removed because another patch covers the same place.
-        rebuilt_area: of the result's faces that stand in for ones too shaken to be stitched.
-        rebuilt_triangles: how many of the input's triangles they stand in for.
+        rebuilt_area, rebuilt_triangles: always 0. Release 0.3 replaced shaken faces by a new surface.
         cavities: hollows that were filled on request.
         loose_vertices: vertices that no triangle used, and that were removed.
         parted: vertices that were moved to make the result safe for STL.
@@ -70,6 +69,8 @@ class RepairReport(Report):
             Sheets are not among them: they are made that thick at once.
         thin_area: of those that still are.
         bases: the rims that were given a base.
+        bores: those of the bridges that line a bore between two like holes, which is a guess.
+        struts: those of the bridges that tie parts together which were one.
     """
 
     before: dict[str, int]
@@ -91,6 +92,8 @@ class RepairReport(Report):
     thickened_area: float = 0.0
     thin_area: float = 0.0
     bases: int = 0
+    bores: int = 0
+    struts: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)

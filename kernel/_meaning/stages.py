@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .._solid.draft import Draft
-from .._solid.driver import Stage, Work, run_stages
+from .._solid.driver import Stage, Work
 from .._solid.finish import Finished
 from .._solid.open_surface import clean_surface, is_clean
+from .._solid.sturdy.fortify import with_own_specks
 from ..arrays import Mask, full
 from .choosing.choose import Choice, choose
 from .choosing.sheets import with_slabs
@@ -17,7 +18,8 @@ from .options import Options
 from .stitching.joining import Pieces, broken_shells, join_pieces
 from .tidying.debris import without_debris
 from .tidying.hollows import foil_lining
-from .tidying.necks import fused, seated, with_struts
+from .tidying.small_handles import without_small_handles
+from .tidying.struts import with_struts
 
 
 @dataclass(kw_only=True)
@@ -33,22 +35,24 @@ def _stitch(work: Repair) -> None:
     work.progress("closing")
     given, solid = work.given, work.options.goal == "solid"
     broken = broken_shells(given.surface, given.edges) if solid else np.ones(len(given), bool)
+    if solid:
+        given = with_own_specks(given, everywhere=bool(broken.any()))
     work.pieces = pieces = join_pieces(given, broken, work.options)
     work.note(
         stitches=pieces.stitches,
         stitch_tolerance=pieces.tolerance,
         trimmed_area=pieces.trimmed_area,
-        rebuilt_triangles=pieces.rebuilt_triangles,
     )
 
 
 def _cap(work: Repair) -> None:
-    work.capped = cap_openings(work.pieces, work.options)
+    options = replace(work.options, treat_as="solid") if work.pieces.rooms else work.options
+    work.capped = cap_openings(work.pieces, options)
 
 
 def _choose(work: Repair) -> None:
     work.choice = choose(work.capped, work.options, work.progress)
-    work.note(**work.capped.figures(work.choice.shown))
+    work.add(**work.capped.figures(work.choice.shown))
 
 
 def _back_sheets(work: Repair) -> Draft:
@@ -58,7 +62,8 @@ def _back_sheets(work: Repair) -> Draft:
     work.progress("thickening")
     exactly = full(len(choice.sheets), bool(work.options.thickness))
     slabs = thicken(choice.sheets.vertices, choice.sheets.triangles, choice.depth, exactly)
-    work.note(sheets=slabs.count, thickness=slabs.thickness)
+    work.add(sheets=slabs.count)
+    work.note(thickness=max(work.figures.thickness, slabs.thickness))
     return with_slabs(choice.solid, choice.sheets, slabs)
 
 
@@ -76,12 +81,14 @@ def _cut_surface(work: Repair) -> Finished:
 
 def _has_guessed(work: Repair) -> bool:
     return not work.options.trust_normals and bool(
-        len(work.choice.folds) or work.capped.broken.any()
+        len(work.choice.folds) or len(work.choice.sheets) or work.capped.broken.any()
     )
 
 
-def _fuse_pinches(work: Repair) -> Draft | None:
-    return fused(work.result, work.given, work.choice.folds) if _has_guessed(work) else None
+def _drop_handles(work: Repair) -> Finished | None:
+    if work.options.trust_normals or not (work.pieces.shaken or work.capped.caps.torn.any()):
+        return None
+    return without_small_handles(work.result, work.pieces, work.progress)
 
 
 def _drop_debris(work: Repair) -> Draft | None:
@@ -90,39 +97,29 @@ def _drop_debris(work: Repair) -> Draft | None:
     return without_debris(work.result, work.capped, work.choice.folds)
 
 
-def _seat_caps(work: Repair) -> Draft | None:
-    return seated(work.result) if _has_guessed(work) else None
-
-
 def _tie_parts(work: Repair) -> Draft | None:
     if not _has_guessed(work):
         return None
-    return with_struts(work.result, work.given, work.capped, work.choice.folds)
+    draft, count = with_struts(work.result, work.given, work.capped, work.choice.folds)
+    work.add(struts=count, bridges=count)
+    return draft
 
 
-def _fill_foil(work: Repair) -> Finished | None:
-    if not work.figures.sheets:
-        return None
-    return without_lining(work, foil_lining(work.result, work.options))
+def _open_foil(work: Repair) -> bool:
+    return bool(work.figures.sheets) and take_out(work, foil_lining(work.result, work.options))
 
 
-def without_lining(work: Repair, lining: Mask) -> Finished | None:
-    """The lining goes, and the holes that it leaves are capped."""
-    if not lining.any():
-        return None
-    before = work.result
-    options = replace(work.options, treat_as="solid", stitch_tolerance=0.0)
-    again = Repair(given=before.draft.only(~lining), options=options, progress=work.progress)
-    finished = run_stages(again, (STITCH, *CLOSE, *TIDY))
-    work.add(caps=again.figures.caps, cap_area=again.figures.cap_area)
-    return replace(finished, rounds=before.rounds + finished.rounds, tally=before.tally)
+def take_out(work: Repair, lining: Mask) -> bool:
+    """Leaves the solid without the lining of some rooms, for `CLOSE` to cap the cracks that led into them."""
+    if lining.any():
+        rest = work.result.draft.only(~lining)
+        broken = broken_shells(rest.surface, rest.edges)
+        work.pieces = Pieces(rest.only(broken), rest.only(~broken), rooms=True)
+    return bool(lining.any())
 
 
 STITCH = Stage(_stitch)
 CLOSE = Stage(_cap), Stage(_choose), Stage(_back_sheets)
-TIDY = tuple(
-    Stage(x, cosmetic=True)
-    for x in (_fuse_pinches, _drop_debris, _seat_caps, _tie_parts, _drop_debris)
-)
-FOIL = Stage(_fill_foil, cosmetic=True)
+TIDY = tuple(Stage(x, cosmetic=True) for x in (_drop_handles, _drop_debris, _tie_parts))
+FOIL = Stage(_open_foil, cosmetic=True, then=CLOSE)
 SURFACE = STITCH, Stage(_cap), Stage(_cut_surface)

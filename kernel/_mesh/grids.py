@@ -12,7 +12,6 @@ from ..arrays import (
     arange,
     chunks,
     lengths,
-    look_up,
     no_indices,
     ranges,
     sum_rows,
@@ -76,23 +75,6 @@ def _samples(
     owner, up = np.repeat(owner, counts), np.repeat(up, counts)[:, None]
     a, b, apex = (x.take(owner, axis=0) for x in (a, b, apex))
     return (1 - up) * ((1 - along) * a + along * b) + up * apex, owner
-
-
-def contour(grid: Grid, nodes: IndexArray, value: FloatArray) -> tuple[FloatArray, IndexArray]:
-    """The surface that faces from negative values to the others, as far as the sorted nodes reach.
-
-    Each cell that it passes has a vertex, and each edge that it crosses a quad of those around it.
-    """
-    quads, crossings = [], []
-    for axis in range(3):
-        along, u, v = np.roll(_STRIDES, -axis)
-        end = look_up(nodes, nodes + along)
-        start = np.flatnonzero((end >= 0) & ((value < 0) != (value[end] < 0)))
-        around = nodes[start, None] - np.array([u + v, v, 0, u])
-        quads.append(np.where(value[start, None] < 0, around, around[:, ::-1]))
-        crossings.append(grid.places(nodes[start]))
-        crossings[-1][:, axis] += grid.cell * value[start] / (value[start] - value[end[start]])
-    return net(np.concatenate(quads), np.concatenate(crossings))[:2]
 
 
 def net(quads: IndexArray, crossings: FloatArray) -> tuple[FloatArray, IndexArray, IndexArray]:

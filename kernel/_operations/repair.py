@@ -11,17 +11,16 @@ from .._errors import MeshError, RepairError
 from .._interface.arguments import read_lattice, read_mask, read_mesh, read_options
 from .._interface.results import RepairReport, RepairResult, arrays_of, figures_of
 from .._meaning.options import Options
-from .._meaning.stages import CLOSE, FOIL, STITCH, SURFACE, TIDY, Repair, without_lining
+from .._meaning.stages import CLOSE, FOIL, STITCH, SURFACE, TIDY, Repair, take_out
 from .._meaning.tidying.hollows import behind_pinholes
 from .._mesh.lattice import Lattice
-from .._mesh.measures import areas
 from .._mesh.topology import compact
 from .._printing.base import on_a_base
 from .._printing.strong_sheets import with_strong_sheets
 from .._printing.thickening import thickened
 from .._progress import Progress, ProgressCallback
 from .._solid.cavities import fill_cavities
-from .._solid.draft import ROLES, Draft, roles
+from .._solid.draft import Draft, roles
 from .._solid.driver import Stage, run_stages
 from .._solid.far_meshes import fit_for, origin_for
 from .._solid.finish import Finished
@@ -151,9 +150,6 @@ def _repair_whole(
         after=finished.counts,
         **figures_of(finished),
         **asdict(work.figures),
-        rebuilt_area=float(
-            areas(finished.vertices, finished.triangles[role == ROLES.index("rebuilt")]).sum()
-        ),
         loose_vertices=len(given) - len(used),
     )
     return RepairResult(**arrays, role=role[order], report=report)
@@ -169,20 +165,20 @@ def _stages(options: Options, *, valid: bool) -> Iterator[Stage[Repair]]:
         yield from CLOSE
         if options.min_wall:
             yield Stage(_strengthen_sheets)
-        yield from TIDY
         yield FOIL
+        yield from TIDY
     elif not solid and (options.grid or not valid):
         yield from SURFACE
     wishes = (
-        (options.min_part_size, _drop_small_parts),
-        (solid and options.remove_cavities, _fill_cavities),
-        (solid and options.remove_cavities, _fill_behind_pinholes),
-        (options.min_wall, _thicken),
-        (solid and options.grid, _snap_to_grid),
-        (solid and options.remove_cavities, _fill_cavities),  # the last two can shut in new ones
-        (solid and options.stl_safe, _part_for_stl),
+        (options.min_part_size, Stage(_drop_small_parts)),
+        (solid and options.remove_cavities, Stage(_fill_cavities)),
+        (solid and options.remove_cavities, Stage(_open_pinholes, then=CLOSE)),
+        (options.min_wall, Stage(_thicken)),
+        (solid and options.grid, Stage(_snap_to_grid)),
+        (solid and options.remove_cavities, Stage(_fill_cavities)),  # those can shut in new ones
+        (solid and options.stl_safe, Stage(_part_for_stl)),
     )
-    yield from (Stage(run) for wanted, run in wishes if wanted)
+    yield from (stage for wanted, stage in wishes if wanted)
 
 
 def _add_base(work: Repair) -> None:
@@ -219,10 +215,10 @@ def _fill_cavities(work: Repair) -> Draft | None:
     return draft
 
 
-def _fill_behind_pinholes(work: Repair) -> Finished | None:
+def _open_pinholes(work: Repair) -> bool:
     lining, count = behind_pinholes(work.result.vertices, work.result.triangles)
     work.add(cavities=count)
-    return without_lining(work, lining)
+    return take_out(work, lining)
 
 
 def _thicken(work: Repair) -> Finished:

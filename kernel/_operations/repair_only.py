@@ -125,9 +125,10 @@ def _report(
         stitches=min(whole.stitches, int(merged.sum() + split)),
         stitch_tolerance=whole.stitch_tolerance,
         trimmed_area=min(whole.trimmed_area, float(areas(vertices, triangles[lost]).sum())),
-        rebuilt_triangles=min(whole.rebuilt_triangles, int(lost.sum())) * bool(pieces("rebuilt")),
         caps=min(whole.caps, pieces("cap", "bridge")),
         bridges=min(whole.bridges, pieces("bridge")),
+        bores=min(whole.bores, pieces("bridge")),
+        struts=min(whole.struts, max(pieces("bridge") - whole.bridges + whole.struts, 0)),
         cap_area=float(areas(patched.vertices, having("cap", "bridge")).sum()),
         sheets=min(whole.sheets, pieces("back")),
         thickness=whole.thickness * bool(pieces("back")),
@@ -140,9 +141,8 @@ def _report(
         before={kind: int(found.sum()) for kind, found in before.items()},
         after={kind: int(found.sum()) for kind, found in places.defects.items()},
         rounds=places.rounds * changed,
-        movement=places.movement if len(having("kept", "rebuilt")) else 0.0,
+        movement=places.movement if len(having("kept")) else 0.0,
         volume=volume(patched.vertices, patched.triangles),
-        rebuilt_area=float(areas(patched.vertices, having("rebuilt")).sum()),
         **asdict(figures),
     )
 

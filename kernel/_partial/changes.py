@@ -11,10 +11,8 @@ import numpy as np
 from .._mesh.graphs import components, count_of
 from .._mesh.surface import weld
 from .._mesh.topology import Edges
-from .._solid.draft import ROLES, donors, roles
+from .._solid.draft import donors
 from ..arrays import FloatArray, IndexArray, Mask, arange, full, group_rows, mask_of
-
-_IN_PLACE_OF = [ROLES.index("kept"), ROLES.index("rebuilt")]  # their donors, and not beside them
 
 
 @dataclass(frozen=True)
@@ -106,7 +104,7 @@ def _joined(changes: Changes, place: IndexArray) -> IndexArray:
     row = full(len(changes.old), -1)
     row[going] = arange(len(going))
     replaced = row[donors(source)]
-    heirs = np.flatnonzero((replaced >= 0) & np.isin(roles(source), _IN_PLACE_OF))
+    heirs = np.flatnonzero((replaced >= 0) & (source >= 0))
     return components(
         len(going) + len(source), np.append(a, replaced[heirs]), np.append(b, len(going) + heirs)
     )

@@ -222,7 +222,6 @@ def _children(row: IndexArray, node: IndexArray, met: Mask) -> tuple[IndexArray,
 
 
 @compiled
-@compiled
 def ways_from(vertices: FloatArray, triangles: IndexArray, points: FloatArray) -> FloatArray:
     return _ways(points.T, columns_of(vertices, triangles.T)).T
 

@@ -23,7 +23,13 @@ from ..arrays import (
     row_max,
 )
 
-ROLES = ("kept", "cap", "bridge", "back", "rebuilt")
+ROLES = (
+    "kept",
+    "cap",
+    "bridge",
+    "back",
+    "rebuilt",
+)  # the last is only in what release 0.3 has stored
 _ROLE_SHIFT = 40
 
 
@@ -59,6 +65,7 @@ class Draft:
     changed: Mask  # triangles that are not marked have no contacts with each other
     drift: FloatArray  # of each vertex, a bound on how far it has been moved
     reach: FloatArray  # of each vertex, how far settling may move it in one step
+    rough: Mask  # vertices at which there may be specks or near misses that an operation has made
     movement: float  # the most that any vertex has drifted, even one that has gone since
     lattice: Lattice
     collapsed: int = 0  # triangles that rounding has left with fewer than three corners
@@ -68,7 +75,8 @@ class Draft:
         cls, vertices: FloatArray, welded: IndexArray, source: IndexArray, lattice: Lattice
     ) -> "Draft":
         still = np.zeros(len(vertices))
-        return cls(vertices, welded, source, np.ones(len(welded), bool), still, still, 0.0, lattice)
+        changed, rough = np.ones(len(welded), bool), np.zeros(len(vertices), bool)
+        return cls(vertices, welded, source, changed, still, still, rough, 0.0, lattice)
 
     @classmethod
     def surveyed(
@@ -164,6 +172,7 @@ class Draft:
             vertices=np.concatenate([draft.vertices for draft in drafts]),
             drift=np.concatenate([draft.drift for draft in drafts]),
             reach=np.concatenate([draft.reach for draft in drafts]),
+            rough=np.concatenate([draft.rough for draft in drafts]),
         )
         others = [
             replace(draft, triangles=draft.triangles + start, changed=np.ones(len(draft), bool))
@@ -182,9 +191,9 @@ class Draft:
             target[used] = used[weld(rounded[used])]
             triangles = target[triangles]
         proper = ~has_repeats(triangles)
-        whole = replace(
-            self, vertices=rounded, drift=np.pad(self.drift, more), reach=np.pad(self.reach, more)
-        )
+        drift, reach, rough = (np.pad(x, more) for x in (self.drift, self.reach, self.rough))
+        rough[triangles] = True
+        whole = replace(self, vertices=rounded, drift=drift, reach=reach, rough=rough)
         added = replace(
             whole, triangles=triangles, source=source, changed=np.ones(len(source), bool)
         )
@@ -198,13 +207,19 @@ class Draft:
             triangles=triangles,
             drift=self.drift[old],
             reach=self.reach[old],
+            rough=self.rough[old],
         )
 
     def rewired(self, triangles: IndexArray, error: float) -> "Draft":
         """With other corners for some triangles, which moves the surface by up to `error`."""
-        changed = self.changed | (triangles != self.triangles).any(axis=1)
-        movement = max(self.movement, error)
-        draft = replace(self, triangles=triangles, changed=changed, movement=movement)
+        differs = (triangles != self.triangles).any(axis=1)
+        draft = replace(
+            self,
+            triangles=triangles,
+            changed=self.changed | differs,
+            rough=self.rough | mask_of(len(self.vertices), triangles[differs]),
+            movement=max(self.movement, error),
+        )
         return draft.only(~has_repeats(triangles))
 
     def moved_to(self, positions: FloatArray, first_new: int | None = None) -> "Draft":
@@ -224,7 +239,12 @@ class Draft:
         if first_new is not None:
             moved[first_new:] = True
         return replace(
-            self, vertices=vertices, changed=changed, drift=drift, movement=movement
+            self,
+            vertices=vertices,
+            changed=changed,
+            drift=drift,
+            rough=self.rough | moved,
+            movement=movement,
         ).welded_at(np.flatnonzero(moved))
 
     def on_grid(self, grid: float) -> "Draft":
@@ -274,7 +294,8 @@ class Draft:
             )
             for x in (self.drift, self.reach)
         )
-        source = self.face_source[boundary.face]
+        source, rough = self.face_source[boundary.face], np.pad(self.rough, (0, len(drift) - old))
+        rough[corner] = True
         exact = Draft(
             boundary.vertices,
             boundary.triangles,
@@ -282,6 +303,7 @@ class Draft:
             boundary.cut,
             drift,
             reach,
+            rough,
             self.movement,
             self.lattice,
         )

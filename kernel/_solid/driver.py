@@ -36,24 +36,30 @@ _Work = TypeVar("_Work", bound=Work, contravariant=True)
 
 @dataclass(frozen=True)
 class Stage(Generic[_Work]):
-    """One step. It gives a draft to be settled, a result that it has verified itself, or nothing."""
+    """One step. It gives a draft to be settled, a result that it has verified itself, or nothing.
 
-    run: Callable[[_Work], Draft | Finished | None]
-    cosmetic: bool = False  # then the result is good enough without it
+    One that has stages to run `then` says instead whether there is work for those.
+    """
+
+    run: Callable[[_Work], Draft | Finished | bool | None]
+    cosmetic: bool = False  # the result is good enough without it
+    then: tuple["Stage[_Work]", ...] = ()
 
 
 def run_stages(work: _Work, stages: Iterable[Stage[_Work]]) -> Finished:
     """Settles and verifies what each stage gives. If a cosmetic one fails, all is as it was before it."""
     for stage in stages:
-        figures = work.figures
+        before = dict(vars(work))
         try:
             made = stage.run(work)
             if isinstance(made, Draft):
-                made = finish(made, work.progress, after=work.finished)
+                work.finished = finish(made, work.progress, after=work.finished)
+            elif isinstance(made, Finished):
+                work.finished = made
+            elif made:
+                run_stages(work, stage.then)
         except RepairError:
             if not stage.cosmetic:
                 raise
-            work.figures = figures
-        else:
-            work.finished = made or work.finished
+            vars(work).update(before)
     return work.result

@@ -10,9 +10,10 @@ class Figures:
     stitches: int = 0
     stitch_tolerance: float = 0.0
     trimmed_area: float = 0.0
-    rebuilt_triangles: int = 0
     caps: int = 0
     bridges: int = 0
+    bores: int = 0
+    struts: int = 0
     cap_area: float = 0.0
     sheets: int = 0
     thickness: float = 0.0

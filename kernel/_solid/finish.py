@@ -10,14 +10,16 @@ from .._mesh.lattice import Lattice
 from .._mesh.measures import areas, volumes
 from .._mesh.topology import Edges, compact, shells
 from .._progress import Progress
-from ..arrays import FloatArray, IndexArray, Mask, no_indices, row_max
+from ..arrays import FloatArray, IndexArray, Mask, mask_of, no_indices, row_max
 from .draft import Draft
 from .settling.settle import is_settled, normalize, nudge
+from .sturdy.fortify import fortified, usual_feature
 from .survey import list_defects, survey
 
 MOST_ROUNDS = 40
 CRUMB_SHARE = 0.002  # of a shell's area: too little to change how the shell looks
 _PLAIN_ROUNDS = 2  # on a grid, before any small move: those would keep what is meant to vanish
+_FORTIFYINGS = 3  # then the draft is left to settle, sturdy or not
 _DUST_STEPS = 0.25
 # In float64 the small moves cannot measure the thinnest slivers, and each round may then multiply them.
 # Settling that ends adds fewer triangles than this for each that had a defect, and for the mesh as a whole.
@@ -63,6 +65,11 @@ def finish(
     """
     before, tally = (after.rounds, after.tally) if after else (0, Tally())
     most = len(draft) + _MOST_GROWTH * np.count_nonzero(draft.offending) + _SPARE_TRIANGLES
+    rough = draft.rough | mask_of(len(draft.vertices), draft.triangles[draft.changed])
+    vars(draft)["rough"] = (
+        rough  # in place of a copy, which would lose what is known of its contacts
+    )
+    fortifyings = 0
     for rounds in range(1, MOST_ROUNDS + 1):
         progress("settling")
         tally = tally.after(draft)
@@ -72,8 +79,13 @@ def finish(
         if not draft.surface.weight.any():
             done = Finished.empty(draft, rounds)
         elif is_settled(draft):
-            progress("verifying")
-            done = _verified(draft, may_vanish)
+            if draft.lattice == Lattice() and fortifyings < _FORTIFYINGS:
+                size = usual_feature(draft.vertices[mask_of(len(draft.vertices), draft.triangles)])
+                draft = fortified(draft, size, close_slits=not fortifyings)
+                fortifyings += 1
+            if is_settled(draft):
+                progress("verifying")
+                done = _verified(draft, may_vanish)
         if done is not None:
             if not (len(done.triangles) or may_vanish):
                 raise NothingLeft("Nothing solid is left: the faces enclose no volume")
@@ -97,7 +109,7 @@ def _verified(draft: Draft, may_vanish: bool) -> Finished | None:
         draft.surface.edges if len(old) == len(draft.vertices) else Edges.of_triangles(triangles)
     )
     shell, tally = shells(edges), Tally()
-    if (dust := _dust(vertices, triangles, shell, draft.lattice, may_vanish)).any():
+    if (dust := _dust(vertices, triangles, shell, draft, may_vanish)).any():
         tally = Tally(
             contradictory=int((volumes(vertices, triangles[dust], shell[dust]) < 0).sum())
         )
@@ -108,23 +120,29 @@ def _verified(draft: Draft, may_vanish: bool) -> Finished | None:
     if not found.valid:
         return None
     used, triangles = compact(len(vertices), triangles)
-    return Finished(vertices[used], triangles, draft.searched(), 0, found.counts, tally, shell)
+    draft = replace(draft.searched(), rough=np.zeros(len(draft.rough), bool))
+    return Finished(vertices[used], triangles, draft, 0, found.counts, tally, shell)
 
 
 def _dust(
-    vertices: FloatArray, triangles: IndexArray, shell: IndexArray, lattice: Lattice, any_size: bool
+    vertices: FloatArray, triangles: IndexArray, shell: IndexArray, draft: Draft, any_size: bool
 ) -> Mask:
-    """Shells far thinner than a step, which rounding left over. A repair keeps those that show."""
+    """Shells far thinner than a step, which rounding left over. A repair keeps those that show.
+
+    Small ones that the operation has made also go if they are thinner than its feature size.
+    """
+    lattice = draft.lattice
     any_size = any_size or bool(lattice.grid)
     if not (shell.any() or any_size):
         return shell > 0
-    area = areas(vertices, triangles)
-    step = row_max(lattice.step(vertices)[triangles])
-    thin = 2 * abs(volumes(vertices, triangles, shell)) < _DUST_STEPS * np.bincount(
-        shell, area * step
-    )
-    unseen = np.bincount(shell, area) < CRUMB_SHARE * area.sum() / max(thin.sum(), 1)
-    return (thin & (unseen | any_size))[shell]
+    area, twice = areas(vertices, triangles), 2 * abs(volumes(vertices, triangles, shell))
+    skin, step = np.bincount(shell, area), row_max(lattice.step(vertices)[triangles])
+    film = twice < _DUST_STEPS * np.bincount(shell, area * step)
+    speck = (twice < usual_feature(vertices) * skin) & (lattice == Lattice())
+    if speck.any():
+        speck &= np.bincount(shell, ~draft.touching(draft.rough)) == 0
+    unseen = skin < CRUMB_SHARE * area.sum() / max(np.count_nonzero(film | speck), 1)
+    return ((film | speck) & unseen | film & any_size)[shell]
 
 
 def unsettled(draft: Draft) -> RepairError:

@@ -333,7 +333,7 @@ def test_a_tower_that_misses_its_ground_by_rounding_stands_on_it(gap):
 
 def test_a_fin_no_wider_than_rounding_is_no_wall_and_grows_no_lump():
     hair = shapes.box((5, 5, 9), (5 + 2e-6, 5 + 2e-6, 10.4))
-    mesh = mesh_of(boolean([BLOCK, hair], "union"))
+    mesh = mesh_of(boolean([BLOCK, hair], "union", 2.0**-21))
     assert mesh[0][:, 2].max() > 10
     assert not len(thin_walls(*mesh, 0.5))
     assert repair(*mesh, min_wall=0.5).report.volume == pytest.approx(1000)

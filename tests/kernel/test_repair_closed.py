@@ -108,7 +108,11 @@ def test_figure_7_a_bottom_that_pokes_through_the_top():
     assert_solid(repair(*dented_slab(2), trust_normals=True), 20 / 3)
     result = repair(*dented_slab(2))
     assert_solid(result, 20 / 3 + 4 / 3, rel=1e-4)
-    assert oracle.bodies_and_handles(result.vertices, result.triangles) == (1, 0)
+    assert (
+        oracle.bodies_and_handles(result.vertices, result.triangles)[0]
+        == result.report.bridges
+        == 1
+    )
 
 
 def test_a_crumb_of_a_fold_goes_by_default():

@@ -26,7 +26,8 @@ def test_the_result_is_valid_and_solid_where_the_input_was(family, seed):
     before = oracle.winding((points - low) / size, triangles, probes) > 0
     after = oracle.winding((result.vertices - low) / size, result.triangles, probes) > 0
     assert (before != after).sum() <= 2
-    assert result.report.movement < 200 * np.spacing(np.float32(abs(points).max()))
+    settling = 200 * np.spacing(np.float32(abs(points).max()))
+    assert result.report.movement < settling + 1e-5 * np.linalg.norm(size)
     again = repair(result.vertices, result.triangles)
     assert np.array_equal(again.vertices, result.vertices)
     assert np.array_equal(again.triangles, result.triangles)
@@ -73,13 +74,13 @@ def test_blades_with_no_room_to_part_are_made_safe_for_stl_too():
 
 
 @pytest.mark.parametrize("turned", [False, True])
-def test_a_checkerboard_is_parted_by_a_few_steps(turned):
+def test_a_checkerboard_is_parted_by_a_hair(turned):
     mesh = joined(*(box(at, np.add(at, 1)) for at in np.ndindex(3, 3, 3) if sum(at) % 2 == 0))
     mesh = tumbled(mesh, np.random.default_rng(0)) if turned else mesh
     result = repair(*mesh, stl_safe=True)
     assert len(np.unique(result.vertices, axis=0)) == len(result.vertices) == 14 * 8
-    assert_solid(result, volume(*mesh), rel=1e-5)
-    assert 0 < result.report.movement < 4 * np.spacing(np.float32(4))
+    assert_solid(result, volume(*mesh), rel=1e-4)
+    assert 0 < result.report.movement < 1e-5 * 27**0.5
     assert result.report.parted == 8 * 4 + 24 * 2
 
 

@@ -15,8 +15,10 @@ from ....kernel.arrays import (
     cumsum,
     extents,
     full,
+    group_rows,
     mask_of,
     ranges,
+    scattered,
 )
 from ....kernel.mesh import Split, box_elements, near_any, next_corner, parities, spoiled_polygons
 from ..polymesh import PolyMesh
@@ -104,13 +106,21 @@ def rejoin(
             for own, of in ((result.triangles, polygon), (vertex[corners[triangles]], owner))
         )
         doubted = mask_of(len(sizes) + len(near), polygon[redone])
-        if not (spoiled := spoiled_polygons(vertices, before, after, doubted)).any():
+        spoiled = spoiled_polygons(vertices, before, after, doubted)
+        spoiled[np.flatnonzero(new)[_on_the_same_vertices(sizes[new], local)]] = True
+        if not spoiled.any():
             return Polygons(sizes, corners, triangles, polygon, untouched)
         caution[spoiled[polygon]] += 1
         # Their neighbours get back the corners that both had done without.
         redone = mask_of(len(vertices), result.triangles[spoiled[polygon]])[result.triangles].any(
             axis=1
         )
+
+
+def _on_the_same_vertices(sizes: IndexArray, vertex: IndexArray) -> Mask:
+    """A flat tetrahedron would be two quads. Blender takes one of them for a copy, and deletes it."""
+    same = group_rows(sizes, np.add.reduceat(scattered(vertex, vertex), cumsum(sizes) - sizes))[1]
+    return (np.bincount(same)[same] > 1) & (sizes > 3)
 
 
 def _intact(

@@ -16,16 +16,17 @@ from ..._mesh.measures import diagonal, normals
 from ..._mesh.min_cut import best_choice
 from ..._search.nearest import nearest_triangles
 from ...arrays import FloatArray, IndexArray, Mask, dot, mask_of, sum_rows, unit
+from ..angles import ONWARD
 from ..closing.capping import Capped
-from ..closing.offers import FLAT_PRICE
 from ..options import Options
 
-_FILM_PRICE = 1.7  # of a cap that would shut in no more than a sheet's thickness
+_UNLIKELY_PRICE = (
+    1.7  # of a cap that would shut in a mere film, or the air before the faces' fronts
+)
 _SMALL_PRICE = 0.1  # of one whose hole is filled either way
 _TOLD_PRICE = 1e-3  # of one that the user has asked for
 _SCREEN = 0.01  # of the diagonal: a cap that faces another body across less can hardly be seen
 _SCREENED = 0.3  # of its price
-_SQUARELY = 0.7  # the cosine at which it does so
 _BURIAL = (
     0.05  # of its area: what a face minds being covered by solid that the winding number denies
 )
@@ -61,7 +62,7 @@ def label(
         return Labels(meant, True, nowhere, nowhere)
     given, small = surface.faces_of(~capped.is_cap), _cap_faces(capped, capped.caps.small)
     own = _covered_by(spaces, given)
-    voting = own & ~_cancelled(spaces, meant, level, capped, shell, options)
+    voting = own & ~_wrinkles(spaces, meant, level, capped, shell, options)
 
     inner = np.where(winding[back] >= winding[front], back, front)
     outer, whole, count = front + back - inner, spaces.whole, len(spaces) + 1
@@ -101,24 +102,16 @@ def _covered_by(spaces: Spaces, faces: Mask) -> Mask:
     return mask_of(len(cells), cells.cover_cell[faces[cells.cover_face]])
 
 
-def _cancelled(
+def _wrinkles(
     spaces: Spaces, meant: Mask, level: Mask, capped: Capped, shell: IndexArray, options: Options
 ) -> Mask:
-    """Cells with nothing on either side that are no sheet.
-
-    In a closed shell, a few faces that lie back to back are the paper's wrinkles. And where a lining ends
-    in a face that was never cut for it, its cap cancels that part of the face, which opens the bore.
-    """
-    cells, (front, back), caps = spaces.cells, spaces.sides(), capped.caps
+    """The paper's wrinkles: a few faces of a closed shell that lie back to back, and are no sheet."""
+    cells, (front, back) = spaces.cells, spaces.sides()
     of_cell, count, loose = shell[cells.face], count_of(shell), level & ~meant[front]
     bounding = np.bincount(of_cell, cells.areas * (meant[front] != meant[back]), count)[of_cell]
     slack = np.bincount(of_cell, cells.areas * loose, count)[of_cell]
     sound = ~cells.surface.faces_of(capped.broken)[cells.face]
-    wrinkle = sound & ((slack <= _WRINKLE_SHARE * bounding) | options.trust_normals)
-    drilled = _covered_by(
-        spaces, _cap_faces(capped, ~caps.folded & ~caps.bridge & (caps.price == FLAT_PRICE))
-    )
-    return loose & (wrinkle | (drilled & (slack < bounding)))
+    return loose & sound & ((slack <= _WRINKLE_SHARE * bounding) | options.trust_normals)
 
 
 def _prices(
@@ -135,7 +128,13 @@ def _prices(
         _screened(capped), _SCREENED, 1
     ) * np.where(capped.told, _TOLD_PRICE, capped.caps.price)
     film = spaces.enclosed & (2 * spaces.volumes <= thickness * spaces.areas)
-    price = np.maximum(price[cells.face], _FILM_PRICE * film[inner])
+    # What lies before the fronts of open faces, as a valley does, is air unless they nearly enclose it.
+    sure = capped.broken & ~capped.doubted
+    before = spaces.winding(cells.surface.weights_of(capped.draft.triangles, capped.broken)) < 0
+    before &= (
+        spaces.totals(cells.areas * (cells.surface.faces_of(sure & ~capped.is_cap)[cells.face])) > 0
+    )
+    price = np.maximum(price[cells.face], _UNLIKELY_PRICE * (film | before)[inner])
     return np.where(small[cells.face], np.minimum(price, _SMALL_PRICE), price)
 
 
@@ -149,7 +148,7 @@ def _screened(capped: Capped) -> Mask:
     way = unit(normals(draft.vertices, draft.triangles))
 
     def opposite(one: IndexArray, other: IndexArray) -> Mask:
-        facing = dot(way[len(others) + one], way[other]) < -_SQUARELY
+        facing = dot(way[len(others) + one], way[other]) < -ONWARD
         return facing & (body[other] != of_cap[one])
 
     reach = _SCREEN * diagonal(draft.vertices) * np.where(caps.small | caps.folded, -1, 1)

@@ -9,6 +9,7 @@ from ..._mesh.lattice import FIRM_STEPS
 from ..._mesh.measures import areas, corner_normals, normals, spacing
 from ..._mesh.orientation import orient, turned
 from ..._mesh.topology import Edges, fans, next_corner
+from ..._solid.sturdy.fortify import usual_feature
 from ...arrays import FloatArray, Index, IndexArray, Mask, arange, dot, extents, lengths, unit
 
 _SHARE_OF_SHEET = 0.05  # by default, a small sheet is no thicker than this share of its own size
@@ -51,10 +52,11 @@ def thicken(vertices: FloatArray, faces: IndexArray, thickness: FloatArray, exac
     depth = np.where(
         exactly[corner // 3], depth, np.minimum(depth, _SHARE_OF_SHEET * lengths(high - low)[sheet])
     )
-    thickest = float(np.maximum(depth, FIRM_STEPS * spacing(front)).max())
+    least = np.maximum(FIRM_STEPS * spacing(front), 2 * usual_feature(vertices))
+    thickest = float(np.maximum(depth, least).max())
     outward = unit(corner_normals(front, fan.reshape(-1, 3)))
     slant = np.bincount(fan, dot(outward[fan], np.repeat(normal, 3, axis=0))) / np.bincount(fan)
-    depth = np.maximum(depth / np.maximum(slant, 1 / _LONGEST_MITRE), FIRM_STEPS * spacing(front))
+    depth = np.maximum(depth / np.maximum(slant, 1 / _LONGEST_MITRE), least)
 
     back = len(vertices) + fan
     free = np.setdiff1d(arange(faces.size), np.concatenate([a, b]))

@@ -47,6 +47,7 @@ class Capped:
         return {
             "caps": len(np.unique(caps.opening)),
             "bridges": len(np.unique(caps.opening[caps.bridge])),
+            "bores": len(np.unique(caps.opening[caps.bore])),
             "cap_area": float(areas(caps.vertices, caps.triangles).sum()),
         }
 

@@ -6,10 +6,9 @@ from ..._arrangement.polygons import Polygons, triangulate
 from ..._exact.points import Points
 from ..._exact.predicates import turn
 from ..._mesh.loops import cheapest_triangulations, corner_triples
-from ..._mesh.measures import in_plane, solid_angles
+from ..._mesh.measures import in_plane
 from ..._search.boxes import overlaps_within
 from ...arrays import (
-    FloatArray,
     Index,
     IndexArray,
     Mask,
@@ -30,14 +29,6 @@ from .rims import Rims
 _LARGEST_SEARCHED = 48  # corners; the search for the best cap grows with their cube
 _SHAPE = 0.04  # the cost of squared sides beside that of area: enough to choose among equal areas
 _FOLD = 0.05  # the cost of meeting a neighbour at a right angle, per squared length of the side
-_DOUBLED_BACK = 1.6  # a bend, of the 2 that a cap has when it lies on its own face
-_DOUBLED = 4.0  # the cost of bending past that, like `_FOLD`
-_FEWEST_STRAYING = 7  # corners; a shorter loop has no bays for a chord to cut across
-_NEAR_LEVEL = 0.3  # of the way from the half level to a whole one: a sharp edge strays that far
-_TRIED_CHORDS = 64  # the cheapest, for which the level is probed: that is the slow part
-_OFF_LEVEL = (
-    6.0  # the cost of a chord that lies wholly beside the opening, beside that of its length
-)
 _CHORD_ENDS = 200  # evenly along a long loop, since all pairs of them are priced
 
 
@@ -139,20 +130,11 @@ def _span_least(rims: Rims, rows: IndexArray) -> IndexArray:
     sides = corners[[1, 2, 0]] - corners
     squares, normal = dot(sides, sides), np.cross(sides[0], sides[1])
     cost = lengths(normal) / 2 + _SHAPE * squares.sum(axis=0)
-    if size > _FEWEST_STRAYING and rims.beyond[rows].any():
-        points, (i, j) = rims.vertices[rims.point[rows]], np.triu_indices(size, 2)
-        astray = np.zeros((size, size, len(rows)))
-        astray[i, j] = _astray(points, (points[:, i] + points[:, j]) / 2).T
-        astray[0, -1] = 0
-        a, b, c = triples
-        cost *= 1 + (astray[a, b] + astray[b, c] + astray[a, c]) / 2
     for side in range(3):
         on_rim = np.flatnonzero((triples[side] + 1) % size == triples[(side + 1) % 3])
         past = rims.beyond[rows.T[triples[side, on_rim]]]
         bend = (1 - dot(unit(normal[on_rim]), past)) * past.any(axis=-1)
-        cost[on_rim] += (
-            _FOLD * bend**3 + _DOUBLED * np.maximum(bend - _DOUBLED_BACK, 0)
-        ) * squares[side, on_rim]
+        cost[on_rim] += _FOLD * bend**3 * squares[side, on_rim]
     chosen = cheapest_triangulations(size, cost)[1]
     return rows[arange(len(rows))[:, None, None], chosen].reshape(-1, 3)
 
@@ -181,27 +163,6 @@ def _shortcut(rims: Rims, loop: int, vertex: IndexArray) -> tuple[int, int]:
         able &= ((low < i) & (i < high)) != ((low < j) & (j < high))
     i, j = i[able], j[able]
     arc = np.minimum(way[j] - way[i], steps.sum() - (way[j] - way[i]))
-    cost = full((len(ends), len(ends)), np.inf)
-    cost[np.searchsorted(ends, i), np.searchsorted(ends, j)] = np.where(
-        vertex[rows[i]] == vertex[rows[j]],
-        1e300,
-        lengths(points[j] - points[i]) / np.maximum(arc, 1e-30),
-    )
-    cost = np.minimum(cost, cost.T)
-    tried = np.argsort(cost.min(axis=1), kind="stable")[:_TRIED_CHORDS]
-    i, j, cost = ends[tried], ends[cost[tried].argmin(axis=1)], cost[tried].min(axis=1)
-    probes = points[i] + np.array([0.25, 0.75])[:, None, None] * (points[j] - points[i])
-    astray = _astray(points[None, :: count // (4 * _CHORD_ENDS) + 1], probes).mean(axis=0)
-    best = (cost * (1 + astray)).argmin()
-    return int(min(i[best], j[best])), int(max(i[best], j[best]))
-
-
-def _astray(loops: FloatArray, probes: FloatArray) -> FloatArray:
-    """The added cost of a chord through each of a loop's probes, for loops (k, n, 3) and probes (k, m, 3).
-
-    Within its opening, a loop's winding number is a half. Over a face or out in the air it is whole.
-    """
-    apex = np.broadcast_to(loops.mean(axis=1, keepdims=True), loops.shape)
-    fans = np.stack([apex, loops, np.roll(loops, -1, axis=1)], axis=2)
-    level = solid_angles(probes[:, :, None], fans[:, None]).sum(axis=2) % 1
-    return _OFF_LEVEL * np.maximum(abs(2 * level - 1) - _NEAR_LEVEL, 0) / (1 - _NEAR_LEVEL)
+    cost = lengths(points[j] - points[i]) / np.maximum(arc, 1e-30)
+    best = np.where(vertex[rows[i]] == vertex[rows[j]], np.inf, cost).argmin()
+    return int(i[best]), int(j[best])

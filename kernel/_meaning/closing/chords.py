@@ -58,12 +58,6 @@ class Loops:
         self._renumber(one, other, divided=together)
         return ways
 
-    def add_strip(self, one: int, other: int) -> None:
-        """Chords at both ends of two sides, which cut off the quad between them."""
-        for start, end in ((one, other), (other, one)):
-            if not self.neighbours(start, self._following[end]) and self._following[end] != start:
-                self.add_chord(start, self._following[end])
-
     def _link(self, row: int, following: int) -> None:
         self._following[row], self._previous[following] = following, row
 

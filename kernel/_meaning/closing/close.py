@@ -15,11 +15,11 @@ from .links import choose_links, pieces_to_turn
 from .matching import CappedRims, find_matches
 from .offers import Caps, offer
 from .openings import span_openings
-from .rims import Rims, adopt_islands, find_rims
+from .rims import Rims, find_rims
 from .skin import Skin
 
-_DOUBTFUL = 0.2  # with this share of its area turned, a piece's normals say little
 _TWO_SIDED = 3.0  # times a cap's price: who gives faces both ways expects their backs to be seen
+_DOUBTFUL = 0.2  # with this share of its area turned, a piece's normals say little
 
 
 @dataclass(frozen=True)
@@ -59,8 +59,8 @@ def _close(
     vertices: FloatArray, skin: Skin, widest: float, on_box: bool, spared: IndexArray
 ) -> Closed:
     edges = Edges.of_triangles(skin.faces)
-    piece, turn = adopt_islands(vertices, edges, shells(edges), skin.area)
-    faces, size = turned(skin.faces, turn), np.bincount(piece, skin.area)
+    faces, piece = skin.faces, shells(edges)
+    size = np.bincount(piece, skin.area)
 
     def doubted(group: IndexArray, doubt: Mask) -> Mask:
         return np.bincount(group, skin.area * (doubt - _DOUBTFUL)) > 0
@@ -100,14 +100,14 @@ def _close(
         boxed, capped = capped_rims(faces)
     if turn.any() or not found.agrees.all():
         found = find_matches(capped, either_way=False)
-    links = choose_links(capped, found, size)
+    links = choose_links(capped, found, size, may_bore=not on_box)
     body = components(len(size), *capped.piece[links.all_pairs(capped.rims)].T)[piece]
 
     spanned = span_openings(capped, found, links, side_for(skin.area))
     rims = capped.rims
     junction = _sides_among(rims, edges.ends[edges.uses > 2])
     caps = (
-        offer(capped, spanned, faces, skin.area, body, junction)
+        offer(capped, spanned, faces, skin.area, body, junction, links.bores)
         if len(spanned.rows)
         else Caps.none(rims.vertices)
     )

@@ -18,16 +18,12 @@ from ...arrays import (
     sum_rows,
     unit,
 )
+from ..angles import ALONG, ONWARD, SHARP
 from .fairing import Membrane
 from .openings import Spanned
 from .rims import Rims
 
 _MOST_TRIANGLES = 20_000  # for one cap, about
-_STEEPEST = np.cos(
-    np.radians(65)
-)  # between cap and surface; past that the rim is an edge, as at a floor
-_FLUSH = np.cos(np.radians(20))
-_SHARP = np.cos(np.radians(40))
 _COHERENT = 0.8  # of a cap's area shows in one direction, for that to be its normal everywhere
 _TUBE = 0.4  # with less than this, it goes all the way round
 _FLAT = 1 - 1e-6
@@ -61,7 +57,7 @@ def membrane_for(
     local = unit(sum_rows(triangles.reshape(-1), len(first), np.repeat(normal, 3, axis=0)))[node]
     facing = np.where(lengths(overall)[:, None] > _COHERENT, overall, local + local[rims.following])
     cosine, flat = dot(rims.beyond, unit(facing)), lengths(overall) > _FLAT
-    goes_on = (cosine > _STEEPEST) & (length > 0)
+    goes_on = (cosine > ALONG) & (length > 0)
     ends, smooth = unit(at_nodes(rims.beyond * goes_on[:, None])), mean(goes_on) > _SOME
 
     a, b = triangles.reshape(-1), triangles[:, [1, 2, 0]].reshape(-1)
@@ -80,7 +76,7 @@ def membrane_for(
     refined = (
         wanted[rims.loop]
         & (~tube | (mean(goes_on) > 1 - _SOME))
-        & ((curved & smooth) | (mean(cosine > _FLUSH) > 0.5))
+        & ((curved & smooth) | (mean(cosine > SHARP) > 0.5))
     )
     beside = np.maximum(size[rims.face], rims.length)
     total, sides = at_nodes(np.stack([beside * (length > 0), length > 0], axis=1)).T
@@ -118,7 +114,7 @@ def _curvature(rims: Rims, faces: IndexArray) -> FloatArray:
     near = faces[mask_of(len(vertices), faces[rims.face])[faces].any(axis=1)]
     edges, normal = Edges.of_triangles(near), unit(normals(vertices, near))
     a, b = edges.pairs(edges.regular)
-    gentle = dot(normal[a // 3], normal[b // 3]) > _SHARP
+    gentle = dot(normal[a // 3], normal[b // 3]) > ONWARD
     a, b = a[gentle], b[gentle]
     centre, along = (
         vertices[near].mean(axis=1),

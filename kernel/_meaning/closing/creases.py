@@ -3,9 +3,8 @@
 import numpy as np
 
 from ...arrays import IndexArray, cumsum, dot, lengths, unit
-from .rims import Rims
+from .rims import FEW_CORNERS, Rims
 
-_FEWEST_CORNERS = 8  # a shorter rim gets its crease from the search for the least area
 _MOST_BENDS = 300
 _MOST_TWISTS = 6  # runs of four corners that are not in a plane: three at each end of a crease
 _TWIST = 1e-3  # radians
@@ -18,7 +17,7 @@ def find_creases(rims: Rims, loops: IndexArray) -> dict[int, tuple[int, int]]:
     twisted = abs(dot(bend, along[rims.following[rims.following]])) > _TWIST
     few = np.bincount(rims.loop, twisted)[loops] <= _MOST_TWISTS
     creases = {}
-    for loop in loops[few & (rims.sizes[loops] >= _FEWEST_CORNERS)].tolist():
+    for loop in loops[few & (rims.sizes[loops] >= FEW_CORNERS)].tolist():
         rows = rims.rows(np.array([loop]))
         corners = np.flatnonzero(np.roll(lengths(bend[rows]) > _TWIST, 1))
         if not 4 <= len(corners) <= _MOST_BENDS:

@@ -18,26 +18,22 @@ from ...arrays import (
     lengths,
     look_up,
     mask_of,
+    no_indices,
     unit,
 )
+from ..angles import PARALLEL
 from .matching import LONGEST_WALL, STRETCHES, CappedRims, Matches
-from .rims import Rims
+from .rims import FEW_CORNERS, Rims
 
-_MOST_OF_A_RIM = 0.4  # of its length must gain, so that a mere touch joins nothing
-_HALF_A_RIM = 0.5  # must lead to the other, for two rims to be one opening
+_MUCH_OF_A_RIM = 0.4  # of its length must lead to another, so that a mere touch joins nothing
 _SOME_OF_A_RIM = 0.2  # of that other must lead back, which may be far longer
 _ALL_OF_A_RIM = 0.9  # but for a few sides at its corners
-_FUNNEL = 3.0  # the most rim that can be led to a unit length of another
-_DEEPEST_BORE = 8.0  # widths
-_PARALLEL = 0.999  # a cosine: the two ends of a bore were drawn so
-_SAME_AREA = 0.01  # and as large as each other, to within this share
-_SCRAP = 8  # corners: a rim with fewer is too short to tell whether it is torn
-_FEW_TEETH = 12  # corners: a warped rim with fewer may be torn without showing it
 
 
 @dataclass(frozen=True)
 class Links:
     pairs: IndexArray  # (k, 2) loops that face each other
+    bores: IndexArray  # those loops of the pairs that are taken for the two ends of a bore
     ties: IndexArray  # (k, 2) rows, of loops that are only near
 
     def all_pairs(self, rims: Rims) -> IndexArray:
@@ -66,25 +62,25 @@ def pieces_to_turn(capped: CappedRims, found: Matches, size: FloatArray, doubted
     return turn_to_agree(one[telling], other[telling], vote[telling], size)
 
 
-def choose_links(capped: CappedRims, found: Matches, size: FloatArray) -> Links:
+def choose_links(capped: CappedRims, found: Matches, size: FloatArray, *, may_bore: bool) -> Links:
     """A link that gives the solid a handle needs more than a saving of area."""
     rims, piece = capped.rims, capped.piece
     pair = group_rows(found.loop, found.other)[1]
     agreed = np.bincount(pair, np.where(found.agrees, found.length, -found.length))[pair] > 0
-    agreed &= np.bincount(pair, found.length)[pair] < _FUNNEL * rims.perimeter[found.other]
     rows = np.flatnonzero(
         _of_gaining_rims(rims, found, agreed & found.agrees & _plausible(capped, found))
     )
     ends, length = np.stack([found.loop[rows], found.other[rows]], axis=1), found.length[rows]
     first, pair = group_rows(*np.sort(ends).T)
     natural = np.bincount(pair, np.where((found.level | found.gentler)[rows], length, -length)) > 0
-    natural &= np.bincount(pair, length / rims.perimeter[ends[:, 0]]) > _MOST_OF_A_RIM
+    natural &= np.bincount(pair, length / rims.perimeter[ends[:, 0]]) > _MUCH_OF_A_RIM
     natural |= np.bincount(pair, np.where((found.seam & found.narrow)[rows], length, -length)) > 0
     order = np.argsort(-np.bincount(pair, found.gain[rows]), kind="stable")
     pairs, ties = ends[first[order]], _loose_ends(capped, size)
     joining = spanning_links(len(size), *piece[np.concatenate([pairs, rims.loop[ties]])].T)
     pairs, ties = pairs[joining[: len(pairs)] | natural[order]], ties[joining[len(pairs) :]]
-    return Links(np.concatenate([pairs, _bores(rims)]), ties)
+    bores = _bores(rims) if may_bore else no_indices(2)
+    return Links(np.concatenate([pairs, bores]), bores.reshape(-1), ties)
 
 
 def _plausible(capped: CappedRims, found: Matches) -> Mask:
@@ -100,9 +96,9 @@ def _plausible(capped: CappedRims, found: Matches) -> Mask:
 
     def mutual(rows: Mask) -> Mask:
         back = look_up(keys, found.other[first] * len(rims) + found.loop[first])
-        return (share(rows) > _HALF_A_RIM) & (np.append(share(rows), 0)[back] > _SOME_OF_A_RIM)
+        return (share(rows) > _MUCH_OF_A_RIM) & (np.append(share(rows), 0)[back] > _SOME_OF_A_RIM)
 
-    fit = (share(found.level | found.narrow) > _HALF_A_RIM) | mutual(found.onward)
+    fit = (share(found.level | found.narrow) > _MUCH_OF_A_RIM) | mutual(found.onward)
     fit |= mutual(found.gentler & ~found.seam)
     # A ring's inner rim leads all round to the outer one's cap, which may be too flush to lead back.
     own = capped.piece[found.loop] == capped.piece[found.other]
@@ -114,7 +110,7 @@ def _plausible(capped: CappedRims, found: Matches) -> Mask:
 
 def _of_gaining_rims(rims: Rims, found: Matches, counted: Mask) -> Mask:
     gaining = np.bincount(found.loop, found.length * counted, len(rims))
-    return counted & (gaining > _MOST_OF_A_RIM * rims.perimeter)[found.loop]
+    return counted & (gaining > _MUCH_OF_A_RIM * rims.perimeter)[found.loop]
 
 
 def _loose_ends(capped: CappedRims, size: FloatArray) -> IndexArray:
@@ -122,9 +118,9 @@ def _loose_ends(capped: CappedRims, size: FloatArray) -> IndexArray:
     rims = capped.rims
     piece, sizes, torn = capped.piece[rims.loop], rims.sizes[rims.loop], rims.torn[rims.loop]
     warped, place = ~rims.flat[rims.loop], arange(len(piece)) - rims.starts[rims.loop]
-    broken = torn | (sizes < _SCRAP) & warped | (sizes <= 4)
+    broken = torn | (sizes < FEW_CORNERS) & warped | (sizes <= 4)
     asking = np.flatnonzero(broken & (place % (sizes // STRETCHES + 1) == 0))
-    hosts = np.flatnonzero(torn | (sizes < _FEW_TEETH) & warped)
+    hosts = np.flatnonzero(torn | (sizes < FEW_CORNERS) & warped)
     points, width = rims.vertices[rims.point], rims.width[rims.loop]
     asking = asking[size[piece[asking]] < size[piece[hosts]].max(initial=0)]
 
@@ -141,19 +137,26 @@ def _loose_ends(capped: CappedRims, size: FloatArray) -> IndexArray:
 
 
 def _bores(rims: Rims) -> IndexArray:
-    """Holes in flat faces that are the same on both sides of a wall: their lining is missing."""
+    """Round holes in flat faces that are the same on both sides of a wall: their lining is missing.
+
+    Holes with few corners are faces that were lost, and often alike by chance.
+    """
     way, area = unit(rims.normal), lengths(rims.normal)
-    in_face = np.bincount(rims.loop, dot(rims.beyond, way[rims.loop]) < _PARALLEL) == 0
-    able = np.flatnonzero(rims.flat & in_face & (rims.sizes > 3))
+    in_face = np.bincount(rims.loop, dot(rims.beyond, way[rims.loop]) < PARALLEL) == 0
+    turn = dot(unit(rims.side), unit(rims.side[rims.following]))
+    corners = np.bincount(rims.loop, turn < PARALLEL)
+    able = np.flatnonzero(rims.flat & in_face & (corners >= FEW_CORNERS))
 
     def behind(one: IndexArray, other: IndexArray) -> Mask:
         a, b = able[one], able[other]
         apart = rims.centre[b] - rims.centre[a]
         height = dot(apart, way[a])
-        same = (abs(area[a] - area[b]) <= _SAME_AREA * area[a]) & (rims.sizes[a] == rims.sizes[b])
+        same = (abs(area[a] - area[b]) <= (rims.slack * rims.perimeter)[a]) & (
+            rims.sizes[a] == rims.sizes[b]
+        )
         same &= lengths(apart - height[:, None] * way[a]) <= rims.slack[a]
-        return same & (height < 0) & (dot(way[a], way[b]) < -_PARALLEL)
+        return same & (height < 0) & (dot(way[a], way[b]) < -PARALLEL)
 
-    centres, depth = np.repeat(able[:, None], 3, axis=1), _DEEPEST_BORE * rims.width[able]
+    centres, depth = np.repeat(able[:, None], 3, axis=1), LONGEST_WALL * rims.width[able]
     near = nearest_triangles(rims.centre, centres, rims.centre[able], depth, behind, widen=True)
     return np.stack([able[near.point], able[near.triangle]], axis=1)

@@ -25,17 +25,15 @@ from ...arrays import (
     sum_rows,
     unit,
 )
+from ..angles import ALONG, ONWARD, SHARP
 from .rims import Rims
 
 STRETCHES = 48  # of a rim, at most: enough for its course, and few enough to even out its teeth
 LONGEST_WALL = 5.0  # widths of its rim
 _STRAIGHT_ON = 0.25  # the cost of area that goes straight on. A bend adds 1 less its cosine
-_FLUSH = 1 - np.cos(np.radians(30))  # a rim whose own cap bends less wants no other
-_ONWARD = np.cos(np.radians(45))
-_ALONG = np.cos(np.radians(60))
+_FLUSH = 1 - SHARP  # a rim whose own cap bends less wants no other
 _FOLDING = 1.25  # the mean bend of two caps that lie back on their faces more than they stand off
 _STEP_BEND = 0.8  # of a narrow wall that goes on from one face, and is about square to the other
-_LIMB_BEND = 1 - np.cos(np.radians(32))
 _LIKE_SIZE = 2.2  # the ratio of widths up to which two rims may be the ends of one limb
 _NARROW = 0.4  # of the shallower cap's depth, and so a tenth of a round rim's width
 _TOKEN = 1e-3  # of its own cost: the gain of a limb, which any true saving outweighs
@@ -131,16 +129,16 @@ def find_matches(capped: CappedRims, *, either_way: bool) -> Matches:
 
     # A limb whose ends look straight at each other is worth more area than its caps have.
     ratio = rims.width[loop] / np.maximum(rims.width[other], 1e-300)
-    limb = (walls.bend < _LIMB_BEND) & (ratio < _LIKE_SIZE) & (ratio > 1 / _LIKE_SIZE)
-    smooth = dot(own.outward[at], rims.outward[far]) < -_ALONG
+    limb = (walls.bend < _FLUSH) & (ratio < _LIKE_SIZE) & (ratio > 1 / _LIKE_SIZE)
+    smooth = dot(own.outward[at], rims.outward[far]) < -ALONG
     limb &= smooth
-    limb &= dot(unit(walls.way), unit(rims.normal)[loop]) > _ALONG
+    limb &= dot(unit(walls.way), unit(rims.normal)[loop]) > ALONG
     limb &= (capped.piece[loop] != capped.piece[other]) & ~walls.level
     gain = np.maximum(gain, limb * _TOKEN * own.cost[at]) * own.length[at]
 
     best = least_in_groups(at, -gain)
     best = best[gain[best] > 0]
-    onward = walls.at_rim & (walls.bend < 1 - _ONWARD) | walls.seam
+    onward = walls.at_rim & (walls.bend < 1 - ONWARD) | walls.seam
     gentler = walls.bend <= own.bend[at] + _STRAIGHT_ON
     columns = (
         loop,
@@ -189,7 +187,7 @@ class _Stretches:
         def alongside(at: IndexArray, far: IndexArray) -> Mask:
             running = dot(self._along[at], rims.course[far])
             return (rims.loop[far] != self.loop[at]) & (
-                (abs(running) if either_way else -running) > _ALONG
+                (abs(running) if either_way else -running) > ALONG
             )
 
         def cost(at: IndexArray, far: IndexArray, way: FloatArray) -> FloatArray:
@@ -204,16 +202,16 @@ class _Stretches:
         bend, running = self._bends(at, far, way), dot(self._along[at], rims.course[far])
         # Caps side by side make way for a wall only if both fold back on their faces. Two floors do not.
         abreast = -running * dot(self._facing[at], capped.facing[far])
-        seam = ((self.bend[at] + capped.bend[far]) / 2 > _FOLDING) & (abreast > -_ALONG)
-        seam &= dot(self.outward[at], rims.outward[far]) < _ONWARD
+        seam = ((self.bend[at] + capped.bend[far]) / 2 > _FOLDING) & (abreast > -ALONG)
+        seam &= dot(self.outward[at], rims.outward[far]) < ONWARD
         step = (
-            (abreast < _ALONG)
+            (abreast < ALONG)
             & (bend < _STEP_BEND)
             & capped.is_narrow(way, self.loop[at], rims.loop[far])
         )
         always = np.ones(len(at), bool)
         walls = _Walls(at, far, way, bend, running < 0, always, seam, ~always)
-        return walls.only(seam | step | (bend < 1 - _ALONG))
+        return walls.only(seam | step | (bend < 1 - ALONG))
 
     def onto_caps(self, either_way: bool) -> _Walls:
         """The shortest to another cap, if that lies about as the rim's own does."""
@@ -235,7 +233,7 @@ class _Stretches:
         walls = _Walls(
             at, far, way, bend, cosine < 0, at_rim, np.zeros(len(at), bool), touching & ~at_rim
         )
-        return walls.only(abs(cosine) > _ALONG)
+        return walls.only(abs(cosine) > ALONG)
 
     def _bends(self, at: IndexArray, far: IndexArray, way: FloatArray) -> FloatArray:
         """The mean at a wall's two ends; for one with no length, half that between the faces."""

@@ -16,10 +16,12 @@ from ...arrays import (
     full,
     least_in_groups,
     lengths,
+    mask_of,
     no_indices,
     sum_rows,
     unit,
 )
+from ..angles import SHARP
 from .continuation import membrane_for
 from .creases import find_creases
 from .fairing import refine
@@ -34,18 +36,16 @@ FLAT_PRICE = (
 _WARPED_PRICE = (
     0.6  # more for a roof between gables; above 1 in all, since a leaf is little more than its cap
 )
-_TORN_PRICE = 0.3  # more, since a scan's cap may be far from the truth
 _HEM_PRICE = (
     1.7  # more for a rim that curves smoothly through space: somebody drew it, as on a helmet
 )
 _LIP_PRICE = 5.0  # more for a rim at which other faces go on, as at a pot's lip: there is no hole
 _CREASED = 0.65  # of those extras, for a rim in two planes: just above 1 in all
 _WARPED = 0.1  # of its width, for a rim to have the full price of a warped one
-_CURVING = np.cos(np.radians([30, 0.8]))  # the turns of a smooth curve
+_STRAIGHT = np.cos(np.radians(0.8))  # a rim that turns by less at a corner is no curve
 _LIKELY = 0.6  # of a body's area: caps with more seldom stay, and are not refined
 _PINHOLE = 1e-3  # of a body's area: a hole that nobody drew
 _MISSING_FACES = 2.5  # areas of the faces beside it
-_LACE = 0.1  # of a body's area: if its small holes come to more, they are its pattern
 _BACKWARD = 1.5  # a bend, of the 2 that a cap has when it lies on its own face
 _FOLDED = 0.25  # of a rim's length has such a bend
 
@@ -60,6 +60,8 @@ class Caps:
     opening: IndexArray
     price: FloatArray
     bridge: Mask  # whether its opening has several rims
+    bore: Mask  # and whether that is a guess, that the lining of a bore is missing
+    torn: Mask  # whether a rim of its opening zigzags, as a scan's does
     small: Mask  # whether its hole is a flaw even in a sheet
     folded: Mask  # whether its cap lies back on the faces at its rim
 
@@ -68,9 +70,7 @@ class Caps:
         cls, vertices: FloatArray, triangles: IndexArray, face: IndexArray, opening: IndexArray
     ) -> "Caps":
         never = np.zeros(len(face), bool)
-        return cls(
-            vertices, triangles, face, opening, full(len(face), FLAT_PRICE), never, never, never
-        )
+        return cls(vertices, triangles, face, opening, full(len(face), FLAT_PRICE), *[never] * 5)
 
     @classmethod
     def none(cls, vertices: FloatArray) -> "Caps":
@@ -97,6 +97,7 @@ def offer(
     area: FloatArray,
     body: IndexArray,
     junction: Mask,
+    bores: IndexArray,
 ) -> Caps:
     """`area` and `body` are given for each face; `junction` marks given sides that have more faces."""
     rims, opening = spanned.rims, spanned.opening
@@ -127,8 +128,6 @@ def offer(
     ).clip(1)
     facing = lengths(sum_rows(opening[loop], count, normal)) > added
     small = facing & ~folded & (added <= np.maximum(_PINHOLE * own, _MISSING_FACES * beside))
-    small &= of_body(added * small) <= _LACE * own
-
     likely = small | (of_body(added) < _LIKELY * own)
     membrane, row = membrane_for(spanned, faces, side_for(area), likely[opening])
     membrane = refine(membrane)
@@ -143,6 +142,8 @@ def offer(
         opening=opening[loop],
         price=price[opening[loop]],
         bridge=(np.bincount(spanned.of_given) > 1)[opening[loop]],
+        bore=mask_of(count, spanned.of_given[bores])[opening[loop]],
+        torn=mask_of(count, spanned.of_given[given.torn])[opening[loop]],
         small=small[opening[loop]],
         folded=folded[opening[loop]],
     )
@@ -152,6 +153,6 @@ def _prices(rims: Rims, junction: Mask) -> FloatArray:
     warp = np.minimum(rims.warp / np.maximum(_WARPED * rims.width, 1e-300), 1) * ~rims.flat
     warp[list(find_creases(rims, np.flatnonzero(~rims.flat)))] *= _CREASED
     turn = dot(unit(rims.side), unit(rims.side[rims.following]))
-    hem = rims.share((turn > _CURVING[0]) & (turn < _CURVING[1])) ** 2
-    guess = _WARPED_PRICE + _TORN_PRICE * rims.torn + _HEM_PRICE * hem
+    hem = rims.share((turn > SHARP) & (turn < _STRAIGHT)) ** 2
+    guess = _WARPED_PRICE + _HEM_PRICE * hem
     return FLAT_PRICE + warp * guess + _LIP_PRICE * rims.share(junction) ** 2

@@ -27,7 +27,6 @@ from .ridges import add_ridges
 from .rims import Rims
 
 _RING_WARP = 0.2  # of its cap's depth: an opening that is flatter is spanned as seen from the front
-_SEAM = 0.3  # of a side's length: how far its ends may be from those of the side beside it
 _WHOLE = 0.75  # of two rims' lengths face each other, for the wall between them to be a tube
 
 _Chord = tuple[float, int, int]  # its length, and its rows
@@ -55,7 +54,6 @@ def span_openings(capped: CappedRims, found: Matches, links: Links, size: FloatA
     for start, end in links.ties.tolist():
         if not (ring[rims.loop[start]] or loops.together(start, end)):
             loops.add_chord(start, end)
-    _add_seams(loops, rims, found, links.pairs[~ring[links.pairs[:, 0]]])
     # One that would cross a shorter one finds its ends in different loops, and is left out.
     for _, start, end in sorted(_bridge_chords(rims, found, links.pairs[~ring[links.pairs[:, 0]]])):
         first = not loops.joined(int(rims.loop[start]), int(rims.loop[end]))
@@ -82,27 +80,6 @@ def _span_rings(capped: CappedRims, opening: IndexArray, wanted: Mask) -> tuple[
     height = abs(dot(rims.vertices[rims.point] - rims.centre[of_row], unit(rims.normal)[of_row]))
     warped = mask_of(len(rims), of_row[height > (_RING_WARP * capped.depth + rims.slack)[of_row]])
     return span_in_plane(rims, outer, wanted & ~warped[outer])
-
-
-def _add_seams(loops: Loops, rims: Rims, found: Matches, pairs: IndexArray) -> None:
-    """Long sides of panels that run side by side. Each corner may need two chords, so they go first."""
-    keys = np.unique(pair_keys(pairs, len(rims)))
-    linked = look_up(keys, edge_keys(found.loop, found.other, len(rims))) >= 0
-    one, other, points = found.row, found.other_row, rims.vertices[rims.point]
-    gap = np.maximum(
-        *(lengths(points[a] - points[rims.following[b]]) for a, b in ((one, other), (other, one)))
-    )
-    rows = np.flatnonzero(
-        linked & found.seam & found.narrow & found.agrees & (gap < _SEAM * rims.length[one])
-    )
-    rows = rows[np.argsort(gap[rows], kind="stable")]
-    done: set[int] = set()
-    for a, b in zip(one[rows].tolist(), other[rows].tolist(), strict=True):
-        if not {a, b} & done and (
-            loops.together(a, b) or not loops.joined(*rims.loop[[a, b]].tolist())
-        ):
-            done |= {a, b}
-            loops.add_strip(a, b)
 
 
 def _bridge_chords(rims: Rims, found: Matches, pairs: IndexArray) -> list[_Chord]:

@@ -3,16 +3,12 @@
 import numpy as np
 
 from ...arrays import FloatArray, IndexArray, dot, full, join, least_in_groups, lengths, unit
+from ..angles import ALONG, EVEN, PARALLEL, SHARP
 from .chords import Loops
 from .rims import Rims
 
-_SHARP = np.cos(np.radians(30))
-_AIM = np.cos(np.radians(35))  # between a ridge and the straight way to its other end
-_STRAIGHT = np.cos(np.radians(3))
 _LONGEST_CURVED = 8  # times an opening's area over its perimeter: twice across a round one
 _EVEN = 0.4  # of a rim's corners are smooth, at least
-_SAME_SIDE = np.cos(np.radians(60))  # between the faces on one side of a ridge, at its two ends
-_SMOOTH = np.cos(np.radians(15))  # between faces on one side of a ridge
 _MOST_ENDS = 200  # in one opening: a surface with more is rough, not ridged
 _FARTHEST_CORNER = 1.5  # widths of the rim
 _MISS = 0.02  # of that width: how nearly three ridges must meet
@@ -24,9 +20,9 @@ def add_ridges(loops: Loops, rims: Rims, opening: IndexArray, size: FloatArray) 
     outward = np.cross(rims.beyond, unit(rims.side))
     way = unit(np.cross(before, after))
     way *= np.sign(dot(way, outward + outward[rims.previous]))[:, None]
-    sharp = (abs(dot(before, after)) < _SHARP) & ~(rims.flat & rims.lone(opening))[rims.loop]
+    sharp = (abs(dot(before, after)) < SHARP) & ~(rims.flat & rims.lone(opening))[rims.loop]
     # On a coarse organic surface, every corner is sharp. Beside a ridge, the faces go on evenly.
-    even = dot(before, after) > _SMOOTH
+    even = dot(before, after) > EVEN
     sharp &= (np.bincount(rims.loop, even) >= _EVEN * rims.sizes)[rims.loop]
     ends = np.flatnonzero(sharp)
     ends = ends[np.bincount(opening[rims.loop[ends]])[opening[rims.loop[ends]]] <= _MOST_ENDS]
@@ -35,11 +31,9 @@ def add_ridges(loops: Loops, rims: Rims, opening: IndexArray, size: FloatArray) 
     a, b = (ends[x] for x in join(opening[rims.loop[ends]], opening[rims.loop[ends]]))
     chord = points[b] - points[a]
     aim = np.minimum(dot(way[a], unit(chord)), -dot(way[b], unit(chord)))
-    able = (aim > _AIM) & (
-        np.minimum(dot(before[a], after[b]), dot(after[a], before[b])) > _SAME_SIDE
-    )
+    able = (aim > SHARP) & (np.minimum(dot(before[a], after[b]), dot(after[a], before[b])) > ALONG)
     depth = (lengths(rims.normal) / rims.perimeter)[rims.loop[a]]
-    able &= (aim > _STRAIGHT) | (lengths(chord) < _LONGEST_CURVED * depth)
+    able &= (aim > PARALLEL) | (lengths(chord) < _LONGEST_CURVED * depth)
     a, b, cost = a[able], b[able], (lengths(chord) * (1.05 - aim))[able]
     best = least_in_groups(a, cost)
     partner = full(len(points), -1)

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._mesh.graphs import count_of
 from ..._mesh.measures import corner_normals, normals, spacing
 from ..._mesh.topology import Edges
 from ...arrays import (
@@ -29,13 +28,12 @@ from ...arrays import (
     sum_rows,
     unit,
 )
+from ..angles import ALONG, EVEN
 
+FEW_CORNERS = 8  # a rim with fewer is too short to show a pattern: teeth, a crease, or roundness
 _FLAT = 1e-3  # of a rim's size
-_TOOTH = np.sin(np.radians(15))
-_ONE_SURFACE = np.cos(np.radians(60))  # between the faces at a tooth; a box's corner is none
+_TOOTH = np.sqrt(1 - EVEN**2)  # the sine of the least turn that is no smooth curve
 _TORN = 0.15  # of a rim's corners turn back from the one before
-_ISLAND_SHARE = 0.2  # of its host's area, at most
-_ISLAND_AGREEMENT = 0.5  # the mean cosine between its normals and its host's, at least
 
 
 @dataclass(frozen=True)
@@ -119,7 +117,7 @@ class Rims:
     def torn(self) -> Mask:
         """Loops that zigzag, and so follow no edge that anybody drew."""
         turn = dot(np.cross(unit(self.side[self.previous]), unit(self.side)), self.beyond)
-        turn *= dot(self.beyond[self.previous], self.beyond) > _ONE_SURFACE
+        turn *= dot(self.beyond[self.previous], self.beyond) > ALONG
         ahead = turn[self.following]
         tooth = (turn * ahead < 0) & (np.minimum(abs(turn), abs(ahead)) > _TOOTH)
         return (np.bincount(self.loop, tooth) > _TORN * self.sizes) & ~self.flat
@@ -128,7 +126,7 @@ class Rims:
     def course(self) -> FloatArray:
         """Each side's direction, with a torn loop's teeth evened out."""
         around = self.side[self.previous] + self.side[self.following]
-        return unit(self.side + around * (self.torn & (self.sizes > 7))[self.loop, None])
+        return unit(self.side + around * (self.torn & (self.sizes >= FEW_CORNERS))[self.loop, None])
 
     @cached_property
     def outward(self) -> FloatArray:
@@ -149,36 +147,6 @@ class Rims:
     def only(self, loops: IndexArray) -> "Rims":
         rows, loop = self.rows(loops), np.repeat(arange(len(loops)), self.sizes[loops])
         return Rims(self.vertices, loop, self.point[rows], self.face[rows], self.beyond[rows])
-
-
-def adopt_islands(
-    vertices: FloatArray, edges: Edges, piece: IndexArray, area: FloatArray
-) -> tuple[IndexArray, Mask]:
-    """Join scraps that hang in a larger piece's hole by their corners to that piece.
-
-    Returns each face's piece, and whether to turn the face to match its host.
-    """
-    faces, count = edges.tail.reshape(-1, 3), count_of(piece)
-    free = edges.first[edges.uses == 1]
-    near = np.flatnonzero(mask_of(len(vertices), edges.tail[free])[faces].any(axis=1))
-    first, node = group_rows(np.repeat(piece[near], 3), faces[near].reshape(-1))
-    point, owner = faces[near].reshape(-1)[first], piece[near[first // 3]]
-    normal = unit(corner_normals(vertices[point], node.reshape(-1, 3)))
-    size = np.bincount(piece, area)
-    shared = np.flatnonzero(np.bincount(point)[point] > 1)
-    largest = shared[least_in_groups(point[shared], -size[owner[shared]])]
-    small, large = join(point[shared], point[largest])
-    small, large = shared[small], largest[large]
-    first, bond = group_rows(owner[small], owner[large])
-    island, host = owner[small[first]], owner[large[first]]
-    touches, agreement = np.bincount(bond), np.bincount(bond, dot(normal[small], normal[large]))
-    able = (touches > 1) & (abs(agreement) > _ISLAND_AGREEMENT * touches)
-    able &= size[island] < _ISLAND_SHARE * size[host]
-    bonds = np.flatnonzero(able & ~mask_of(count, island[able])[host])
-    best = bonds[least_in_groups(island[bonds], -touches[bonds])]
-    joined = arange(count)
-    joined[island[best]] = host[best]
-    return joined[piece], mask_of(count, island[best[agreement[best] < 0]])[piece]
 
 
 def find_rims(vertices: FloatArray, edges: Edges, weight: IndexArray, piece: IndexArray) -> Rims:

@@ -1,1 +1,1 @@
-"""Making one skin of loose pieces: putting back, trimming, stitching, and at worst rebuilding."""
+"""Making one skin of loose pieces: trimming what overlaps, and stitching cracks."""

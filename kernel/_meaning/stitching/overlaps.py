@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._mesh.graphs import count_of
-from ..._mesh.measures import areas, diagonal, normals, side_lengths, spacing
+from ..._mesh.measures import areas, diagonal, normals, spacing
 from ..._mesh.topology import Edges, shells
 from ..._search.nearest import PairTest, nearest_triangles
 from ...arrays import (
@@ -19,13 +19,12 @@ from ...arrays import (
     no_indices,
     unit,
 )
+from ..angles import SHARP
 
 _SAME_LAYER = 2e-3  # of the diagonal: scans are aligned better, and shingles are farther apart
-_ALIKE = np.cos(np.radians(35))  # between the normals of two samplings of one surface
 _OVER = 0.95  # the cosine to the normal at which a point is over a face, and not beside it
 _PROBES = (np.eye(3) * 7 + 1) / 10  # towards each corner of a triangle
 _SEAM = 0.3  # of a patch's rim lies on others, or else it merely touches them
-_SMALL = 0.05  # of the diagonal: a triangle that a bridge can stand in for
 
 
 @dataclass(frozen=True)
@@ -81,8 +80,7 @@ def second_layers(vertices: FloatArray, triangles: IndexArray) -> Mask:
         _SAME_LAYER * diagonal(vertices),
         lambda a, b: look_up(laps.pairs, laps.keys(a, b)) >= 0,
     )
-    small = side_lengths(vertices, triangles).max(axis=1) < _SMALL * diagonal(vertices)
-    return np.bincount(covered[0], minlength=len(triangles)) >= np.where(small, 1, len(_PROBES))
+    return mask_of(len(triangles), covered[0])
 
 
 def lying_on(
@@ -102,7 +100,7 @@ def lying_on(
 
     def alike(probe: IndexArray, other: IndexArray) -> Mask:
         a, b = face[probe], others[other]
-        return (dot(normal[a], normal[b]) > _ALIKE) & (True if counts is None else counts(a, b))
+        return (dot(normal[a], normal[b]) > SHARP) & (True if counts is None else counts(a, b))
 
     near = nearest_triangles(vertices, triangles[others], probes, reach, alike)
     one, other = face[near.point], others[near.triangle]

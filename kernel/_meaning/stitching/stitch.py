@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._mesh.graphs import components
-from ..._mesh.measures import diagonal, heights, side_lengths, spacing
+from ..._mesh.measures import diagonal, side_lengths, spacing
 from ..._mesh.splits import split_edges
 from ..._mesh.topology import Edges, group_copies, has_repeats, next_corner
 from ..._search.boxes import box_elements, close_pairs, in_order, overlaps_between
@@ -29,12 +29,11 @@ from ...arrays import (
     sum_rows,
     unit,
 )
+from ..angles import EVEN, SHARP
 
 _SHARE_OF_DIAGONAL = 1e-3
 _SHARE_OF_EDGE = 0.25  # a gap wider than this share of an edge is a hole, not a crack
 _SHARE_OF_WIDTH = 0.4  # and so is one wider than this share of the edge's triangle
-_FOLDED = np.cos(np.radians(10))  # faces that leave their borders this alike are a wall's two sides
-_ALONGSIDE = np.cos(np.radians(25))
 _NOISE = 1 / 64  # of the tolerance: less than anyone lifts a decal by
 _RUNG = 8.0  # from one gap width to the next
 _PASSES = 4
@@ -102,24 +101,6 @@ def crack_width(vertices: FloatArray, triangles: IndexArray) -> float:
     if over.sum() < _CRACKED * len(sample) or narrow.sum() < _PAIRED * len(sample) or not len(one):
         return 0.0
     return _SPREAD * float(np.median(gap[narrow]))
-
-
-def stray_copies(
-    vertices: FloatArray, triangles: IndexArray, edges: Edges, tolerance: float
-) -> Mask:
-    """Triangles that join nothing, and repeat another but for noise in their coordinates."""
-    lone = (edges.uses[edges.of_half_edge] == 1).reshape(-1, 3).all(axis=1)
-    if not lone.any():
-        return lone
-    noise, corners = _NOISE * tolerance, vertices[triangles]
-    these = np.flatnonzero(lone)
-    one, other = close_pairs(
-        corners.mean(axis=1), these, full(len(these), noise), arange(len(lone))
-    )
-    gaps = lengths(corners[one, :, None] - corners[other, None])
-    alike = np.maximum(gaps.min(axis=1), gaps.min(axis=2)).max(axis=1) <= noise
-    alike &= heights(vertices, triangles[one]) > 2 * noise
-    return mask_of(len(lone), one[alike & (~lone[other] | (other < one))])
 
 
 def stitch(
@@ -190,7 +171,8 @@ def _find_border(vertices: FloatArray, triangles: IndexArray, on_border: Mask) -
 
 
 def _unfolded(border: _Border, one: IndexArray, other: IndexArray) -> Mask:
-    return dot(unit(border.inward[one]), unit(border.inward[other])) < _FOLDED
+    """Faces that leave their borders the same way are the two sides of a thin wall, and stay apart."""
+    return dot(unit(border.inward[one]), unit(border.inward[other])) < EVEN
 
 
 def _matching_ends(vertices: FloatArray, border: _Border, reach: FloatArray) -> IndexArray:
@@ -295,7 +277,7 @@ def _junctions(
     )
     row, own = join(point, ends)
     own %= len(border.a)
-    fits = (abs(dot(along[edge[row]], along[own])) > _ALONGSIDE) & _unfolded(border, edge[row], own)
+    fits = (abs(dot(along[edge[row]], along[own])) > SHARP) & _unfolded(border, edge[row], own)
     # A vertex this near to the edge's end will be merged with it instead, at this gap or a wider.
     way, length = offsets(edge, point)[0][row], border.length[edge[row]]
     mergeable = np.minimum(tolerance, _SHARE_OF_EDGE * np.minimum(length, border.length[own]))

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._mesh.graphs import components, count_of
 from ..._mesh.measures import areas, volumes
-from ..._solid.draft import ROLES, Draft, donors, roles
+from ..._solid.draft import Draft, donors
 from ..._solid.finish import CRUMB_SHARE, Finished
 from ...arrays import FloatArray, Index, IndexArray, Mask, arange, cumsum, group_rows, mask_of
 from ..closing.capping import Capped, usual_thickness
@@ -37,9 +37,7 @@ def without_debris(finished: Finished, capped: Capped, folds: IndexArray) -> Dra
     area = areas(finished.vertices, finished.triangles)
     skin = np.bincount(shell, area, len(volume))
     thin, void = abs(volume) < usual_thickness(draft.vertices) * skin, volume < 0
-    theirs = area * np.isin(
-        roles(finished.draft.source), [ROLES.index("kept"), ROLES.index("rebuilt")]
-    )
+    theirs = area * (finished.draft.source >= 0)
     suspect = (skin > 0) & (skin < CRUMB_SHARE * area.sum()) & (thin | void)
     suspect &= ~void | _least(-volume * (suspect & void), CRUMB_SHARE * volume.sum())
     at_fold = np.bincount(shell, np.isin(finished.draft.source, folds), len(volume)) > 0

@@ -11,7 +11,7 @@ import numpy as np
 from ..._mesh.measures import corner_normals, heights, longest_sides
 from ..._mesh.topology import Edges, next_corner
 from ..._search.boxes import close_pairs
-from ...arrays import IndexArray, Mask, arange, least_in_groups, lengths, mask_of, unit
+from ...arrays import FloatArray, IndexArray, Mask, arange, least_in_groups, lengths, mask_of, unit
 from ..draft import Draft
 from .slides import slide
 
@@ -73,24 +73,36 @@ def flip_slivers(draft: Draft) -> Draft:
         edges = Edges.of_triangles(triangles)
         side = _sliver_sides(draft, near)
         side = side[edges.twin[side] >= 0]
-        twin = edges.twin[side]
-        a, b = edges.tail[side], edges.head[side]
-        c, d = edges.head[next_corner(side)], edges.head[next_corner(twin)]
-        one, other = np.stack([a, d, c], axis=1), np.stack([d, b, c], axis=1)
-        width, twin_width = (heights(vertices, triangles[x // 3]) for x in (side, twin))
-        narrowest = np.minimum(heights(vertices, one), heights(vertices, other))
-        better = np.flatnonzero((narrowest > np.minimum(width, twin_width)) & (c != d))
-        if not len(better):
+        side, one, other, width = better_diagonals(vertices, edges, side, arange(len(side)))
+        if not len(side):
             break
-        claims = np.stack([side[better], twin[better]], axis=1).reshape(-1) // 3
-        chosen = better[np.bincount(least_in_groups(claims) // 2, minlength=len(better)) == 2]
-        sliver, neighbour = near[side[chosen] // 3], near[twin[chosen] // 3]
+        sliver, neighbour = near[side // 3], near[edges.twin[side] // 3]
         flipped, source = draft.triangles.copy(), draft.source.copy()
-        flipped[sliver], flipped[neighbour] = one[chosen], other[chosen]
+        flipped[sliver], flipped[neighbour] = one, other
         source[sliver] = source[neighbour]
-        error = (width + draft.drift[c])[chosen].max()
+        error = (width + draft.drift[one[:, 2]]).max()
         draft = replace(draft, source=source).rewired(flipped, float(error))
     return draft
+
+
+def better_diagonals(
+    vertices: FloatArray, edges: Edges, side: IndexArray, rank: IndexArray
+) -> tuple[IndexArray, IndexArray, IndexArray, FloatArray]:
+    """Those of the slivers' long sides whose flip leaves wider triangles, with no two in one triangle.
+
+    Also gives the two new triangles, whose last corner is the sliver's apex, and the sliver's width.
+    """
+    twin, triangles = edges.twin[side], edges.tail.reshape(-1, 3)
+    a, b = edges.tail[side], edges.head[side]
+    c, d = edges.head[next_corner(side)], edges.head[next_corner(twin)]
+    one, other = np.stack([a, d, c], axis=1), np.stack([d, b, c], axis=1)
+    width, twin_width = (heights(vertices, triangles[x // 3]) for x in (side, twin))
+    narrowest = np.minimum(heights(vertices, one), heights(vertices, other))
+    better = np.flatnonzero((narrowest > np.minimum(width, twin_width)) & (c != d))
+    claims = np.stack([side[better], twin[better]], axis=1).reshape(-1) // 3
+    won = least_in_groups(claims, np.repeat(rank[better], 2)) // 2
+    chosen = better[np.bincount(won, minlength=len(better)) == 2]
+    return side[chosen], one[chosen], other[chosen], width[chosen]
 
 
 def swell(draft: Draft, at: IndexArray) -> Draft:

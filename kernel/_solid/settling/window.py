@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._mesh.topology import compact
 from ..._search.boxes import box_elements, near_any
-from ...arrays import IndexArray, Mask, group_rows, mask_of
+from ...arrays import FloatArray, IndexArray, Mask, group_rows, mask_of
 from ..draft import Draft
 
 _MARGIN = 4  # reaches
@@ -23,11 +23,12 @@ class Window:
     @classmethod
     def around(cls, draft: Draft) -> "Window":
         """All triangles near the ones that are marked as changed."""
-        triangles = draft.triangles[draft.changed]
-        corners, margin = (
-            draft.vertices[triangles],
-            _MARGIN * draft.reach[triangles].max(axis=1)[:, None],
-        )
+        reach = draft.reach[draft.triangles[draft.changed]].max(axis=1)
+        return cls.near(draft, draft.changed, _MARGIN * reach[:, None])
+
+    @classmethod
+    def near(cls, draft: Draft, triangles: Mask, margin: FloatArray | float) -> "Window":
+        corners = draft.vertices[draft.triangles[triangles]]
         boxes = box_elements(corners.min(axis=1) - margin, corners.max(axis=1) + margin)
         near = near_any(*boxes, draft.vertices, draft.triangles)
         inside = np.flatnonzero(near)
@@ -40,6 +41,7 @@ class Window:
             draft.changed[inside],
             draft.drift[used],
             draft.reach[used] * free,
+            draft.rough[used],
             draft.movement,
             draft.lattice,
         )
@@ -51,11 +53,14 @@ class Window:
         vertices, drift, reach = whole.vertices.copy(), whole.drift.copy(), whole.reach.copy()
         vertices[used], drift[used] = part.vertices, part.drift
         reach[used] = np.maximum(reach[used], part.reach)
+        rough = whole.rough | mask_of(len(vertices), used[part.rough])
         moved = (part.vertices != self.part.vertices).any(axis=1)
         first, same = group_rows(*np.concatenate([self.part.triangles, part.triangles]).T)
         new = (first[same] >= len(self.part))[len(self.part) :]
         changed = part.changed | new | part.touching(moved)
         inner = replace(part, triangles=used[part.triangles], changed=changed)
         outer = whole.only(~mask_of(len(whole), self.inside))
-        joined = replace(outer.plus(inner), vertices=vertices, drift=drift, reach=reach)
+        joined = replace(
+            outer.plus(inner), vertices=vertices, drift=drift, reach=reach, rough=rough
+        )
         return joined.welded_at(used[moved])

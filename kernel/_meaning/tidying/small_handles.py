@@ -1,0 +1,108 @@
+"""Handles that nobody modelled: where caps and seams of a scan leave a tiny tunnel, or a thread.
+
+A scan cannot show what is smaller than its own triangles. So a handle goes if a loop of a few of their
+sides leads around it, through faces that the repair has made. The faces at the loop are taken out, and
+each side is closed as a disc. That fills a tunnel, and parts a thread.
+"""
+
+import numpy as np
+
+from ..._mesh.handles import handle_count, short_loops
+from ..._mesh.lattice import FIRM_STEPS
+from ..._mesh.measures import diagonal
+from ..._mesh.splits import split_edges
+from ..._mesh.topology import Edges, next_corners
+from ..._progress import Progress
+from ..._solid.draft import ROLES, Draft, added_beside, roles
+from ..._solid.finish import Finished, finish
+from ..._solid.settling.settle import normalize
+from ..._solid.sturdy.fortify import usual_feature
+from ...arrays import Index, arange, lengths, mask_of, no_indices
+from ..closing.caps import span
+from ..closing.rims import find_rims
+from ..stitching.joining import Pieces
+
+_LONGEST_LOOP = 5  # usual sides of the input's rims
+_WIDEST = (
+    2.5e-3  # of the diagonal, for twice a loop's area over its length: a wider hole may be meant
+)
+_ROUNDS = 5  # closing one handle can leave a smaller one, and loops that touch take turns
+
+
+def without_small_handles(finished: Finished, pieces: Pieces, progress: Progress) -> Finished:
+    part, size = pieces.part, diagonal(finished.vertices)
+    if not handle_count(finished.triangles, finished.shell):
+        return finished
+    edges = Edges.of_triangles(part.triangles)
+    rim = edges.ends[edges.uses == 1]
+    side = (
+        np.median(lengths(part.vertices[rim[:, 0]] - part.vertices[rim[:, 1]])) if len(rim) else 0.0
+    )
+    longest = max(_LONGEST_LOOP * float(side), np.pi * pieces.tolerance)
+    best = finished
+    for _ in range(_ROUNDS):
+        loops = _spurious_loops(finished, longest, _WIDEST * size, pieces.tolerance)
+        if not loops:
+            break
+        finished = finish(normalize(_cut_at(finished, loops))[0], progress, after=finished)
+        best = min(finished, best, key=lambda x: handle_count(x.triangles, x.shell))
+    return best
+
+
+def _spurious_loops(
+    finished: Finished, longest: float, widest: float, noise: float
+) -> list[list[int]]:
+    """A loop of the user's own faces counts only if it is as thin as the noise that was stitched."""
+    vertices, triangles, role = finished.vertices, finished.triangles, roles(finished.draft.source)
+    if not handle_count(triangles, finished.shell):
+        return []
+    capped = mask_of(
+        len(vertices), triangles[np.isin(role, [ROLES.index("cap"), ROLES.index("bridge")])]
+    )
+    moved = mask_of(len(vertices), triangles[finished.draft.drift[finished.draft.triangles] > 0])
+    found = []
+    for loop in short_loops(vertices, Edges.of_triangles(triangles), longest, capped | moved):
+        points = vertices[loop] - vertices[loop[0]]
+        following = np.roll(points, -1, axis=0)
+        length = lengths(following - points).sum()
+        width = lengths(np.cross(points, following).sum(axis=0)) / max(length, 1e-300)
+        made = capped[loop].mean() > 1 / 2
+        if width < (widest if made else noise / 2):
+            found.append(loop)
+    return found
+
+
+def _cut_at(finished: Finished, loops: list[list[int]]) -> Draft:
+    """With two discs for a band at each loop. That is as wide as the loop, however large its faces."""
+    vertices, triangles, draft = finished.vertices, finished.triangles, finished.draft
+    band = np.zeros(len(vertices))
+    for loop in loops:
+        band[loop] = max(diagonal(vertices[loop]) / 2, FIRM_STEPS * usual_feature(vertices))
+    at_loop = band > 0
+    leaving = np.flatnonzero(at_loop[triangles.reshape(-1)] & ~at_loop[next_corners(triangles)])
+    a, b = triangles.reshape(-1)[leaving], next_corners(triangles)[leaving]
+    share = band[a] / lengths(vertices[b] - vertices[a])
+    a, b, share = (x[share < 1 / 2] for x in (a, b, share))
+    new = draft.lattice.round(vertices[a] + share[:, None] * (vertices[b] - vertices[a]))
+    points = np.concatenate([vertices, new])
+    pieces, parent = split_edges(
+        points, triangles, np.stack([a, b], axis=1), len(vertices) + arange(len(a))
+    )
+    stays = ~np.pad(at_loop, (0, len(a)))[pieces].any(axis=1)
+    pieces, parent = pieces[stays], parent[stays]
+    ones = np.ones(len(pieces), Index)
+    rims = find_rims(points, Edges.of_triangles(pieces), ones, ones)
+    rows = span(rims) if len(rims) else no_indices(3)
+    source = draft.source[parent]
+    # The draft has one vertex where parts touch, and the finished solid has one for each.
+    number = np.empty(len(points), Index)
+    number[triangles], number[len(vertices) :] = (
+        draft.triangles,
+        len(draft.vertices) + arange(len(a)),
+    )
+    whole = (pieces < len(vertices)).all(axis=1)
+    return draft.only(parent[whole]).extended(
+        np.concatenate([draft.vertices, new]),
+        number[np.concatenate([pieces[~whole], rims.point[rows]])],
+        np.append(source[~whole], added_beside(source[rims.face[rows[:, 0]]])),
+    )[0]

@@ -1,0 +1,30 @@
+"""Straight bars between points."""
+
+import numpy as np
+
+from ..arrays import FloatArray, IndexArray, arange, unit
+from .measures import in_plane_axes
+
+_ASKEW = np.sqrt(
+    [0.37, 0.28, 0.35]
+)  # for a bar with no length, so that it lies in no face of a model
+
+
+def bars_between(
+    start: FloatArray, end: FloatArray, radius: float, sides: int
+) -> tuple[FloatArray, IndexArray]:
+    """Prisms that reach past both their points by the radius. Each has the same number of triangles."""
+    way = unit(np.where((start == end).all(axis=1, keepdims=True), _ASKEW, end - start))
+    angle = 2 * np.pi * (arange(sides) + _ASKEW[0]) / sides
+    outline = np.stack([np.cos(angle), np.sin(angle)], axis=1).astype(
+        np.float32
+    )  # the same on all platforms
+    u, v = (axis[:, None] for axis in in_plane_axes(way))
+    around = radius * (outline[:, :1] * u + outline[:, 1:] * v)
+    ends = np.stack([start - radius * way, end + radius * way], axis=1)
+    a, b, fan = arange(sides), (arange(sides) + 1) % sides, arange(1, sides - 1)
+    walls = np.stack([a, b, b + sides, a, b + sides, a + sides], axis=1).reshape(-1, 3)
+    lid = np.stack([0 * fan, fan, fan + 1], axis=1)
+    faces = np.concatenate([walls, lid[:, ::-1], lid + sides])
+    faces = faces + 2 * sides * arange(len(start))[:, None, None]
+    return (ends[:, :, None] + around[:, None]).reshape(-1, 3), faces.reshape(-1, 3)

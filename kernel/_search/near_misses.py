@@ -1,0 +1,98 @@
+"""Places where a surface comes close to itself: a vertex to a triangle, or an edge to an edge."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._columns import columns_of, cross, inner
+from .._compiled import compiled
+from .._mesh.barycentric import nearest_weights
+from .._mesh.topology import Edges
+from ..arrays import FloatArray, IndexArray, Mask, dot, lengths, mask_of, no_indices, unit
+from .box_tree import Pairs, in_batches
+from .boxes import box_elements, in_order, overlaps_between, overlaps_within
+
+_SPARE = 1.001  # of the reach, so that the first, quick search misses nothing by its own rounding
+
+
+@dataclass(frozen=True)
+class NearMisses:
+    """The sum of the `corners`, each times its `share`, leads across the gap."""
+
+    corners: IndexArray  # (k, 4) a vertex and a triangle, or two edges
+    share: FloatArray  # (k, 4) positive on the one side, and negative on the other
+    way: FloatArray  # (k, 3) the unit direction in which the first would move away from the second
+    distance: FloatArray
+
+    def __len__(self) -> int:
+        return len(self.distance)
+
+    def only(self, kept: Mask) -> "NearMisses":
+        return NearMisses(*(column[kept] for column in vars(self).values()))
+
+
+def near_misses(vertices: FloatArray, triangles: IndexArray, reach: float, at: Mask) -> NearMisses:
+    """Those within reach that have one of the vertices `at`. What shares a vertex is no miss.
+
+    The apex of a sliver is one: it is close to the triangle across its long side.
+    """
+    points = np.flatnonzero(mask_of(len(vertices), triangles))[:, None]
+    ends = Edges.of_triangles(triangles).ends
+    face, point = in_order([_close_elements(vertices, triangles, points, _SPARE * reach, at)])
+    one, other = in_order([_close_elements(vertices, ends, ends, _SPARE * reach, at)])
+    found = (
+        _to_triangles(vertices, np.hstack([points[point], triangles[face]])),
+        _between_edges(vertices, np.hstack([ends[one], ends[other]])),
+    )
+    both = NearMisses(*map(np.concatenate, zip(*(vars(x).values() for x in found), strict=True)))
+    return both.only(both.distance <= reach)
+
+
+@compiled
+def _close_elements(
+    vertices: FloatArray, elements: IndexArray, others: IndexArray, reach: float, at: Mask
+) -> Pairs:
+    """At least the near misses of triangles with points, or once each those of edges with the same edges."""
+    corners, edges = vertices.take(others.T, axis=0), others.shape[1] == 2
+    margin = reach / 2 if edges else reach
+    boxes = box_elements(corners.min(axis=0) - margin, corners.max(axis=0) + margin)
+    batches = overlaps_within(*boxes) if edges else overlaps_between(vertices, elements, *boxes)
+    marked, other_marked = at[elements].any(axis=1), at[others].any(axis=1)
+    found = [(no_indices(), no_indices())]
+    for a, b in in_batches(batches):
+        a, b = (np.minimum(a, b), np.maximum(a, b)) if edges else (a, b)
+        own, theirs = columns_of(elements, a), columns_of(others, b)
+        rows = np.flatnonzero((marked[a] | other_marked[b]) & (own[:, None] != theirs).all((0, 1)))
+        p, q, r, s = columns_of(vertices, np.concatenate([own, theirs])[:, rows]).swapaxes(0, 1)
+        # All four corners are within reach of one plane.
+        normal = cross(q - p, s - r if edges else r - p)
+        rows = rows[inner(normal, s - p) ** 2 <= reach**2 * inner(normal, normal)]
+        found.append((a[rows], b[rows]))
+    a, b = map(np.concatenate, zip(*found, strict=True))
+    return a, b
+
+
+def _to_triangles(vertices: FloatArray, corners: IndexArray) -> NearMisses:
+    point, triangle = vertices[corners[:, 0]], vertices[corners[:, 1:]]
+    triangle -= point[:, None]
+    weights = nearest_weights(triangle, np.zeros((len(point), 1, 3)), corners[:, 1:], 0.0)[0][:, 0]
+    way = -(weights[..., None] * triangle).sum(axis=1)
+    # Over a triangle its normal is the surer direction, however small the distance.
+    normal = unit(np.cross(triangle[:, 1] - triangle[:, 0], triangle[:, 2] - triangle[:, 0]))
+    over, height = (weights > 0).all(axis=1), -dot(normal, triangle[:, 0])
+    way[over] = (normal * height[:, None])[over]
+    return NearMisses(
+        corners, np.hstack([np.ones((len(point), 1)), -weights]), unit(way), lengths(way)
+    )
+
+
+def _between_edges(vertices: FloatArray, corners: IndexArray) -> NearMisses:
+    """Where they are nearest at an end, that is a vertex's miss, and the distance here is infinite."""
+    p, q, r, s = vertices.take(corners.T, axis=0)
+    normal = np.cross(q - p, s - r)
+    square = np.maximum(dot(normal, normal), 1e-300)
+    t, u = (dot(np.cross(r - p, along), normal) / square for along in (s - r, q - p))
+    way = normal * (dot(p - r, normal) / square)[:, None]
+    within = (t > 0) & (t < 1) & (u > 0) & (u < 1)
+    share = np.stack([1 - t, t, u - 1, -u], axis=1)
+    return NearMisses(corners, share, unit(way), np.where(within, lengths(way), np.inf))

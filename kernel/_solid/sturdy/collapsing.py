@@ -1,0 +1,113 @@
+"""Removing specks: short edges shrink to a point, and slivers hand their area to a neighbour."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._mesh.graphs import components
+from ..._mesh.measures import heights, longest_sides
+from ..._mesh.topology import next_corners
+from ...arrays import (
+    FloatArray,
+    IndexArray,
+    Mask,
+    arange,
+    least_in_groups,
+    lengths,
+    mask_of,
+    scattered,
+)
+from ..draft import Draft
+from ..settling.moves import better_diagonals
+from .checking import checked
+
+
+def without_short_edges(draft: Draft, size: float, spare: FloatArray, turn: int) -> Draft:
+    """`spare` is how far each vertex may yet move, and is brought up to date. The way varies by `turn`."""
+    vertices = draft.vertices
+    thin = draft.triangles[_are_thin(draft, size)]
+    a, b = thin.reshape(-1), next_corners(thin)
+    length = lengths(vertices[a] - vertices[b])
+    short = np.flatnonzero(length < size)
+    a, b = np.minimum(a, b)[short], np.maximum(a, b)[short]
+    target = (
+        _whole_clusters(vertices, a, b, size)
+        if turn % 3 == 0
+        else _pairs(len(vertices), a, b, turn)
+    )
+    way = lengths(vertices - vertices[target])
+    target = np.where(way <= spare, target, arange(len(target)))
+    stays = np.unique(target[target != arange(len(target))])
+    pinched = _pinched(draft)
+
+    def merged(chosen: Mask) -> Mask:
+        return mask_of(len(target), stays[chosen])[target] & (target != arange(len(target)))
+
+    def with_merges(chosen: Mask) -> tuple[Draft, Mask]:
+        now = np.where(merged(chosen), target, arange(len(target)))
+        trial = _without_thin_twins(draft.rewired(now[draft.triangles], 0.0), size)
+        return trial, _pinched(trial) > np.bincount(now, pinched, len(now))
+
+    result, chosen = checked(draft, stays, with_merges)
+    gone = np.flatnonzero(merged(chosen))
+    np.minimum.at(spare, target[gone], spare[gone] - way[gone])
+    return replace(result, movement=max(draft.movement, (draft.drift + way)[gone].max(initial=0)))
+
+
+def _whole_clusters(vertices: FloatArray, a: IndexArray, b: IndexArray, size: float) -> IndexArray:
+    """Each vertex's target: the oldest of those that short edges join it to, if that is near."""
+    cluster = components(len(vertices), a, b)
+    target = least_in_groups(cluster)[cluster]
+    return np.where(lengths(vertices - vertices[target]) < 2 * size, target, arange(len(vertices)))
+
+
+def _pairs(count: int, a: IndexArray, b: IndexArray, turn: int) -> IndexArray:
+    """The same for some edges that share no end. Mostly the older end stays, which may be the user's."""
+    rank = np.repeat(scattered(a, b + turn), 2)
+    ends = np.stack([a, b], axis=1)
+    won = np.bincount(least_in_groups(ends.reshape(-1), rank) // 2, minlength=len(a)) == 2
+    stays, goes = ends[won].T[:: -1 if turn % 3 == 2 else 1]
+    target = arange(count)
+    target[goes] = stays
+    return target
+
+
+def without_slivers(draft: Draft, size: float, free: Mask, turn: int) -> Draft:
+    """Each sliver's long side is swapped for the other diagonal, where that leaves wider triangles."""
+    vertices, triangles, edges = draft.vertices, draft.triangles, draft.edges
+    thin = np.flatnonzero(_are_thin(draft, size))
+    side = 3 * thin + longest_sides(vertices, triangles[thin])
+    side = side[(edges.twin[side] >= 0) & free[edges.tail[side]] & free[edges.head[side]]]
+    side, one, other, width = better_diagonals(vertices, edges, side, scattered(side + turn))
+    sliver, neighbour, apex = side // 3, edges.twin[side] // 3, one[:, 2]
+    pinched = _pinched(draft)
+
+    def with_flips(chosen: Mask) -> tuple[Draft, Mask]:
+        flipped, source = triangles.copy(), draft.source.copy()
+        flipped[sliver[chosen]], flipped[neighbour[chosen]] = one[chosen], other[chosen]
+        source[sliver[chosen]] = source[neighbour[chosen]]
+        error = float((width + draft.drift[apex])[chosen].max())
+        trial = _without_thin_twins(replace(draft, source=source).rewired(flipped, error), size)
+        return trial, _pinched(trial) > pinched
+
+    return checked(draft, apex, with_flips)[0]
+
+
+def _are_thin(draft: Draft, size: float) -> Mask:
+    return (heights(draft.vertices, draft.triangles) < size) & draft.touching(draft.rough)
+
+
+def _pinched(draft: Draft) -> IndexArray:
+    """At each vertex, how many faces its edges have beyond two. A new pinch would pierce a thin wall."""
+    edges = draft.edges
+    crowded = np.flatnonzero(edges.uses > 2)
+    ends = np.concatenate([edges.tail[edges.first[crowded]], edges.head[edges.first[crowded]]])
+    return np.bincount(ends, np.tile(edges.uses[crowded] - 2, 2), len(draft.vertices))
+
+
+def _without_thin_twins(draft: Draft, size: float) -> Draft:
+    """Specks that have come to lie back to back go. A wider pair is a wall, and must not vanish."""
+    twins = draft.surface.triangles_in(draft.surface.weight == 0)
+    if not twins.any():
+        return draft
+    return draft.only(~(twins & (heights(draft.vertices, draft.triangles) < size)))

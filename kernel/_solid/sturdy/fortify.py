@@ -1,0 +1,114 @@
+"""A settled draft with no specks or near misses where it is `rough`. Each step is checked exactly."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._mesh.measures import diagonal, heights
+from ..._mesh.topology import compact
+from ..._search.boxes import box_elements, near_any
+from ..._search.near_misses import near_misses
+from ...arrays import FloatArray, Mask, full, mask_of
+from ..draft import Draft
+from ..settling.window import Window
+from .collapsing import without_short_edges, without_slivers
+from .separating import separated
+from .slits import with_slits_pressed
+
+_FEATURE = (
+    1.5e-6  # of the diagonal: a dozen times what scaling, turning and placing a model round it by
+)
+_FARTHEST = 5  # feature sizes, by which a vertex may be moved in all
+_CLEARANCE = 0.7  # feature sizes: what cannot be collapsed is moved apart as far as this
+_WINDOWS = 3  # a change can make a near miss just beyond the last window
+_TURNS = 30  # neighbours cannot change in the same turn, so a row of slivers takes many
+_SEPARATIONS = 4
+_MEANT = (
+    0.1  # of its triangles: a mesh with more specks has real detail of that size, which must stay
+)
+_CROWDED = 200  # near misses at one vertex: so many layers cannot be spread within the allowed move
+
+
+def usual_feature(points: FloatArray) -> float:
+    return _FEATURE * diagonal(points)
+
+
+def with_own_specks(draft: Draft, *, everywhere: bool) -> Draft:
+    """With the input's own specks marked as rough. Its near misses are looked for only if `everywhere`."""
+    thin = heights(draft.vertices, draft.triangles) < _CLEARANCE * usual_feature(draft.vertices)
+    if thin.mean() > _MEANT or not (everywhere or thin.any()):
+        return draft
+    own = mask_of(len(draft.vertices), draft.triangles[thin | everywhere])
+    return replace(draft, rough=draft.rough | own)
+
+
+def fortified(draft: Draft, size: float, *, close_slits: bool) -> Draft:
+    """It is not proved that all is cleared. If it has pressed slits shut, the draft must be cut again."""
+    spare, rough = full(len(draft.vertices), _FARTHEST * size), draft.rough
+    touched = np.zeros(len(rough), bool)
+    for window_number in range(_WINDOWS):
+        trouble = _troubled(draft, size)
+        if not trouble.any():
+            break
+        if (
+            close_slits
+            and not window_number
+            and (pressed := with_slits_pressed(draft, trouble, size))
+        ):
+            return pressed
+        # Whatever shares a vertex with the trouble may move, so all that is near its triangles must be seen.
+        movable = mask_of(len(trouble), draft.triangles[draft.touching(trouble)])
+        window = Window.near(draft.searched(), draft.touching(movable), _FARTHEST * size)
+        used, part = window.used, window.part
+        own = np.where(movable[used], spare[used], 0)
+        part = _fortified_within(replace(part, rough=trouble[used]), size, own)
+        if part.triangles is window.part.triangles and part.vertices is window.part.vertices:
+            break
+        spare[used] = np.where(movable[used], own, spare[used])
+        draft = window.put_back(part)
+        draft = replace(draft, rough=mask_of(len(spare), draft.triangles[draft.changed]))
+        draft = replace(draft, changed=np.zeros(len(draft), bool))
+        rough, touched = rough | draft.rough, touched | draft.rough
+    if not touched.any():
+        return draft
+    # What was done within the windows is searched once more, in the whole mesh.
+    return replace(draft, rough=rough, changed=draft.touching(touched))
+
+
+def _troubled(draft: Draft, size: float) -> Mask:
+    """The vertices of specks and near misses."""
+    own = draft.triangles[draft.touching(draft.rough)]
+    if not len(own):
+        return np.zeros(len(draft.vertices), bool)
+    corners = draft.vertices.take(own.T, axis=0)
+    boxes = box_elements(corners.min(axis=0) - size, corners.max(axis=0) + size)
+    near = draft.triangles[near_any(*boxes, draft.vertices, draft.triangles)]
+    used, near = compact(len(draft.vertices), near)
+    misses = near_misses(draft.vertices[used], near, _CLEARANCE * size, draft.rough[used])
+    thin = own[heights(draft.vertices, own) < _CLEARANCE * size]
+    return mask_of(len(draft.vertices), np.append(thin, used[misses.corners]))
+
+
+def _fortified_within(draft: Draft, size: float, spare: FloatArray) -> Draft:
+    free, idle = spare > 0, 0
+    for turn in range(_TURNS):
+        before = draft
+        draft = without_short_edges(draft, size, spare, turn)
+        draft = without_slivers(draft, size, free, turn)
+        idle = idle + 1 if draft.triangles is before.triangles else 0
+        if (
+            idle == 3
+            or not (
+                heights(draft.vertices, draft.triangles[draft.touching(draft.rough)]) < size
+            ).any()
+        ):
+            break
+    for _ in range(_SEPARATIONS):
+        misses = near_misses(draft.vertices, draft.triangles, 3 * size, draft.rough)
+        crowded = np.bincount(misses.corners.reshape(-1), minlength=len(spare)) > _CROWDED
+        misses = misses.only(~crowded[misses.corners].any(axis=1))
+        spare[crowded] = 0
+        if not (misses.distance < _CLEARANCE * size).any():
+            break
+        draft = separated(draft, misses, _CLEARANCE * size, spare)
+    return draft
