@@ -7,6 +7,7 @@ import numpy as np
 from .._columns import columns_of, cross, inner
 from .._compiled import compiled
 from .._mesh.barycentric import nearest_weights
+from .._mesh.measures import heights, longest_sides
 from .._mesh.topology import Edges
 from ..arrays import FloatArray, IndexArray, Mask, dot, lengths, mask_of, no_indices, unit
 from .box_tree import Pairs, in_batches
@@ -34,14 +35,18 @@ class NearMisses:
 def near_misses(vertices: FloatArray, triangles: IndexArray, reach: float, at: Mask) -> NearMisses:
     """Those within reach that have one of the vertices `at`. What shares a vertex is no miss.
 
-    The apex of a sliver is one: it is close to the triangle across its long side.
+    But the apex of a sliver is one, with its own long side for the triangle.
     """
     points = np.flatnonzero(mask_of(len(vertices), triangles))[:, None]
     ends = Edges.of_triangles(triangles).ends
     face, point = in_order([_close_elements(vertices, triangles, points, _SPARE * reach, at)])
     one, other = in_order([_close_elements(vertices, ends, ends, _SPARE * reach, at)])
+    thin = triangles[(heights(vertices, triangles) <= reach) & at[triangles].any(axis=1)]
+    slivers = np.take_along_axis(
+        thin, (longest_sides(vertices, thin)[:, None] + [2, 0, 1, 1]) % 3, 1
+    )
     found = (
-        _to_triangles(vertices, np.hstack([points[point], triangles[face]])),
+        _to_triangles(vertices, np.vstack([np.hstack([points[point], triangles[face]]), slivers])),
         _between_edges(vertices, np.hstack([ends[one], ends[other]])),
     )
     both = NearMisses(*map(np.concatenate, zip(*(vars(x).values() for x in found), strict=True)))

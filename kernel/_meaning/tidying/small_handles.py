@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._mesh.handles import handle_count, short_loops
 from ..._mesh.lattice import FIRM_STEPS
-from ..._mesh.measures import diagonal
+from ..._mesh.measures import diagonal, side_lengths
 from ..._mesh.splits import split_edges
 from ..._mesh.topology import Edges, next_corners
 from ..._progress import Progress
@@ -26,7 +26,8 @@ _LONGEST_LOOP = 5  # usual sides of the input's rims
 _WIDEST = (
     2.5e-3  # of the diagonal, for twice a loop's area over its length: a wider hole may be meant
 )
-_ROUNDS = 5  # closing one handle can leave a smaller one, and loops that touch take turns
+_SCRAP = 20  # times that width
+_ROUNDS = 8  # closing one handle can leave a smaller one, and loops that touch take turns
 
 
 def without_small_handles(finished: Finished, pieces: Pieces, progress: Progress) -> Finished:
@@ -59,6 +60,10 @@ def _spurious_loops(
     capped = mask_of(
         len(vertices), triangles[np.isin(role, [ROLES.index("cap"), ROLES.index("bridge")])]
     )
+    # A sheet's strip is as thin as a thread. But it is long, where the thickened scraps of a scan are not.
+    backs = triangles[role == ROLES.index("back")]
+    long = side_lengths(vertices, backs).max(axis=1) > _SCRAP * widest
+    capped |= mask_of(len(vertices), backs) & ~mask_of(len(vertices), backs[long])
     moved = mask_of(len(vertices), triangles[finished.draft.drift[finished.draft.triangles] > 0])
     found = []
     for loop in short_loops(vertices, Edges.of_triangles(triangles), longest, capped | moved):

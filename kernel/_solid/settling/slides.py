@@ -52,6 +52,14 @@ def slide(draft: Draft, moves: tuple[IndexArray, IndexArray]) -> Draft | None:
     return draft.rewired(target[draft.triangles], error) if len(able) else None
 
 
+def slide_targets(
+    draft: Draft, allowed: FloatArray, moves: tuple[IndexArray, IndexArray]
+) -> IndexArray:
+    """The vertex that each would become, if the surface may move by so much at each."""
+    rules = _Rules(draft.vertices, allowed, draft.drift, fold_slivers=True)
+    return _chosen(rules, draft.triangles, draft.source, *moves)[0]
+
+
 def merge_flat(draft: Draft, at: IndexArray, family: IndexArray) -> Draft:
     """Without those of the vertices `at` that lie in a flat face or on a straight edge.
 

@@ -12,6 +12,7 @@ from ...arrays import (
     IndexArray,
     Mask,
     arange,
+    full,
     least_in_groups,
     lengths,
     mask_of,
@@ -19,6 +20,7 @@ from ...arrays import (
 )
 from ..draft import Draft
 from ..settling.moves import better_diagonals
+from ..settling.slides import slide_targets
 from .checking import checked
 
 
@@ -36,6 +38,28 @@ def without_short_edges(draft: Draft, size: float, spare: FloatArray, turn: int)
         else _pairs(len(vertices), a, b, turn)
     )
     way = lengths(vertices - vertices[target])
+    return _merged(draft, target, way, size, spare)
+
+
+def without_middle_vertices(draft: Draft, size: float, spare: FloatArray) -> Draft:
+    """The apex of a sliver slides to an end of it, however far, where the surface is straight that way."""
+    thin = draft.triangles[_are_thin(draft, size)]
+    side = longest_sides(draft.vertices, thin)[:, None]
+    apex, start, end = np.take_along_axis(thin, (side + np.array([2, 0, 1])) % 3, axis=1).T
+    apex, ends = np.tile(apex, 2), np.concatenate([start, end])
+    able = spare[apex] >= size
+    if not able.any():
+        return draft
+    allowed = full(len(spare), size)
+    return _merged(
+        draft, slide_targets(draft, allowed, (apex[able], ends[able])), allowed, size, spare
+    )
+
+
+def _merged(
+    draft: Draft, target: IndexArray, way: FloatArray, size: float, spare: FloatArray
+) -> Draft:
+    """`way` is how far each vertex's going to its target moves the surface."""
     target = np.where(way <= spare, target, arange(len(target)))
     stays = np.unique(target[target != arange(len(target))])
     pinched = _pinched(draft)

@@ -11,7 +11,7 @@ from ..._search.near_misses import near_misses
 from ...arrays import FloatArray, Mask, full, mask_of
 from ..draft import Draft
 from ..settling.window import Window
-from .collapsing import without_short_edges, without_slivers
+from .collapsing import without_middle_vertices, without_short_edges, without_slivers
 from .separating import separated
 from .slits import with_slits_pressed
 
@@ -95,6 +95,8 @@ def _fortified_within(draft: Draft, size: float, spare: FloatArray) -> Draft:
         before = draft
         draft = without_short_edges(draft, size, spare, turn)
         draft = without_slivers(draft, size, free, turn)
+        if draft.triangles is before.triangles:
+            draft = without_middle_vertices(draft, size, spare)
         idle = idle + 1 if draft.triangles is before.triangles else 0
         if (
             idle == 3

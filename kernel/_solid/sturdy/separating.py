@@ -1,6 +1,6 @@
 """Moving vertices apart at near misses, each by as little as will do.
 
-This is the second step of Milenkovic and Sacks's feature separation, with projections in
+This is the second step of Milenkovic and Sacks's feature separation, with least squares in
 place of their linear program.
 """
 
@@ -8,11 +8,12 @@ import numpy as np
 
 from ..._mesh.topology import compact
 from ..._search.near_misses import NearMisses
-from ...arrays import FloatArray, Mask, dot, lengths, sum_rows
+from ...arrays import FloatArray, IndexArray, Mask, dot, lengths, sum_rows
 from ..draft import Draft
 from .checking import checked
 
 _SWEEPS = 60
+_HALVINGS = 8
 _AIM = 1.25  # of the clearance: rounding takes some back, and the sweeps stop short
 _THEIRS = 0.1  # how readily a vertex moves that no change has touched, beside one that it has
 
@@ -21,23 +22,17 @@ def separated(draft: Draft, misses: NearMisses, clearance: float, spare: FloatAr
     """The `misses` include some wider ones, which must not be closed instead. `spare` is kept up to date."""
     used, corners = compact(len(draft.vertices), misses.corners)
     ease = np.where(draft.rough[used], 1, _THEIRS) * (spare[used] > 0)
-    push = misses.share * ease[corners]
-    push /= np.maximum(dot(push, misses.share), 1e-300)[:, None]
-    lacking = np.where(
-        misses.distance < clearance, _AIM * clearance, np.minimum(misses.distance, _AIM * clearance)
+    lacking = np.where(misses.distance < clearance, np.inf, misses.distance)
+    move = _least_moves(
+        corners, misses, np.minimum(lacking, _AIM * clearance) - misses.distance, ease
     )
-    lacking -= misses.distance
-    move = np.zeros((len(used), 3))
-    for _ in range(_SWEEPS):
-        left = lacking - dot((misses.share[..., None] * move[corners]).sum(axis=1), misses.way)
-        rows = np.flatnonzero(left > (_AIM - 1) / 4 * clearance)
-        if not len(rows):
+    # Where not all could be had, moves shrink until none closes a gap by more than half.
+    for _ in range(_HALVINGS):
+        closing = _widening(corners, misses, move) < -misses.distance / 2
+        if not closing.any():
             break
-        at, steps = corners[rows].reshape(-1), (push[rows] * left[rows, None])[..., None]
-        total = sum_rows(at, len(used), (steps * misses.way[rows, None]).reshape(-1, 3))
-        move += (
-            total / np.bincount(at, abs(misses.share[rows]).reshape(-1), len(used)).clip(1)[:, None]
-        )
+        move[np.unique(corners[closing])] /= 2
+    move *= np.minimum(spare[used] / np.maximum(_AIM * lengths(move), 1e-300), 1)[:, None]
     wanted = draft.lattice.round(draft.vertices[used] + move)
     way = lengths(wanted - draft.vertices[used])
     able = (way > 0) & (way <= spare[used])
@@ -51,3 +46,34 @@ def separated(draft: Draft, misses: NearMisses, clearance: float, spare: FloatAr
     result, chosen = checked(draft, used, with_moves)
     spare[used[chosen]] -= way[chosen]
     return result
+
+
+def _widening(corners: IndexArray, misses: NearMisses, move: FloatArray) -> FloatArray:
+    return dot(dot(move[corners], misses.way[:, None]), misses.share)
+
+
+def _least_moves(
+    corners: IndexArray, misses: NearMisses, wanted: FloatArray, ease: FloatArray
+) -> FloatArray:
+    """Each miss pushes on its corners, harder for as long as it has not widened as `wanted`.
+
+    That is gradient ascent, with momentum, on the dual of the least squares problem.
+    """
+    at, pull = corners.reshape(-1), misses.share * ease[corners]
+    load = np.bincount(at, abs(misses.share).reshape(-1), len(ease))
+    rate = 1 / np.maximum(dot(abs(pull), load[corners]), 1e-300) * pull.any(axis=1)
+    pushes = pull[..., None] * misses.way[:, None]
+    force = earlier = np.zeros(len(wanted))
+    for sweep in range(_SWEEPS):
+        ahead = force + sweep / (sweep + 3) * (force - earlier)
+        rows = np.flatnonzero(ahead)
+        move = sum_rows(
+            corners[rows].reshape(-1),
+            len(ease),
+            (pushes[rows] * ahead[rows, None, None]).reshape(-1, 3),
+        )
+        left = wanted - _widening(corners, misses, move)
+        if left.max() < (_AIM - 1) / 4 * wanted.max():
+            break
+        force, earlier = np.maximum(ahead + rate * left, 0), force
+    return move
