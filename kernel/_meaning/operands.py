@@ -1,7 +1,5 @@
 """Any mesh as a valid solid, for an operation that needs one."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from .._errors import NothingLeft
@@ -31,10 +29,10 @@ def as_solid(
     used, triangles = compact(len(vertices), triangles)
     if is_proved(given):
         points = vertices.take(used, axis=0)
-        draft = Draft.of(
+        draft = Draft.given(
             points, welded_triangles(points, triangles), arange(len(triangles)), lattice
         )
-        return replace(draft, changed=~draft.changed), False
+        return draft, False
     found = survey(vertices[used], triangles)
     draft = Draft.surveyed(vertices[used], found.welded, found.surface, found.contacts, lattice)
     if found.valid:

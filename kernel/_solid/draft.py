@@ -75,8 +75,16 @@ class Draft:
         cls, vertices: FloatArray, welded: IndexArray, source: IndexArray, lattice: Lattice
     ) -> "Draft":
         still = np.zeros(len(vertices))
-        changed, rough = np.ones(len(welded), bool), np.zeros(len(vertices), bool)
+        changed, rough = np.ones(len(welded), bool), np.ones(len(vertices), bool)
         return cls(vertices, welded, source, changed, still, still, rough, 0.0, lattice)
+
+    @classmethod
+    def given(
+        cls, vertices: FloatArray, welded: IndexArray, source: IndexArray, lattice: Lattice
+    ) -> "Draft":
+        """The user's own triangles, which are known to have no contacts."""
+        draft = cls.of(vertices, welded, source, lattice)
+        return replace(draft, changed=~draft.changed, rough=~draft.rough)
 
     @classmethod
     def surveyed(
@@ -95,7 +103,7 @@ class Draft:
         )
         triangles = welded if len(proper) == len(welded) else welded[proper]
         offending = surface.triangles_in(mask_of(len(surface), contacts.pairs))
-        draft = replace(cls.of(vertices, triangles, proper, lattice), changed=offending[proper])
+        draft = replace(cls.given(vertices, triangles, proper, lattice), changed=offending[proper])
         if len(proper) < len(welded):
             triangle = np.searchsorted(proper, surface.triangle)
             surface = replace(surface, triangle=triangle, face_of=surface.face_of[proper])
@@ -265,7 +273,10 @@ class Draft:
         target[alike] = first
         np.maximum.at(drift, first, drift[alike])
         np.maximum.at(reach, first, reach[alike])
-        draft = replace(self, triangles=target[self.triangles], drift=drift, reach=reach)
+        rough = self.rough | mask_of(len(hashes), first[self.rough[alike]])
+        draft = replace(
+            self, triangles=target[self.triangles], drift=drift, reach=reach, rough=rough
+        )
         return draft.only(~has_repeats(draft.triangles))
 
     def movable(self, triangles: Mask) -> IndexArray:

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import IndexArray, Mask
 from ..draft import Draft
 
-_TRIES = 6  # taking back one change can leave its neighbour's spoiling something
+_TRIES = 16  # taking back one change can leave its neighbour's spoiling something
 
 
 def checked(

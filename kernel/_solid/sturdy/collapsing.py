@@ -5,23 +5,28 @@ from dataclasses import replace
 import numpy as np
 
 from ..._mesh.graphs import components
-from ..._mesh.measures import heights, longest_sides
-from ..._mesh.topology import next_corners
+from ..._mesh.measures import heights, longest_sides, normals, side_lengths
+from ..._mesh.topology import next_corner, next_corners
 from ...arrays import (
     FloatArray,
     IndexArray,
     Mask,
     arange,
+    dot,
     full,
     least_in_groups,
     lengths,
     mask_of,
     scattered,
+    unit,
 )
 from ..draft import Draft
 from ..settling.moves import better_diagonals
 from ..settling.slides import slide_targets
 from .checking import checked
+
+_IN_LINE = 3e-3  # the sine of the angle by which such a corner falls short of a straight line
+_UNSEEN = 5  # feature sizes
 
 
 def without_short_edges(draft: Draft, size: float, spare: FloatArray, turn: int) -> Draft:
@@ -99,9 +104,14 @@ def _pairs(count: int, a: IndexArray, b: IndexArray, turn: int) -> IndexArray:
 def without_slivers(draft: Draft, size: float, free: Mask, turn: int) -> Draft:
     """Each sliver's long side is swapped for the other diagonal, where that leaves wider triangles."""
     vertices, triangles, edges = draft.vertices, draft.triangles, draft.edges
-    thin = np.flatnonzero(_are_thin(draft, size))
+    thin = np.flatnonzero(_are_thin(draft, size) | are_obtuse(draft, size))
     side = 3 * thin + longest_sides(vertices, triangles[thin])
     side = side[(edges.twin[side] >= 0) & free[edges.tail[side]] & free[edges.head[side]]]
+    # An obtuse one may be wider than the surface may move, so its neighbour must lie in its plane.
+    own, beyond = triangles[side // 3], triangles[edges.twin[side] // 3]
+    apex = vertices[edges.head[next_corner(side)]]
+    rise = abs(dot(apex - vertices[beyond[:, 0]], unit(normals(vertices, beyond))))
+    side = side[(rise < size) | (heights(vertices, own) < size)]
     side, one, other, width = better_diagonals(vertices, edges, side, scattered(side + turn))
     sliver, neighbour, apex = side // 3, edges.twin[side] // 3, one[:, 2]
     pinched = _pinched(draft)
@@ -110,11 +120,28 @@ def without_slivers(draft: Draft, size: float, free: Mask, turn: int) -> Draft:
         flipped, source = triangles.copy(), draft.source.copy()
         flipped[sliver[chosen]], flipped[neighbour[chosen]] = one[chosen], other[chosen]
         source[sliver[chosen]] = source[neighbour[chosen]]
-        error = float((width + draft.drift[apex])[chosen].max())
+        error = float((np.minimum(width, size) + draft.drift[apex])[chosen].max())
         trial = _without_thin_twins(replace(draft, source=source).rewired(flipped, error), size)
         return trial, _pinched(trial) > pinched
 
     return checked(draft, apex, with_flips)[0]
+
+
+def has_specks(draft: Draft, size: float) -> bool:
+    return bool(_are_thin(draft, size).any() or are_obtuse(draft, size).any())
+
+
+def are_obtuse(draft: Draft, size: float) -> Mask:
+    """Rough triangles whose corners are all but in line, which volume meshers take for one edge.
+
+    The user's count only if they are so narrow that nobody sees their area go to a neighbour.
+    """
+    rows = np.flatnonzero(draft.touching(draft.rough))
+    height = heights(draft.vertices, draft.triangles[rows])
+    keep = (height < _UNSEEN * size) | (draft.source[rows] < 0)
+    rows, height = rows[keep], height[keep]
+    shortest = side_lengths(draft.vertices, draft.triangles[rows]).min(axis=1)
+    return mask_of(len(draft), rows[height < _IN_LINE * shortest])
 
 
 def _are_thin(draft: Draft, size: float) -> Mask:

@@ -11,7 +11,13 @@ from ..._search.near_misses import near_misses
 from ...arrays import FloatArray, Mask, full, mask_of
 from ..draft import Draft
 from ..settling.window import Window
-from .collapsing import without_middle_vertices, without_short_edges, without_slivers
+from .collapsing import (
+    are_obtuse,
+    has_specks,
+    without_middle_vertices,
+    without_short_edges,
+    without_slivers,
+)
 from .separating import separated
 from .slits import with_slits_pressed
 
@@ -22,11 +28,17 @@ _FARTHEST = 5  # feature sizes, by which a vertex may be moved in all
 _CLEARANCE = 0.7  # feature sizes: what cannot be collapsed is moved apart as far as this
 _WINDOWS = 3  # a change can make a near miss just beyond the last window
 _TURNS = 30  # neighbours cannot change in the same turn, so a row of slivers takes many
-_SEPARATIONS = 4
+_SEPARATIONS = (
+    1,
+    1,
+    1,
+    0.5,
+    0.5,
+)  # of the clearance: where many layers have no room for it, less will do
+_WATCHED = 3  # feature sizes: what is nearer than this could be run into by a move
 _MEANT = (
     0.1  # of its triangles: a mesh with more specks has real detail of that size, which must stay
 )
-_CROWDED = 200  # near misses at one vertex: so many layers cannot be spread within the allowed move
 
 
 def usual_feature(points: FloatArray) -> float:
@@ -86,6 +98,7 @@ def _troubled(draft: Draft, size: float) -> Mask:
     used, near = compact(len(draft.vertices), near)
     misses = near_misses(draft.vertices[used], near, _CLEARANCE * size, draft.rough[used])
     thin = own[heights(draft.vertices, own) < _CLEARANCE * size]
+    thin = np.vstack([thin, draft.triangles[are_obtuse(draft, size)]])
     return mask_of(len(draft.vertices), np.append(thin, used[misses.corners]))
 
 
@@ -98,19 +111,11 @@ def _fortified_within(draft: Draft, size: float, spare: FloatArray) -> Draft:
         if draft.triangles is before.triangles:
             draft = without_middle_vertices(draft, size, spare)
         idle = idle + 1 if draft.triangles is before.triangles else 0
-        if (
-            idle == 3
-            or not (
-                heights(draft.vertices, draft.triangles[draft.touching(draft.rough)]) < size
-            ).any()
-        ):
+        if idle == 3 or not has_specks(draft, size):
             break
-    for _ in range(_SEPARATIONS):
-        misses = near_misses(draft.vertices, draft.triangles, 3 * size, draft.rough)
-        crowded = np.bincount(misses.corners.reshape(-1), minlength=len(spare)) > _CROWDED
-        misses = misses.only(~crowded[misses.corners].any(axis=1))
-        spare[crowded] = 0
-        if not (misses.distance < _CLEARANCE * size).any():
+    for share in _SEPARATIONS:
+        misses = near_misses(draft.vertices, draft.triangles, _WATCHED * size, draft.rough)
+        if not (misses.distance < share * _CLEARANCE * size).any():
             break
-        draft = separated(draft, misses, _CLEARANCE * size, spare)
+        draft = separated(draft, misses, share * _CLEARANCE * size, spare)
     return draft
