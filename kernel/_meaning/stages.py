@@ -17,7 +17,6 @@ from .closing.capping import Capped, cap_openings
 from .options import Options
 from .stitching.joining import Pieces, broken_shells, join_pieces
 from .tidying.debris import without_debris
-from .tidying.hollows import foil_lining
 from .tidying.small_handles import without_small_handles
 from .tidying.struts import with_struts
 
@@ -86,7 +85,8 @@ def _has_guessed(work: Repair) -> bool:
 
 
 def _drop_handles(work: Repair) -> Finished | None:
-    if work.options.trust_normals or not (work.pieces.shaken or work.capped.caps.torn.any()):
+    scanned = work.pieces.shaken or work.pieces.trimmed_area or work.capped.caps.torn.any()
+    if work.options.trust_normals or not scanned:
         return None
     return without_small_handles(work.result, work.pieces, work.progress)
 
@@ -94,7 +94,7 @@ def _drop_handles(work: Repair) -> Finished | None:
 def _drop_debris(work: Repair) -> Draft | None:
     if work.options.trust_normals:
         return None
-    return without_debris(work.result, work.capped, work.choice.folds)
+    return without_debris(work.result, work.capped)
 
 
 def _tie_parts(work: Repair) -> Draft | None:
@@ -103,10 +103,6 @@ def _tie_parts(work: Repair) -> Draft | None:
     draft, count = with_struts(work.result, work.given, work.capped, work.choice.folds)
     work.add(struts=count, bridges=count)
     return draft
-
-
-def _open_foil(work: Repair) -> bool:
-    return bool(work.figures.sheets) and take_out(work, foil_lining(work.result, work.options))
 
 
 def take_out(work: Repair, lining: Mask) -> bool:
@@ -120,6 +116,5 @@ def take_out(work: Repair, lining: Mask) -> bool:
 
 STITCH = Stage(_stitch)
 CLOSE = Stage(_cap), Stage(_choose), Stage(_back_sheets)
-TIDY = tuple(Stage(x, cosmetic=True) for x in (_drop_handles, _drop_debris, _tie_parts))
-FOIL = Stage(_open_foil, cosmetic=True, then=CLOSE)
+TIDY = tuple(Stage(x, cosmetic=True) for x in (_drop_debris, _tie_parts, _drop_handles))
 SURFACE = STITCH, Stage(_cap), Stage(_cut_surface)

@@ -11,7 +11,7 @@ from .._errors import MeshError, RepairError
 from .._interface.arguments import read_lattice, read_mask, read_mesh, read_options
 from .._interface.results import RepairReport, RepairResult, arrays_of, figures_of
 from .._meaning.options import Options
-from .._meaning.stages import CLOSE, FOIL, STITCH, SURFACE, TIDY, Repair, take_out
+from .._meaning.stages import CLOSE, STITCH, SURFACE, TIDY, Repair, take_out
 from .._meaning.tidying.hollows import behind_pinholes
 from .._mesh.lattice import Lattice
 from .._mesh.topology import compact
@@ -165,7 +165,6 @@ def _stages(options: Options, *, valid: bool) -> Iterator[Stage[Repair]]:
         yield from CLOSE
         if options.min_wall:
             yield Stage(_strengthen_sheets)
-        yield FOIL
         yield from TIDY
     elif not solid and (options.grid or not valid):
         yield from SURFACE

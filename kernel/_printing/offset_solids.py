@@ -9,7 +9,9 @@ from .._solid.draft import Draft
 from .._solid.finish import finish
 from ..arrays import IndexArray, arange
 
-_BUBBLE = 1.0  # cubes of the distance: a ball of that radius has four, so a smaller shell is none's
+# The least volume of a shell that is kept, in cubes of the offset distance. The offset of even a
+# single point holds about four, so a smaller shell is a bubble that the sampling made.
+_BUBBLE = 1.0
 
 
 def offset_solid(

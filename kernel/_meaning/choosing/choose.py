@@ -46,7 +46,7 @@ def choose(capped: Capped, options: Options, progress: Progress) -> Choice:
     else:
         winding, folded = meant_winding(spaces, of_face, doubted, broken)
     labels = label(spaces, winding, capped, of_face, thickness, options)
-    solid = keep_solid(draft, spaces, labels.solid, labels.gaps)
+    solid = keep_solid(draft, spaces, labels.solid)
     folded &= labels.solid
     at_folds = (folded[spaces.front] | folded[spaces.back])[spaces.patch]
     folds = np.append(draft.source[surface.triangle[cells.face[at_folds]]], capped.turned)

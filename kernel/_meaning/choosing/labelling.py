@@ -30,7 +30,6 @@ _SCREENED = 0.3  # of its price
 _BURIAL = (
     0.05  # of its area: what a face minds being covered by solid that the winding number denies
 )
-_LINED = 0.25  # of a gap's wall may be caps that were not taken
 _TIE = 1e-12  # of all area, for the winding number
 _WRINKLE_SHARE = 0.05  # of a closed shell's area; back-to-back faces beyond this are a visible part
 _FLAP = 2.0  # thicknesses or stitch tolerances: a solid's own skin that stands off less is no fin
@@ -39,9 +38,6 @@ _FLAP = 2.0  # thicknesses or stitch tolerances: a solid's own skin that stands 
 @dataclass(frozen=True)
 class Labels:
     solid: Mask  # of spaces
-    gaps: (
-        Mask | bool
-    )  # empty spaces that may be filled if they are thin: no spurned cap is their lid
     bare: Mask  # faces that need a thickness
     shown: Mask  # faces that are caps, and stay
 
@@ -59,7 +55,7 @@ def label(
     surface, meant, level = cells.surface, winding > 0, winding[front] == winding[back]
     if not len(capped.caps) and not (level & ~meant[front]).any():
         nowhere = np.zeros(len(surface), bool)
-        return Labels(meant, True, nowhere, nowhere)
+        return Labels(meant, nowhere, nowhere)
     given, small = surface.faces_of(~capped.is_cap), _cap_faces(capped, capped.caps.small)
     own = _covered_by(spaces, given)
     voting = own & ~_wrinkles(spaces, meant, level, capped, shell, options)
@@ -82,15 +78,7 @@ def label(
     bare &= ~_flaps(spaces, solid, bare, shell, capped, thickness)
     sheets = mask_of(len(surface), cells.cover_face[bare[cells.cover_cell]]) & (given | small)
     shown = mask_of(len(surface), cells.face[~own & (solid[front] != solid[back])])
-    gaps = (
-        spaces.totals(cells.areas * (~own & ~solid[front] & ~solid[back])) <= _LINED * spaces.areas
-    )
-    return Labels(
-        solid,
-        gaps,
-        sheets,
-        shown | (sheets & ~given),
-    )
+    return Labels(solid, sheets, shown | (sheets & ~given))
 
 
 def _cap_faces(capped: Capped, chosen: Mask) -> Mask:

@@ -1,7 +1,7 @@
 """Which way round each closed shell was meant.
 
 The paper keeps what has a positive winding number, and so deletes inside-out shells. Artists mean
-those as solid, unless they are cavities or crumbs of a fold.
+those as solid, unless they are cavities. What is too small to matter goes later, as debris.
 """
 
 import numpy as np
@@ -10,7 +10,7 @@ from ..._arrangement.spaces import Spaces
 from ..._mesh.graphs import count_of
 from ..._mesh.measures import volumes
 from ..._solid.finish import CRUMB_SHARE
-from ...arrays import FloatArray, Index, IndexArray, Mask, cumsum, mask_of, plus_or_minus, run_heads
+from ...arrays import FloatArray, Index, IndexArray, Mask, plus_or_minus
 
 _MOST_POKING = 0.25  # of a cavity's wall
 
@@ -23,8 +23,7 @@ def meant_winding(
     `shell` divides the faces into closed surfaces, each of which can be turned as a whole.
 
     Whether a `doubted` shell is a cavity is decided by how many others are around it. A fold of
-    `mended` faces is never a crumb: it may be a thin wall whose sides noise has crossed. Nor does it
-    take anything from a closed part: it may be a cap's.
+    `mended` faces takes nothing from a closed part, since it may be a cap's.
     """
     surface = spaces.cells.surface
     weight = surface.weight
@@ -35,7 +34,7 @@ def meant_winding(
     turn = _shells_to_turn(spaces, shell, inverted, doubted)
     weight, cavity = np.where(turn[shell], -weight, weight), (inverted != turn)[shell]
     closed, capped = (spaces.winding(weight * (~cavity & x)) for x in (~mended, mended))
-    folded = (closed < 0) & ~_crumbs(spaces, closed < 0)
+    folded = closed < 0
     winding = closed + abs(capped) + spaces.winding(weight * cavity)
     return np.where(folded, np.maximum(abs(winding), 1), winding), folded | (capped < 0)
 
@@ -76,16 +75,3 @@ def _shells_to_turn(spaces: Spaces, shell: IndexArray, inverted: Mask, doubted: 
     winding = spaces.winding(np.where(turn[shell], -weight, weight))
     in_empty_space = nearly_all((winding[outer] <= 0) & (winding[inner] < 0))
     return turn ^ ((inverted != turn) & in_empty_space)
-
-
-def _crumbs(spaces: Spaces, folded: Mask) -> Mask:
-    """The smallest inside-out spaces of each part, as many as together go unnoticed."""
-    size = spaces.areas
-    allowed = CRUMB_SHARE * np.bincount(spaces.part, size) / 2
-    order = np.flatnonzero(folded)
-    order = order[np.lexsort((size[order], spaces.part[order]))]
-    part = spaces.part[order]
-    share = np.minimum(size[order] / np.maximum(allowed[part], np.finfo(float).tiny), 2)
-    total = cumsum(share)
-    total -= np.maximum.accumulate(np.where(run_heads(part), total - share, 0))
-    return mask_of(len(spaces), order[total <= 1])

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._mesh.graphs import count_of
 from ..._mesh.lattice import FIRM_STEPS
-from ..._mesh.measures import areas, diagonal, spacing, volumes
+from ..._mesh.measures import areas, diagonal, spacing
 from ..._mesh.orientation import turned
 from ..._mesh.topology import Edges, parities, shells
 from ..._solid.draft import Draft, added_beside
@@ -18,8 +18,6 @@ from .offers import Caps
 from .skin import Skin, find_skin
 
 _SHARE_OF_DIAGONAL = 1e-3
-_FILM = 0.05  # of a sheet's thickness
-_HALF = 0.49  # of a film's area is its cap
 
 
 @dataclass(frozen=True)
@@ -73,8 +71,7 @@ def cap_openings(pieces: Pieces, options: Options) -> Capped:
     else:
         told = _told(skin, part.source[skin.triangle], options)
         closed = close(part.vertices, skin, told)
-        sheet = _films(closed, skin.weight)
-        sheet[closed.body[told < 0]] = True
+        sheet = mask_of(count_of(closed.body), closed.body[told < 0])
         if options.trust_normals:  # then faces that are given both ways bound nothing
             sheet |= np.bincount(closed.body, skin.area * (skin.twinned - 0.5)) > 0
         sheet &= mask_of(len(sheet), closed.body[closed.caps.face])
@@ -84,7 +81,7 @@ def cap_openings(pieces: Pieces, options: Options) -> Capped:
     flipped = part.source[parities(part.triangles) != parities(closed.faces)]
     part = replace(part, triangles=closed.faces)
     sheets = part.only(weight == 0)
-    whole = part.plus(part.only(weight == 2), replace(sheets, triangles=sheets.triangles[:, ::-1]))
+    whole = part.plus(replace(sheets, triangles=sheets.triangles[:, ::-1]))
     mended = arange(len(whole) + len(sound)) < len(whole)
     source = part.source[caps.face]
     source = np.where(caps.bridge, added_beside(source, "bridge"), added_beside(source, "cap"))
@@ -110,28 +107,6 @@ def _told(skin: Skin, source: IndexArray, options: Options) -> IndexArray:
         return say
     piece = shells(Edges.of_triangles(skin.faces))
     return np.sign(np.bincount(piece, say * skin.area)).astype(Index)[piece]
-
-
-def _films(closed: Closed, weight: IndexArray) -> Mask:
-    """Bodies whose caps lie on their own faces. Cutting the two along each other would be vain work."""
-    caps = closed.caps
-    if not len(caps):
-        return np.zeros(count_of(closed.body), bool)
-    whole, body = (
-        np.concatenate([closed.faces, caps.triangles]),
-        np.append(closed.body, closed.body[caps.face]),
-    )
-    times = np.pad(weight, (0, len(caps)), constant_values=1)
-    area = areas(caps.vertices, whole) * times
-    added, skin = (
-        np.bincount(body, area * (arange(len(body)) >= len(weight))),
-        np.bincount(body, area),
-    )
-    thin = (
-        abs(volumes(caps.vertices, whole, body, times))
-        < _FILM * usual_thickness(caps.vertices) * skin
-    )
-    return thin & (added > _HALF * skin)
 
 
 def _plugs_only(closed: Closed, sheet: Mask) -> Caps:

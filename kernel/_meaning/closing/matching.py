@@ -33,7 +33,6 @@ LONGEST_WALL = 5.0  # widths of its rim
 _STRAIGHT_ON = 0.25  # the cost of area that goes straight on. A bend adds 1 less its cosine
 _FLUSH = 1 - SHARP  # a rim whose own cap bends less wants no other
 _FOLDING = 1.25  # the mean bend of two caps that lie back on their faces more than they stand off
-_STEP_BEND = 0.8  # of a narrow wall that goes on from one face, and is about square to the other
 _LIKE_SIZE = 2.2  # the ratio of widths up to which two rims may be the ends of one limb
 _NARROW = 0.4  # of the shallower cap's depth, and so a tenth of a round rim's width
 _TOKEN = 1e-3  # of its own cost: the gain of a limb, which any true saving outweighs
@@ -204,14 +203,9 @@ class _Stretches:
         abreast = -running * dot(self._facing[at], capped.facing[far])
         seam = ((self.bend[at] + capped.bend[far]) / 2 > _FOLDING) & (abreast > -ALONG)
         seam &= dot(self.outward[at], rims.outward[far]) < ONWARD
-        step = (
-            (abreast < ALONG)
-            & (bend < _STEP_BEND)
-            & capped.is_narrow(way, self.loop[at], rims.loop[far])
-        )
         always = np.ones(len(at), bool)
         walls = _Walls(at, far, way, bend, running < 0, always, seam, ~always)
-        return walls.only(seam | step | (bend < 1 - ALONG))
+        return walls.only(seam | (bend < 1 - ALONG))
 
     def onto_caps(self, either_way: bool) -> _Walls:
         """The shortest to another cap, if that lies about as the rim's own does."""

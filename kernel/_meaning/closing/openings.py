@@ -26,7 +26,6 @@ from .matching import STRETCHES, CappedRims, Matches
 from .ridges import add_ridges
 from .rims import Rims
 
-_RING_WARP = 0.2  # of its cap's depth: an opening that is flatter is spanned as seen from the front
 _WHOLE = 0.75  # of two rims' lengths face each other, for the wall between them to be a tube
 
 _Chord = tuple[float, int, int]  # its length, and its rows
@@ -50,7 +49,7 @@ def span_openings(capped: CappedRims, found: Matches, links: Links, size: FloatA
     add_ridges(loops, rims, opening, np.maximum(size[rims.face], rims.length))
     ridged = mask_of(count_of(opening), opening[rims.loop[list(loops.used)]])[opening]
     lone = rims.lone(opening)
-    ring, ring_rows = _span_rings(capped, opening, ~lone & ~ridged)
+    ring, ring_rows = _span_rings(rims, opening, ~lone & ~ridged)
     for start, end in links.ties.tolist():
         if not (ring[rims.loop[start]] or loops.together(start, end)):
             loops.add_chord(start, end)
@@ -72,13 +71,12 @@ def span_openings(capped: CappedRims, found: Matches, links: Links, size: FloatA
     return Spanned(cut, rows[~has_repeats(cut.point[rows])], opening[of_loop], chords, opening)
 
 
-def _span_rings(capped: CappedRims, opening: IndexArray, wanted: Mask) -> tuple[Mask, IndexArray]:
-    """Openings whose rims lie within each other, in about one plane."""
-    rims = capped.rims
+def _span_rings(rims: Rims, opening: IndexArray, wanted: Mask) -> tuple[Mask, IndexArray]:
+    """Openings whose rims lie within each other, in one plane."""
     outer = least_in_groups(opening, -lengths(rims.normal))[opening]
     of_row = outer[rims.loop]
     height = abs(dot(rims.vertices[rims.point] - rims.centre[of_row], unit(rims.normal)[of_row]))
-    warped = mask_of(len(rims), of_row[height > (_RING_WARP * capped.depth + rims.slack)[of_row]])
+    warped = mask_of(len(rims), of_row[height > rims.slack[of_row]])
     return span_in_plane(rims, outer, wanted & ~warped[outer])
 
 

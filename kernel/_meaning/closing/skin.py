@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._mesh.graphs import components, count_of
+from ..._mesh.graphs import components
 from ..._mesh.measures import areas
 from ..._mesh.orientation import orient, turned
 from ..._mesh.topology import Edges, group_copies, shells
@@ -13,15 +13,9 @@ from ...arrays import (
     Index,
     IndexArray,
     Mask,
-    arange,
-    group_rows,
-    lengths,
-    mask_of,
-    plus_or_minus,
 )
 
 _SINGLE_SIDED_SHARE = 0.05  # of a shell's area; with less, its twinned faces are its skin
-_SWEEPS = 8
 
 
 @dataclass(frozen=True)
@@ -30,14 +24,14 @@ class Skin:
 
     faces: IndexArray
     triangle: IndexArray  # the first given triangle that each face is a copy of
-    weight: IndexArray  # how many solids it bounds: 0 for a fin or an inner wall
+    weight: IndexArray  # 1, or 0 for a wall that was given back to back
     area: FloatArray
     doubted: Mask  # whether it was given facing the other way, or both ways
     twinned: Mask  # whether it was given both ways
 
 
 def find_skin(vertices: FloatArray, triangles: IndexArray) -> Skin:
-    first, net, group = group_copies(triangles)
+    first, net, _ = group_copies(triangles)
     faces = triangles[first]
     area = areas(vertices, faces) + np.finfo(np.float64).tiny
     edges = Edges.of_triangles(faces)
@@ -61,55 +55,5 @@ def find_skin(vertices: FloatArray, triangles: IndexArray) -> Skin:
         wall = twinned
     orientation = orient(edges, (a, b), area)
 
-    patch, count = orientation.patch, count_of(orientation.patch)
-    doubled = np.bincount(patch, np.where(np.bincount(group) > 1, area, -area)) > 0
-    weight = np.ones(count, Index)
-    weight[patch[wall]] = 0
-    way = edges.direction * np.repeat(plus_or_minus(~orientation.turn), 3)
-    _balance_junctions(vertices, edges, patch, way, doubled, weight)
-    turn = orientation.turn ^ (weight < 0)[patch]
-    return Skin(turned(faces, turn), first, abs(weight)[patch], area, turn | (net == 0), net == 0)
-
-
-def _balance_junctions(
-    vertices: FloatArray,
-    edges: Edges,
-    patch: IndexArray,
-    way: IndexArray,
-    doubled: Mask,
-    weight: IndexArray,
-) -> None:
-    """Change the patches' weights so that little is left to cap where three or more faces meet.
-
-    Each patch in turn, the smallest first, takes the weight that leaves the least unbalanced length.
-    An inner wall does best with none. A patch with a rim of its own always has one, and so gets its caps.
-    """
-    half_edge = edges.half_edges(edges.uses > 2)
-    if not len(half_edge):
-        return
-    area = np.bincount(patch, areas(vertices, edges.tail.reshape(-1, 3)))
-    length = lengths(vertices[edges.head] - vertices[edges.tail])
-    holed = mask_of(len(weight), patch[edges.first[edges.uses == 1] // 3])
-    first, use = group_rows(patch[half_edge // 3], edges.of_half_edge[half_edge])
-    net = np.bincount(use, way[half_edge]).astype(Index)
-    half_edge, net = half_edge[first][net != 0], net[net != 0]
-    owner, edge = patch[half_edge // 3], edges.of_half_edge[half_edge]
-    length = length[half_edge]
-    balance = np.bincount(edge, net * weight[owner], len(edges)).astype(Index)
-    starts = np.searchsorted(owner, arange(len(weight) + 1))
-    for _ in range(_SWEEPS):
-        before = weight.copy()
-        waiting = np.unique(owner[balance[edge] != 0])
-        for index in waiting[np.argsort(area[waiting], kind="stable")]:
-            own = slice(starts[index], starts[index + 1])
-            choices = np.array(
-                [weight[index], 1, -1, 0, 2, -2][: 6 if doubled[index] else 4], Index
-            )
-            after = balance[edge[own]] + (choices - weight[index])[:, None] * net[own]
-            left = abs(after) @ length[own]
-            if holed[index] and weight[index]:
-                left[3] = np.inf
-            best = left.argmin()
-            weight[index], balance[edge[own]] = choices[best], after[best]
-        if np.array_equal(before, weight):
-            return
+    turn, weight = orientation.turn, (~wall).astype(Index)
+    return Skin(turned(faces, turn), first, weight, area, turn | (net == 0), net == 0)

@@ -10,7 +10,6 @@ from ...arrays import FloatArray, Index, IndexArray, Mask, arange, cumsum, group
 from ..closing.capping import Capped, usual_thickness
 
 _LINING = 0.9  # of a piece's area is in a void's wall, for that piece to have been made for it
-_POCKET = 0.02  # of the volume: a void among folds with less is where they overlap
 _OWN_WALL = 0.6  # of the wall is the user's: a pocket under a thickened sheet has half
 
 
@@ -28,7 +27,7 @@ def pieces_of(finished: Finished, capped: Capped) -> tuple[IndexArray, IndexArra
     return of_donor[donors(finished.draft.source)], piece
 
 
-def without_debris(finished: Finished, capped: Capped, folds: IndexArray) -> Draft | None:
+def without_debris(finished: Finished, capped: Capped) -> Draft | None:
     """Without small shells that stand for nothing of the input: that would be lost with them."""
     shell, draft = finished.shell, capped.draft
     if not shell.any():
@@ -40,8 +39,6 @@ def without_debris(finished: Finished, capped: Capped, folds: IndexArray) -> Dra
     theirs = area * (finished.draft.source >= 0)
     suspect = (skin > 0) & (skin < CRUMB_SHARE * area.sum()) & (thin | void)
     suspect &= ~void | _least(-volume * (suspect & void), CRUMB_SHARE * volume.sum())
-    at_fold = np.bincount(shell, np.isin(finished.draft.source, folds), len(volume)) > 0
-    suspect |= void & at_fold & (-volume < _POCKET * volume.sum())
     if not suspect.any():
         return None
 

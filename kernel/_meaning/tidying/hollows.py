@@ -6,40 +6,21 @@ import numpy as np
 
 from ..._mesh.graphs import components, count_of
 from ..._mesh.grids import Grid, samples
-from ..._mesh.measures import areas, diagonal, normals
+from ..._mesh.measures import diagonal, normals
 from ..._mesh.topology import Edges
 from ..._search.nearest import nearest_triangles
-from ..._solid.draft import ROLES, roles
-from ..._solid.finish import Finished
-from ...arrays import FloatArray, IndexArray, Mask, arange, dot, mask_of, plus_or_minus, unit
-from ..options import Options
+from ...arrays import FloatArray, IndexArray, Mask, arange, dot, mask_of, unit
 
-_MUCH_FOIL = 0.02  # of all area: less shuts in nothing worth the search
 _CELL = 0.006  # of the diagonal. An opening under one cell is shut, and one over three is open
 _STEP = 0.25  # cells, between samples
 _ROOM = 2  # cells all around some point of a hollow: a clearance between two parts has less
-_FOIL = 0.3  # of a hollow's lining: foil's back is on one side of a gap, or of half a room's walls
 _PROBES = 20_000
 _REACH = 2.7  # cells, from a free one to the faces that block its neighbour
 _SQUARELY = 0.7  # the cosine at which a face looks at a cell
 
 
-def foil_lining(finished: Finished, options: Options) -> Mask:
-    """Sheets that together shut in air, but for cracks, were the skin of a solid. This is their inside."""
-    source, area = finished.draft.source, areas(finished.vertices, finished.triangles)
-    backs = (roles(source) == ROLES.index("back")) & ~options.told("sheet", source)
-    if area[backs].sum() < _MUCH_FOIL * area.sum():
-        return np.zeros(len(backs), bool)
-    return behind_pinholes(finished.vertices, finished.triangles, backs)[0]
-
-
-def behind_pinholes(
-    vertices: FloatArray, triangles: IndexArray, foil: Mask | None = None
-) -> tuple[Mask, int]:
-    """Of a valid solid, the triangles that line such hollows, and how many hollows there are.
-
-    With `foil`, only hollows count that are much lined by those triangles, however shallow they are.
-    """
+def behind_pinholes(vertices: FloatArray, triangles: IndexArray) -> tuple[Mask, int]:
+    """Of a valid solid, the triangles that line such hollows, and how many hollows there are."""
     grid = Grid.around(vertices, _CELL * diagonal(vertices), 2)
     free = np.ones(grid.index(vertices).max(axis=0) + 3, bool)
     points = samples(vertices, triangles, _STEP * grid.cell)[0]
@@ -55,7 +36,7 @@ def behind_pinholes(
         free.shape
     )
     inner = core = _eroded(free)
-    for _ in range(_ROOM - 1 if foil is None else 0):
+    for _ in range(_ROOM - 1):
         core = _eroded(core)
     roomy = mask_of(count_of(room), room[core])
     roomy[room[0, 0, 0]] = False
@@ -78,19 +59,12 @@ def behind_pinholes(
         return near.triangle[airy], of_probe[airy]
 
     lining, hollow = seen_from(free & ~inner & roomy[room])
-    wanted = (
-        np.ones(len(hollow), bool)
-        if foil is None
-        else np.bincount(hollow, foil[lining] - _FOIL)[hollow] > 0
-    )
-    if not wanted.any():
+    if not len(hollow):
         return nothing
     side = np.zeros(len(triangles), np.int8)
-    side[lining] = plus_or_minus(wanted)
+    side[lining] = 1
     side[seen_from(free & ~inner & (room == room[0, 0, 0]))[0]] = -1
-    return _spread(side, Edges.of_triangles(triangles).twin // 3) > 0, len(
-        np.unique(hollow[wanted])
-    )
+    return _spread(side, Edges.of_triangles(triangles).twin // 3) > 0, len(np.unique(hollow))
 
 
 def _eroded(free: Mask) -> Mask:

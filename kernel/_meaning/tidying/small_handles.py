@@ -9,15 +9,16 @@ import numpy as np
 
 from ..._mesh.handles import handle_count, short_loops
 from ..._mesh.lattice import FIRM_STEPS
-from ..._mesh.measures import diagonal, side_lengths
+from ..._mesh.measures import areas, diagonal, side_lengths
 from ..._mesh.splits import split_edges
 from ..._mesh.topology import Edges, next_corners
 from ..._progress import Progress
 from ..._solid.draft import ROLES, Draft, added_beside, roles
 from ..._solid.finish import Finished, finish
 from ..._solid.settling.settle import normalize
+from ..._solid.small_parts import part_sizes
 from ..._solid.sturdy.fortify import usual_feature
-from ...arrays import Index, arange, lengths, mask_of, no_indices
+from ...arrays import Index, Mask, arange, lengths, mask_of, no_indices, plus_or_minus
 from ..closing.caps import span
 from ..closing.rims import find_rims
 from ..stitching.joining import Pieces
@@ -46,6 +47,8 @@ def without_small_handles(finished: Finished, pieces: Pieces, progress: Progress
         if not loops:
             break
         finished = finish(normalize(_cut_at(finished, loops))[0], progress, after=finished)
+        if (islands := _islands(finished, longest / np.pi)).any():
+            finished = finish(finished.draft.only(~islands), progress, after=finished)
         best = min(finished, best, key=lambda x: handle_count(x.triangles, x.shell))
     return best
 
@@ -71,10 +74,20 @@ def _spurious_loops(
         following = np.roll(points, -1, axis=0)
         length = lengths(following - points).sum()
         width = lengths(np.cross(points, following).sum(axis=0)) / max(length, 1e-300)
-        made = capped[loop].mean() > 1 / 2
+        made = capped[loop].mean() > 1 / 3
         if width < (widest if made else noise / 2):
             found.append(loop)
     return found
+
+
+def _islands(finished: Finished, size: float) -> Mask:
+    """The triangles of shells that such a loop would go around, and that are mostly the repair's own."""
+    vertices, triangles, shell = finished.vertices, finished.triangles, finished.shell
+    theirs = np.bincount(
+        shell, areas(vertices, triangles) * plus_or_minus(finished.draft.source >= 0)
+    )
+    small = (part_sizes(vertices, triangles, shell) < size) & (theirs < 0)
+    return small[shell] & (not small[shell].all())
 
 
 def _cut_at(finished: Finished, loops: list[list[int]]) -> Draft:

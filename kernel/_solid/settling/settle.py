@@ -55,10 +55,10 @@ def normalize(draft: Draft) -> tuple[Draft, int]:
     return keep_solid(draft, spaces, winding > 0), int(contradictory.sum())
 
 
-def keep_solid(draft: Draft, spaces: Spaces, solid: Mask, gaps: Mask | bool = True) -> Draft:
-    """The rounded boundary of the solid spaces. Enclosed `gaps` too thin for floats are filled."""
+def keep_solid(draft: Draft, spaces: Spaces, solid: Mask) -> Draft:
+    """The rounded boundary of the solid spaces. Enclosed gaps too thin for floats are filled."""
     thinnest = _THINNEST_ON_GRID if draft.lattice.grid else _THINNEST_GAP
-    solid = solid | (gaps & spaces.thinner_than(thinnest, draft.lattice))
+    solid = solid | spaces.thinner_than(thinnest, draft.lattice)
     return draft.replaced_by(extract(spaces.cells, spaces.directions(solid), draft.face_source < 0))
 
 
