@@ -32,7 +32,9 @@ def separated(draft: Draft, misses: NearMisses, clearance: float, spare: FloatAr
         if not closing.any():
             break
         move[np.unique(corners[closing])] /= 2
-    move *= np.minimum(spare[used] / np.maximum(_AIM * lengths(move), 1e-300), 1)[:, None]
+    needed = _AIM * lengths(move)
+    too_far = needed > spare[used]
+    move[too_far] *= (spare[used][too_far] / needed[too_far])[:, None]
     wanted = draft.lattice.round(draft.vertices[used] + move)
     way = lengths(wanted - draft.vertices[used])
     able = (way > 0) & (way <= spare[used])
