@@ -11,7 +11,7 @@ from .._interface.results import HollowReport, HollowResult, arrays_of, figures_
 from .._meaning.operands import as_solid
 from .._mesh.measures import volume, volumes
 from .._printing.drains import bores
-from .._printing.offset_solids import offset_solid
+from .._printing.offset_solids import bubbles, offset_solid
 from .._progress import Progress, ProgressCallback
 from .._search.surface_tree import SurfaceTree
 from .._solid.combine import Combination
@@ -63,6 +63,9 @@ def hollow(
     solid, repaired = as_solid(*mesh, lattice)
     cavity = _cavity(solid, float(wall), tell)
     finished = finish(Draft.side_by_side([solid, cavity]), tell)
+    # Settling can pinch a new bubble off a cavity's sharp edge.
+    if (pinched := bubbles(finished, finished.draft.source < 0, float(wall))).any():
+        finished = finish(finished.draft.only(~pinched), tell, after=finished)
     count = len(_lowest_points(finished, finished.draft.source < 0))
     if len(points):
         finished = _drained(

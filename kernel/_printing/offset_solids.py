@@ -1,13 +1,15 @@
 """A surface at a distance from others, as a valid solid."""
 
+import numpy as np
+
 from .._mesh.lattice import Lattice
 from .._mesh.measures import volumes
 from .._printing.offsets import offset_surface, without_flat_vertices
 from .._progress import Progress
 from .._search.surface_tree import SurfaceTree
 from .._solid.draft import Draft
-from .._solid.finish import finish
-from ..arrays import IndexArray, arange
+from .._solid.finish import Finished, finish
+from ..arrays import IndexArray, Mask, arange
 
 # The least volume of a shell that is kept, in cubes of the offset distance. The offset of even a
 # single point holds about four, so a smaller shell is a bubble that the sampling made.
@@ -39,6 +41,10 @@ def offset_solid(
     finished = finish(draft.welded_at(arange(len(offset.points))), progress, may_vanish=True)
     if not len(finished.triangles):
         return finished.draft
-    volume = volumes(finished.vertices, finished.triangles, finished.shell)
-    kept = abs(volume) >= min(_BUBBLE * distance**3, volume.max())
-    return finished.draft.only(kept[finished.shell])
+    return finished.draft.only(~bubbles(finished, np.ones(len(finished.draft), bool), distance))
+
+
+def bubbles(finished: Finished, offset: Mask, distance: float) -> Mask:
+    """Those of the `offset` triangles whose shells are too small to be meant. The largest shell stays."""
+    volume = abs(volumes(finished.vertices, finished.triangles, finished.shell))[finished.shell]
+    return offset & (volume < min(_BUBBLE * distance**3, volume[offset].max(initial=0)))
