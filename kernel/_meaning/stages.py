@@ -116,5 +116,5 @@ def take_out(work: Repair, lining: Mask) -> bool:
 
 STITCH = Stage(_stitch)
 CLOSE = Stage(_cap), Stage(_choose), Stage(_back_sheets)
-TIDY = tuple(Stage(x, cosmetic=True) for x in (_drop_debris, _tie_parts, _drop_handles))
+TIDY = tuple(Stage(x, cosmetic=True) for x in (_drop_handles, _drop_debris, _tie_parts))
 SURFACE = STITCH, Stage(_cap), Stage(_cut_surface)

@@ -14,7 +14,7 @@ from ..._mesh.splits import split_edges
 from ..._mesh.topology import Edges, next_corners
 from ..._progress import Progress
 from ..._solid.draft import ROLES, Draft, added_beside, roles
-from ..._solid.finish import Finished, finish
+from ..._solid.finish import CRUMB_SHARE, Finished, finish
 from ..._solid.settling.settle import normalize
 from ..._solid.small_parts import part_sizes
 from ..._solid.sturdy.fortify import usual_feature
@@ -41,7 +41,7 @@ def without_small_handles(finished: Finished, pieces: Pieces, progress: Progress
         np.median(lengths(part.vertices[rim[:, 0]] - part.vertices[rim[:, 1]])) if len(rim) else 0.0
     )
     longest = max(_LONGEST_LOOP * float(side), np.pi * pieces.tolerance)
-    best = finished
+    best, shells = finished, len(np.unique(finished.shell))
     for _ in range(_ROUNDS):
         loops = _spurious_loops(finished, longest, _WIDEST * size, pieces.tolerance)
         if not loops:
@@ -49,7 +49,10 @@ def without_small_handles(finished: Finished, pieces: Pieces, progress: Progress
         finished = finish(normalize(_cut_at(finished, loops))[0], progress, after=finished)
         if (islands := _islands(finished, longest / np.pi)).any():
             finished = finish(finished.draft.only(~islands), progress, after=finished)
-        best = min(finished, best, key=lambda x: handle_count(x.triangles, x.shell))
+        # Loops that are cut together can sever a part, which is worse than the handles were.
+        area = np.sort(np.bincount(finished.shell, areas(finished.vertices, finished.triangles)))
+        if area[:-shells].sum() < CRUMB_SHARE * area.sum():
+            best = min(finished, best, key=lambda x: handle_count(x.triangles, x.shell))
     return best
 
 
