@@ -116,5 +116,8 @@ def take_out(work: Repair, lining: Mask) -> bool:
 
 STITCH = Stage(_stitch)
 CLOSE = Stage(_cap), Stage(_choose), Stage(_back_sheets)
-TIDY = tuple(Stage(x, cosmetic=True) for x in (_drop_handles, _drop_debris, _tie_parts))
+# Struts can make handles, and closing handles leaves new debris.
+TIDY = tuple(
+    Stage(x, cosmetic=True) for x in (_drop_debris, _tie_parts, _drop_handles, _drop_debris)
+)
 SURFACE = STITCH, Stage(_cap), Stage(_cut_surface)
