@@ -143,7 +143,8 @@ def extents(group: IndexArray, count: int, values: FloatArray) -> tuple[FloatArr
 @compiled
 def sum_rows(group: IndexArray, count: int, values: FloatArray) -> FloatArray:
     """Each group's sum of the rows of `values` (k, d)."""
-    return np.stack([np.bincount(group, column, count) for column in values.T], axis=1)
+    sums = np.stack([np.bincount(group, column, count) for column in values.T], axis=1)
+    return sums.astype(np.float64, copy=False)  # of no rows at all, numpy gives integers
 
 
 def join(left: IndexArray, right: IndexArray) -> tuple[IndexArray, IndexArray]:

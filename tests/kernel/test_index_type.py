@@ -8,6 +8,7 @@ import pytest
 import shapes
 
 from exact_repair import kernel
+from exact_repair.kernel.arrays import no_indices, sum_rows
 
 pytestmark = pytest.mark.quick_on_windows
 WRAPS_FROM = 46_341  # vertices, whose square is over 2**31
@@ -73,3 +74,8 @@ def test_the_watch_notices_narrow_products_only(line, kind, monkeypatch):
     narrow_integers.run_watched(line, "trial", {"a": np.ones(2, kind)})
     monkeypatch.undo()
     assert found == ({"trial:1"} if kind is np.int32 else set())
+
+
+def test_the_sums_of_no_rows_are_floats():
+    sums = sum_rows(no_indices(), 2, np.zeros((0, 3)))
+    assert (sums.dtype, sums.tolist()) == (np.float64, [[0, 0, 0]] * 2)
