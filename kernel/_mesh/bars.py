@@ -5,9 +5,8 @@ import numpy as np
 from ..arrays import FloatArray, IndexArray, arange, unit
 from .measures import in_plane_axes
 
-_ASKEW = np.sqrt(
-    [0.37, 0.28, 0.35]
-)  # for a bar with no length, so that it lies in no face of a model
+# For a bar with no length, so that it lies in no face of a model.
+_ASKEW = np.sqrt([0.37, 0.28, 0.35])
 
 
 def bars_between(

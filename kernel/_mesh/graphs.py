@@ -55,3 +55,9 @@ def spanning_links(count: int, a: IndexArray, b: IndexArray) -> Mask:
         chosen[live[first]] = True
         group = components(count, *ends[first].T)[group]
     return chosen
+
+
+def disjoint_links(a: IndexArray, b: IndexArray, rank: IndexArray) -> Mask:
+    """The links that have the least rank at both their ends, so that no two share one."""
+    won = least_in_groups(np.stack([a, b], axis=1).reshape(-1), np.repeat(rank, 2)) // 2
+    return np.bincount(won, minlength=len(a)) == 2

@@ -7,9 +7,8 @@ import numpy as np
 from ..arrays import FloatArray
 from .measures import spacing
 
-FIRM_STEPS = (
-    16  # float steps: a wall or a neck that is thinner may not survive rounding and settling
-)
+# Float steps: a wall or a neck that is thinner may not survive rounding and settling.
+FIRM_STEPS = 16
 _LARGEST = float(np.finfo(np.float32).max)
 _SMALLEST = float(np.finfo(np.float32).smallest_subnormal)
 # Settling measures in float64 too, so its steps there must be well above float64's own.

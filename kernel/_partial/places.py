@@ -189,7 +189,6 @@ def _around(
 def _as_surface(
     vertices: FloatArray, triangles: IndexArray, wanted: Mask, options: Options, lattice: Lattice
 ) -> RepairedPlaces:
-    """As a surface."""
     found = survey(vertices, triangles)
     if not len(found.surface):
         raise RepairError("No triangle has any area")

@@ -99,3 +99,11 @@ def group_boxes(
 def box_elements(low: FloatArray, high: FloatArray) -> tuple[FloatArray, IndexArray]:
     """Points and elements for boxes that are given by their corners."""
     return np.concatenate([low, high]), arange(2 * len(low)).reshape(2, -1).T
+
+
+def widened_boxes(
+    points: FloatArray, elements: IndexArray, margin: FloatArray | float
+) -> tuple[FloatArray, IndexArray]:
+    """The same for the box around each element, with a margin on every side."""
+    corners = points.take(elements.T, axis=0)
+    return box_elements(corners.min(axis=0) - margin, corners.max(axis=0) + margin)

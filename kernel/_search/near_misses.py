@@ -11,7 +11,7 @@ from .._mesh.measures import heights, longest_sides
 from .._mesh.topology import Edges
 from ..arrays import FloatArray, IndexArray, Mask, dot, lengths, mask_of, no_indices, unit
 from .box_tree import Pairs, in_batches
-from .boxes import box_elements, in_order, overlaps_between, overlaps_within
+from .boxes import in_order, overlaps_between, overlaps_within, widened_boxes
 
 _SPARE = 1.001  # of the reach, so that the first, quick search misses nothing by its own rounding
 
@@ -58,9 +58,8 @@ def _close_elements(
     vertices: FloatArray, elements: IndexArray, others: IndexArray, reach: float, at: Mask
 ) -> Pairs:
     """At least the near misses of triangles with points, or once each those of edges with the same edges."""
-    corners, edges = vertices.take(others.T, axis=0), others.shape[1] == 2
-    margin = reach / 2 if edges else reach
-    boxes = box_elements(corners.min(axis=0) - margin, corners.max(axis=0) + margin)
+    edges = others.shape[1] == 2
+    boxes = widened_boxes(vertices, others, reach / 2 if edges else reach)
     batches = overlaps_within(*boxes) if edges else overlaps_between(vertices, elements, *boxes)
     marked, other_marked = at[elements].any(axis=1), at[others].any(axis=1)
     found = [(no_indices(), no_indices())]

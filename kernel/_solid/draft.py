@@ -23,13 +23,8 @@ from ..arrays import (
     row_max,
 )
 
-ROLES = (
-    "kept",
-    "cap",
-    "bridge",
-    "back",
-    "rebuilt",
-)  # the last is only in what release 0.3 has stored
+# The last is only in what release 0.3 has stored.
+ROLES = ("kept", "cap", "bridge", "back", "rebuilt")
 _ROLE_SHIFT = 40
 
 

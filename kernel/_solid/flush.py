@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._mesh.measures import normals, spacing
-from .._search.boxes import box_elements, in_order, overlaps_between
+from .._search.boxes import in_order, overlaps_between, widened_boxes
 from ..arrays import FloatArray, IndexArray, dot, least_in_groups, lengths, sum_rows, unit
 
 _PARALLEL = 1e-6  # of a cosine, which is a twelfth of a degree
@@ -39,7 +39,7 @@ def made_flush(
         near = np.minimum(heights, back) <= slack
         return one[near], other[near]
 
-    boxes = box_elements(corners.min(axis=1) - slack, corners.max(axis=1) + slack)
+    boxes = widened_boxes(vertices, triangles, slack)
     one, other = in_order(flush(*pair) for pair in overlaps_between(*boxes, theirs, target[1]))
     normal = normals(theirs, target[1][other])
     best = least_in_groups(one, -lengths(normal))

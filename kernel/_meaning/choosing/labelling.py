@@ -20,16 +20,14 @@ from ..angles import ONWARD
 from ..closing.capping import Capped
 from ..options import Options
 
-_UNLIKELY_PRICE = (
-    1.7  # of a cap that would shut in a mere film, or the air before the faces' fronts
-)
+# Of a cap that would shut in a mere film, or the air before the faces' fronts.
+_UNLIKELY_PRICE = 1.7
 _SMALL_PRICE = 0.1  # of one whose hole is filled either way
 _TOLD_PRICE = 1e-3  # of one that the user has asked for
 _SCREEN = 0.01  # of the diagonal: a cap that faces another body across less can hardly be seen
 _SCREENED = 0.3  # of its price
-_BURIAL = (
-    0.05  # of its area: what a face minds being covered by solid that the winding number denies
-)
+# Of its area: what a face minds being covered by solid that the winding number denies.
+_BURIAL = 0.05
 _TIE = 1e-12  # of all area, for the winding number
 _WRINKLE_SHARE = 0.05  # of a closed shell's area; back-to-back faces beyond this are a visible part
 _FLAP = 2.0  # thicknesses or stitch tolerances: a solid's own skin that stands off less is no fin

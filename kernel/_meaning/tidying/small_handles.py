@@ -24,9 +24,8 @@ from ..closing.rims import find_rims
 from ..stitching.joining import Pieces
 
 _LONGEST_LOOP = 5  # usual sides of the input's rims
-_WIDEST = (
-    2.5e-3  # of the diagonal, for twice a loop's area over its length: a wider hole may be meant
-)
+# Of the diagonal, for twice a loop's area over its length: a wider hole may be meant.
+_WIDEST = 2.5e-3
 _SCRAP = 20  # times that width
 _ROUNDS = 8  # closing one handle can leave a smaller one, and loops that touch take turns
 

@@ -8,10 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._mesh.graphs import disjoint_links
 from ..._mesh.measures import corner_normals, heights, longest_sides
 from ..._mesh.topology import Edges, next_corner
 from ..._search.boxes import close_pairs
-from ...arrays import FloatArray, IndexArray, Mask, arange, least_in_groups, lengths, mask_of, unit
+from ...arrays import FloatArray, IndexArray, Mask, arange, lengths, mask_of, unit
 from ..draft import Draft
 from .slides import slide
 
@@ -99,9 +100,7 @@ def better_diagonals(
     width, twin_width = (heights(vertices, triangles[x // 3]) for x in (side, twin))
     narrowest = np.minimum(heights(vertices, one), heights(vertices, other))
     better = np.flatnonzero((narrowest > np.minimum(width, twin_width)) & (c != d))
-    claims = np.stack([side[better], twin[better]], axis=1).reshape(-1) // 3
-    won = least_in_groups(claims, np.repeat(rank[better], 2)) // 2
-    chosen = better[np.bincount(won, minlength=len(better)) == 2]
+    chosen = better[disjoint_links(side[better] // 3, twin[better] // 3, rank[better])]
     return side[chosen], one[chosen], other[chosen], width[chosen]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._mesh.topology import compact
-from ..._search.boxes import box_elements, near_any
+from ..._search.boxes import near_any, widened_boxes
 from ...arrays import FloatArray, IndexArray, Mask, group_rows, mask_of
 from ..draft import Draft
 
@@ -28,8 +28,7 @@ class Window:
 
     @classmethod
     def near(cls, draft: Draft, triangles: Mask, margin: FloatArray | float) -> "Window":
-        corners = draft.vertices[draft.triangles[triangles]]
-        boxes = box_elements(corners.min(axis=1) - margin, corners.max(axis=1) + margin)
+        boxes = widened_boxes(draft.vertices, draft.triangles[triangles], margin)
         near = near_any(*boxes, draft.vertices, draft.triangles)
         inside = np.flatnonzero(near)
         used, triangles = compact(len(draft.vertices), draft.triangles[inside])

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._mesh.graphs import components
+from ..._mesh.graphs import components, disjoint_links
 from ..._mesh.measures import heights, longest_sides, normals, side_lengths
 from ..._mesh.topology import next_corner, next_corners
 from ...arrays import (
@@ -92,10 +92,8 @@ def _whole_clusters(vertices: FloatArray, a: IndexArray, b: IndexArray, size: fl
 
 def _pairs(count: int, a: IndexArray, b: IndexArray, turn: int) -> IndexArray:
     """The same for some edges that share no end. Mostly the older end stays, which may be the user's."""
-    rank = np.repeat(scattered(a, b + turn), 2)
-    ends = np.stack([a, b], axis=1)
-    won = np.bincount(least_in_groups(ends.reshape(-1), rank) // 2, minlength=len(a)) == 2
-    stays, goes = ends[won].T[:: -1 if turn % 3 == 2 else 1]
+    won = disjoint_links(a, b, scattered(a, b + turn))
+    stays, goes = (b[won], a[won]) if turn % 3 == 2 else (a[won], b[won])
     target = arange(count)
     target[goes] = stays
     return target

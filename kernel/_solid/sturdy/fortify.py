@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._mesh.measures import diagonal, heights
 from ..._mesh.topology import compact
-from ..._search.boxes import box_elements, near_any
+from ..._search.boxes import near_any, widened_boxes
 from ..._search.near_misses import near_misses
 from ...arrays import FloatArray, Mask, full, mask_of
 from ..draft import Draft
@@ -21,24 +21,17 @@ from .collapsing import (
 from .separating import separated
 from .slits import with_slits_pressed
 
-_FEATURE = (
-    1.5e-6  # of the diagonal: a dozen times what scaling, turning and placing a model round it by
-)
+# Of the diagonal: a dozen times what scaling, turning and placing a model round it by.
+_FEATURE = 1.5e-6
 _FARTHEST = 5  # feature sizes, by which a vertex may be moved in all
 _CLEARANCE = 0.7  # feature sizes: what cannot be collapsed is moved apart as far as this
 _WINDOWS = 3  # a change can make a near miss just beyond the last window
 _TURNS = 30  # neighbours cannot change in the same turn, so a row of slivers takes many
-_SEPARATIONS = (
-    1,
-    1,
-    1,
-    0.5,
-    0.5,
-)  # of the clearance: where many layers have no room for it, less will do
+# Of the clearance: where many layers have no room for it, less will do.
+_SEPARATIONS = (1, 1, 1, 0.5, 0.5)
 _WATCHED = 3  # feature sizes: what is nearer than this could be run into by a move
-_MEANT = (
-    0.1  # of its triangles: a mesh with more specks has real detail of that size, which must stay
-)
+# Of its triangles: a mesh with more specks has real detail of that size, which must stay.
+_MEANT = 0.1
 
 
 def usual_feature(points: FloatArray) -> float:
@@ -92,8 +85,7 @@ def _troubled(draft: Draft, size: float) -> Mask:
     own = draft.triangles[draft.touching(draft.rough)]
     if not len(own):
         return np.zeros(len(draft.vertices), bool)
-    corners = draft.vertices.take(own.T, axis=0)
-    boxes = box_elements(corners.min(axis=0) - size, corners.max(axis=0) + size)
+    boxes = widened_boxes(draft.vertices, own, size)
     near = draft.triangles[near_any(*boxes, draft.vertices, draft.triangles)]
     used, near = compact(len(draft.vertices), near)
     misses = near_misses(draft.vertices[used], near, _CLEARANCE * size, draft.rough[used])

@@ -7,9 +7,8 @@ from ..._search.nearest import nearest_triangles
 from ...arrays import IndexArray, Mask, dot, extents, mask_of, row_max, unit
 from ..draft import Draft
 
-_OPPOSITE = (
-    -0.999
-)  # a cosine; faces that meet at a wider angle form a wedge, which is opened instead
+# A cosine; faces that meet at a wider angle form a wedge, which is opened instead.
+_OPPOSITE = -0.999
 _PAST_STEPS = 3  # float steps, by which a face goes into the other: more than rounding takes back
 
 
