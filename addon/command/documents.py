@@ -11,6 +11,7 @@ from ...kernel import Result, SubdivisionResult
 from ...kernel.arrays import FloatArray, IndexArray
 from ...kernel.mesh import nearby_origin, split_polygons
 from ..data.assembly_pieces import Piece
+from ..data.carrying.cap_donors import with_smooth_donors
 from ..data.carrying.carry import Carried, carry
 from ..data.polymesh import Layer, PolyMesh
 from ..data.shading import Shading
@@ -116,6 +117,8 @@ class PlainDocument:
             mesh = mesh.with_layer(
                 Layer(NORMAL, "CORNER", np.zeros((mesh.count("CORNER"), 3)), "normal")
             )
+        if mesh.layer(OBJECT):
+            result = with_smooth_donors(result)
         origin = nearby_origin(mesh.positions)
         carried = carry(_shifted(mesh, -origin), result, split_polygons, largest)
         new = replace(carried.mesh, edges=mesh.edges, corner_edge=mesh.corner_edge)  # it has none

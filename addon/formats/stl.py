@@ -1,15 +1,21 @@
-"""STL, binary or text. It has no vertex indices, so equal positions are one vertex."""
+"""STL, binary or text. It has no vertex indices, so equal positions are one vertex.
+
+The solids of a text are one mesh, whose faces know their names: a flow solver's inlet, wall and
+outlet enclose a volume only together.
+"""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...kernel.arrays import FloatArray, arange, unit
 from ...kernel.mesh import compact, normals, weld
 from ..data.polymesh import Layer
 from . import text
 from .errors import FileError
-from .model import Model, Part, triangle_mesh
+from .model import OBJECT, Model, Part, names_of, triangle_mesh
 from .precision import fitted
 
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("extra", "<u2")])
@@ -33,10 +39,11 @@ def read(data: bytes, path: Path) -> Model:
     others: set[str] = set()
     extras: dict[str, object] = {}
     if not (count and 0 <= spare < _FACET.itemsize) and _is_text(data):
-        corners, solids = _read_text(text.decode(data))
+        corners, names = _read_text(text.decode(data))
         corners = fitted(corners, arange(len(corners)))
-        extras = {"stl text": corners.dtype == np.float64}
-        others = {"object names"} if solids > 1 else others
+        named = len(set(names)) > 1
+        layers = [Layer(OBJECT, "FACE", names)] * named
+        extras = {"stl text": corners.dtype == np.float64, "stl solids": named}
     elif not 0 <= spare < _FACET.itemsize:
         held = max(len(data) - _START, 0) // _FACET.itemsize
         cause = "it is cut off" if spare < 0 else "the count is wrong"
@@ -60,11 +67,14 @@ def write(model: Model, path: Path, final: Path) -> None:
     (part,) = model.parts
     mesh = part.mesh
     normal = unit(normals(mesh.positions.astype(np.float64), mesh.triangles))
-    if mesh.positions.dtype == np.float64:  # only text holds these
+    named = model.extras.get("stl solids")
+    if named or mesh.positions.dtype == np.float64:  # only text holds these
         rows = np.hstack([normal, mesh.positions[mesh.triangles].reshape(-1, 9)])
-        facet = "facet normal %.9g %.9g %.9g\nouter loop\n" + "vertex %r %r %r\n" * 3
-        body = text.rows_of(facet + "endloop\nendfacet\n", rows)
-        path.write_bytes(f"solid mesh\n{body}endsolid mesh\n".encode())
+        solids = {"mesh": rows}
+        if named:
+            names = names_of(mesh, OBJECT)[mesh.triangle_polygon]
+            solids = {name: rows[names == name] for name in dict.fromkeys(names)}
+        path.write_bytes(text.encode("".join(map(_solid, solids, solids.values()))))
         return
     facets = np.zeros(len(mesh.triangles), _FACET)
     facets["corners"] = mesh.positions[mesh.triangles]
@@ -77,6 +87,13 @@ def write(model: Model, path: Path, final: Path) -> None:
     path.write_bytes(header + len(facets).to_bytes(4, "little") + facets.tobytes())
 
 
+def _solid(name: str, rows: FloatArray) -> str:
+    """Each row has a normal and three corners."""
+    facet = "facet normal %.9g %.9g %.9g\nouter loop\n" + "vertex %r %r %r\n" * 3
+    head = f"solid {text.one_line(name)}".rstrip()
+    return "".join([head, "\n", text.rows_of(facet + "endloop\nendfacet\n", rows), f"end{head}\n"])
+
+
 def _is_text(data: bytes) -> bool:
     if text.wide_encoding(data):
         return b"solid" in data[:4096].replace(b"\0", b"").lower() and b"\0" * 4 not in data[:200]
@@ -85,9 +102,9 @@ def _is_text(data: bytes) -> bool:
     )
 
 
-def _read_text(content: str) -> tuple[FloatArray, int]:
-    """The corners, and the number of solids that have any."""
-    ends = set()
+def _read_text(content: str) -> tuple[FloatArray, NDArray[Any]]:
+    """The corners, and the name of each triangle's solid."""
+    name, names = "", []
     words_of_corners: list[str] = []
     lines: list[int] = []
     in_solid, in_facet, number = False, -1, 1  # -1 outside a facet, else its vertices so far
@@ -97,7 +114,7 @@ def _read_text(content: str) -> tuple[FloatArray, int]:
             if in_facet >= 0:
                 raise FileError(f"line {number}: the facet before this is not finished")
             in_solid = key in {"solid", "color"}
-            ends.add(len(lines))
+            name = text.uncommented(f" {words[1]}") if key == "solid" else name
             continue
         while words:
             key, end = words[0].lower(), 1 + _WORDS_AFTER.get(words[0].lower(), 0)
@@ -112,8 +129,11 @@ def _read_text(content: str) -> tuple[FloatArray, int]:
                 lines.append(number)
             elif key == "endfacet" and in_facet != 3:
                 raise FileError(f"line {number}: the facet has {in_facet} vertices, not 3")
+            elif key == "facet":
+                names.append(name)
             in_facet = -1 if key == "endfacet" else in_facet + (key in {"facet", "vertex"})
             in_solid, words = True, words[end:]
     if in_solid:
         raise FileError(f"line {number}: the file is cut off before 'endsolid'")
-    return text.numbers(words_of_corners, text.at_lines(lines, 3)).reshape(-1, 3), len(ends - {0})
+    corners = text.numbers(words_of_corners, text.at_lines(lines, 3)).reshape(-1, 3)
+    return corners, np.array(names, object)

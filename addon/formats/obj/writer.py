@@ -1,5 +1,6 @@
 """Writing OBJ."""
 
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -77,7 +78,11 @@ def _faces(
     labels = {key: layer.values if (layer := mesh.layer(LABELS[key])) else blank for key in keys}
     ends, pieces = np.append(mesh.starts, len(corners)), []
     starts = np.flatnonzero(run_heads(mesh.sizes, *labels.values())).tolist()
+    # An object that was named twice would be read as two, so its caps are written with its other faces.
+    runs: dict[str, list[tuple[int, int]]] = {}
     for start, stop in zip(starts, [*starts[1:], len(mesh.sizes)], strict=True):
+        runs.setdefault(labels.get("o", blank)[start], []).append((start, stop))
+    for start, stop in chain(*runs.values()):
         for key, values in labels.items():
             if values[start] != state[key]:
                 state[key] = values[start]
