@@ -12,6 +12,8 @@ from ._interface.results import (
     CutResult,
     HollowReport,
     HollowResult,
+    PrintableReport,
+    PrintableResult,
     RepairReport,
     RepairResult,
     Report,
@@ -22,6 +24,7 @@ from ._operations.check import CheckReport, check
 from ._operations.cut import cut
 from ._operations.hidden_parts import LARGEST_SET, hidden_parts
 from ._operations.hollow import hollow
+from ._operations.make_printable import make_printable
 from ._operations.recognize import SURFACE_KINDS, Region, recognize
 from ._operations.repair import repair
 from ._operations.subdivide import SubdivisionReport, SubdivisionResult, subdivide
@@ -46,6 +49,8 @@ __all__ = [
     "HollowReport",
     "HollowResult",
     "MeshError",
+    "PrintableReport",
+    "PrintableResult",
     "Region",
     "RepairError",
     "RepairReport",
@@ -59,6 +64,7 @@ __all__ = [
     "cut",
     "hidden_parts",
     "hollow",
+    "make_printable",
     "recognize",
     "repair",
     "subdivide",

@@ -9,10 +9,12 @@ from ._interface.arguments import read_options
 from ._meaning.closing.polygon_splits import split_polygons
 from ._mesh.barycentric import nearest_weights
 from ._mesh.graphs import components, count_of
+from ._mesh.handles import handle_count
 from ._mesh.measures import areas, diagonal, nearby_origin, normals, solid_angles, spacing, volumes
 from ._mesh.surface import loose_parts, position_hashes, weld
 from ._mesh.topology import Edges, compact, edge_keys, next_corner, parities
 from ._operations.repair_only import repair_only
+from ._printing.drains import DRAIN_WALLS
 from ._search.boxes import box_elements, near_any
 from ._search.nearest import nearest_triangles
 from ._search.surface_tree import SurfaceTree
@@ -22,6 +24,7 @@ from ._solid.recheck import Split, spoiled_polygons
 from ._solid.small_parts import part_sizes
 
 __all__ = [
+    "DRAIN_WALLS",
     "Edges",
     "Split",
     "SurfaceTree",
@@ -33,6 +36,7 @@ __all__ = [
     "diagonal",
     "edge_keys",
     "grid_out_to",
+    "handle_count",
     "is_far",
     "loose_parts",
     "made_flush",

@@ -53,6 +53,14 @@ def read_options(count: int, **given: Any) -> Options:
     return Options(**given | {"grid": read_grid(given.get("grid"))})
 
 
+def require_wall_within(points: FloatArray, wall: float) -> None:
+    if wall and wall >= (size := np.ptp(points, axis=0).max()):
+        raise MeshError(
+            "min_wall is {wall}, but the whole part measures only {size}",
+            measures={"wall": float(wall), "size": float(size)},
+        )
+
+
 def read_mask(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Mask:
     """Numbers other than 0 and 1 are refused, since they may be meant as indices."""
     rows = read_rows(f"values of {name}", values, shape)

@@ -66,11 +66,13 @@ class RepairReport(Report):
         parted: vertices that were moved to make the result safe for STL.
         small_parts: loose parts that were removed for being under `min_part_size`.
         thickened_area: of the walls that were thinner than `min_wall`, counting both their sides.
-            Sheets are not among them: they are made that thick at once.
         thin_area: of those that still are.
         bases: the rims that were given a base.
         bores: those of the bridges that line a bore between two like holes, which is a guess.
         struts: those of the bridges that tie parts together which were one.
+        handles: tiny tunnels and threads that were closed: a scan's, or those under `min_feature`.
+        cleared: triangles that were narrower than `min_feature`, or as near to others, and no longer are.
+        features_left: those that still are.
     """
 
     before: dict[str, int]
@@ -94,6 +96,24 @@ class RepairReport(Report):
     bases: int = 0
     bores: int = 0
     struts: int = 0
+    handles: int = 0
+    cleared: int = 0
+    features_left: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class PrintableReport(RepairReport):
+    """What `make_printable` found and did.
+
+    Attributes:
+        gap: openings that are narrower than this were shut.
+        filled_volume: of the hollows that were filled, whether they were sealed or behind such openings.
+        parts: the loose parts of the result.
+    """
+
+    gap: float = 0.0
+    filled_volume: float = 0.0
+    parts: int = 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,6 +165,13 @@ class RepairResult(Result):
 
     report: RepairReport
     role: IndexArray = field(default_factory=no_indices)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PrintableResult(RepairResult):
+    """A solid for a slicer. Its role "plug" shuts a gap, "back" thickens, and "bridge" ties parts."""
+
+    report: PrintableReport
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -31,6 +31,8 @@ class Options:
     min_wall: float = 0.0
     base: float = 0.0
     base_frame: FloatArray | None = None
+    plinth: bool = False
+    min_feature: float = 0.0
 
     def __post_init__(self) -> None:
         if self.goal not in GOALS:
@@ -46,10 +48,18 @@ class Options:
             require_length(name, getattr(self, name))
             if getattr(self, name) and self.goal != "solid":
                 raise MeshError(f"{name} adds material to a solid, so the goal must be 'solid'")
+        require_length("min_feature", self.min_feature)
+        if self.min_feature and self.goal != "solid":
+            raise MeshError("min_feature is for a solid, so the goal must be 'solid'")
 
     @property
     def alters_valid_solids(self) -> bool:
-        return self.goal == "solid" and bool(self.remove_cavities or self.stl_safe or self.min_wall)
+        wishes = self.remove_cavities, self.stl_safe, self.min_wall, self.min_feature
+        return self.goal == "solid" and any(wishes)
+
+    @property
+    def upright(self) -> FloatArray:
+        return np.eye(3) if self.base_frame is None else self.base_frame
 
     def told(self, treatment: str, source: IndexArray) -> Mask:
         """Whether the triangles with these sources are to be treated so."""

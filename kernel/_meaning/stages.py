@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from .._mesh.handles import handle_count
 from .._solid.draft import Draft
 from .._solid.driver import Stage, Work
 from .._solid.finish import Finished
@@ -88,7 +89,10 @@ def _drop_handles(work: Repair) -> Finished | None:
     scanned = work.pieces.shaken or work.pieces.trimmed_area or work.capped.caps.torn.any()
     if work.options.trust_normals or not scanned:
         return None
-    return without_small_handles(work.result, work.pieces, work.progress)
+    before, after = work.result, without_small_handles(work.result, work.pieces, work.progress)
+    counts = [handle_count(x.triangles, x.shell) for x in (before, after)]
+    work.add(handles=counts[0] - counts[1])
+    return after
 
 
 def _drop_debris(work: Repair) -> Draft | None:
@@ -116,8 +120,7 @@ def take_out(work: Repair, lining: Mask) -> bool:
 
 STITCH = Stage(_stitch)
 CLOSE = Stage(_cap), Stage(_choose), Stage(_back_sheets)
+DEBRIS = Stage(_drop_debris, cosmetic=True)
 # Struts can make handles, and closing handles leaves new debris.
-TIDY = tuple(
-    Stage(x, cosmetic=True) for x in (_drop_debris, _tie_parts, _drop_handles, _drop_debris)
-)
+TIDY = DEBRIS, Stage(_tie_parts, cosmetic=True), Stage(_drop_handles, cosmetic=True), DEBRIS
 SURFACE = STITCH, Stage(_cap), Stage(_cut_surface)

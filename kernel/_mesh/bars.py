@@ -15,15 +15,18 @@ def bars_between(
     """Prisms that reach past both their points by the radius. Each has the same number of triangles."""
     way = unit(np.where((start == end).all(axis=1, keepdims=True), _ASKEW, end - start))
     angle = 2 * np.pi * (arange(sides) + _ASKEW[0]) / sides
-    outline = np.stack([np.cos(angle), np.sin(angle)], axis=1).astype(
-        np.float32
-    )  # the same on all platforms
+    # Rounded, so that it is the same on all platforms.
+    outline = np.stack([np.cos(angle), np.sin(angle)], axis=1).astype(np.float32)
     u, v = (axis[:, None] for axis in in_plane_axes(way))
     around = radius * (outline[:, :1] * u + outline[:, 1:] * v)
     ends = np.stack([start - radius * way, end + radius * way], axis=1)
+    faces = prism_faces(sides) + 2 * sides * arange(len(start))[:, None, None]
+    return (ends[:, :, None] + around[:, None]).reshape(-1, 3), faces.reshape(-1, 3)
+
+
+def prism_faces(sides: int) -> IndexArray:
+    """Over a convex ring of vertices, anticlockwise from above, and then another above it."""
     a, b, fan = arange(sides), (arange(sides) + 1) % sides, arange(1, sides - 1)
     walls = np.stack([a, b, b + sides, a, b + sides, a + sides], axis=1).reshape(-1, 3)
     lid = np.stack([0 * fan, fan, fan + 1], axis=1)
-    faces = np.concatenate([walls, lid[:, ::-1], lid + sides])
-    faces = faces + 2 * sides * arange(len(start))[:, None, None]
-    return (ends[:, :, None] + around[:, None]).reshape(-1, 3), faces.reshape(-1, 3)
+    return np.concatenate([walls, lid[:, ::-1], lid + sides])

@@ -4,13 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrangement.segments import contact_lines
 from .._interface.arguments import read_lattice, read_mesh
 from .._solid.proofs import digest, remember
+from .._solid.sturdy.fortify import fragile
 from .._solid.survey import survey
-from ..arrays import FloatArray, IndexArray
+from ..arrays import FloatArray, IndexArray, no_indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,15 @@ class CheckReport:
 
     defects: dict[str, IndexArray]
     _find_lines: Callable[[], FloatArray] = field(repr=False)
+    _find_fragile: Callable[[], IndexArray] = field(default=no_indices, repr=False)
+
+    @cached_property
+    def fragile(self) -> IndexArray:
+        """The sorted triangles at which a valid mesh may turn invalid when it is scaled, turned or moved.
+
+        They are specks, or all but touch others. That is no defect. It is worked out on first use.
+        """
+        return self._find_fragile()
 
     @cached_property
     def intersection_lines(self) -> FloatArray:
@@ -54,6 +65,8 @@ def check(vertices: ArrayLike, triangles: ArrayLike, *, precision: str = "float3
     """
     mesh = read_mesh(vertices, triangles, read_lattice(precision))
     found = survey(*mesh)
-    if found.valid:
-        remember(digest(*mesh))
-    return CheckReport(found.defects, partial(contact_lines, found.surface, found.contacts))
+    lines = partial(contact_lines, found.surface, found.contacts)
+    if not found.valid:
+        return CheckReport(found.defects, lines)
+    remember(digest(*mesh))
+    return CheckReport(found.defects, lines, lambda: np.flatnonzero(fragile(mesh[0], found.welded)))

@@ -10,16 +10,16 @@ from .._interface.arguments import read_lattice, read_mesh, read_points
 from .._interface.results import HollowReport, HollowResult, arrays_of, figures_of
 from .._meaning.operands import as_solid
 from .._mesh.measures import volume, volumes
-from .._printing.drains import bores
+from .._mesh.topology import shells
+from .._printing.drains import DRAIN_WALLS, bores
 from .._printing.offset_solids import bubbles, offset_solid
 from .._progress import Progress, ProgressCallback
 from .._search.surface_tree import SurfaceTree
+from .._solid.cavities import fill_cavities
 from .._solid.combine import Combination
 from .._solid.draft import Draft, added_beside
 from .._solid.finish import Finished, finish
-from ..arrays import FloatArray, Index, Mask, arange, least_in_groups
-
-_DRAIN = 1.5  # walls: 3 mm for the 2 mm that are usual in resin
+from ..arrays import FloatArray, Mask, arange, least_in_groups, no_indices
 
 
 def hollow(
@@ -29,13 +29,14 @@ def hollow(
     drains: ArrayLike = (),
     drain_diameter: float | None = None,
     *,
+    only_drained: bool = False,
     precision: str = "float32",
     progress: ProgressCallback | None = None,
 ) -> HollowResult:
     """A valid solid whose outer faces are the input's. A broken mesh is repaired first.
 
     What is thinner than two walls stays solid, so there may be several cavities. The report names
-    those that have no drain.
+    those that have no drain. A void that was hidden in the solid becomes part of the cavity around it.
 
     Args:
         vertices: (n, 3) coordinates.
@@ -43,6 +44,7 @@ def hollow(
         wall: how deep under the surface the cavities begin.
         drains: (k, 3) points on or near the surface, at each of which a bore goes through the wall.
         drain_diameter: by default one and a half walls.
+        only_drained: leave the pockets solid that no drain reaches.
         precision: "float32", or "float64" to take and return such coordinates.
         progress: as for `repair`.
 
@@ -58,19 +60,22 @@ def hollow(
         Progress(progress),
         read_points("drains", drains),
     )
+    if only_drained and not len(points):
+        raise MeshError("only_drained leaves all solid that has no drain, and there are no drains")
     mesh = read_mesh(vertices, triangles, lattice)
     tell("checking")
     solid, repaired = as_solid(*mesh, lattice)
-    cavity = _cavity(solid, float(wall), tell)
-    finished = finish(Draft.side_by_side([solid, cavity]), tell)
+    outer = _without_voids(solid)
+    finished = finish(Draft.side_by_side([outer, _cavity(outer, float(wall), tell)]), tell)
     # Settling can pinch a new bubble off a cavity's sharp edge.
     if (pinched := bubbles(finished, finished.draft.source < 0, float(wall))).any():
         finished = finish(finished.draft.only(~pinched), tell, after=finished)
     count = len(_lowest_points(finished, finished.draft.source < 0))
     if len(points):
-        finished = _drained(
-            finished, points, float(drain_diameter or _DRAIN * wall), float(wall), tell
-        )
+        diameter = float(drain_diameter or DRAIN_WALLS * wall)
+        finished = _drained(finished, points, diameter, float(wall), tell)
+    if only_drained and (filled := fill_cavities(finished.draft))[0]:
+        finished, count = finish(filled[0], tell, after=finished), count - filled[1]
 
     figures = figures_of(finished)
     report = HollowReport(
@@ -85,13 +90,20 @@ def hollow(
     return HollowResult(**arrays_of(finished, finished.draft.source)[1], report=report)
 
 
+def _without_voids(solid: Draft) -> Draft:
+    """Only the outside needs a wall. A void that is nearer to it than that is filled."""
+    shell = shells(solid.edges) if len(solid) else no_indices()
+    if not shell.any() or (volumes(solid.vertices, solid.triangles, shell) > 0).all():
+        return solid
+    return fill_cavities(solid)[0] or solid
+
+
 def _cavity(solid: Draft, wall: float, tell: Progress) -> Draft:
     """Its walls, which face into it."""
     if len(solid) and 2 * wall < np.ptp(solid.vertices, axis=0).min():
         tell("offsetting")
         tree = SurfaceTree(solid.vertices, solid.triangles, lambda: tell("offsetting"))
-        alike = np.zeros(len(solid), Index)
-        made = offset_solid(tree, wall, "The wall", alike, solid.lattice, tell, inward=True)
+        made = offset_solid(tree, wall, "The wall", solid.lattice, tell, inward=True)
         if len(made):
             source = added_beside(solid.source[made.source], "back")
             return replace(made, triangles=made.triangles[:, ::-1], source=source, movement=0.0)

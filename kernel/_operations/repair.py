@@ -7,16 +7,23 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import MeshError, RepairError
-from .._interface.arguments import read_lattice, read_mask, read_mesh, read_options
+from .._errors import RepairError
+from .._interface.arguments import (
+    read_lattice,
+    read_mask,
+    read_mesh,
+    read_options,
+    require_wall_within,
+)
 from .._interface.results import RepairReport, RepairResult, arrays_of, figures_of
 from .._meaning.options import Options
 from .._meaning.stages import CLOSE, STITCH, SURFACE, TIDY, Repair, take_out
 from .._meaning.tidying.hollows import behind_pinholes
+from .._meaning.tidying.min_feature import with_min_feature
 from .._mesh.lattice import Lattice
 from .._mesh.topology import compact
 from .._printing.base import on_a_base
-from .._printing.strong_sheets import with_strong_sheets
+from .._printing.plinth import on_a_plinth
 from .._printing.thickening import thickened
 from .._progress import Progress, ProgressCallback
 from .._solid.cavities import fill_cavities
@@ -40,9 +47,11 @@ def repair(
     treat_as: str | ArrayLike = "auto",
     keep_open: ArrayLike | None = None,
     min_part_size: float = 0,
+    min_feature: float = 0,
     min_wall: float = 0,
     base: float = 0,
     base_frame: ArrayLike | None = None,
+    plinth: bool = False,
     remove_cavities: bool = False,
     trust_normals: bool = False,
     stitch_tolerance: float | None = None,
@@ -70,10 +79,12 @@ def repair(
         keep_open: (m, 3) a mask of the sides that leave each corner. A surface's rims that have one are
             neither stitched nor filled.
         min_part_size: loose parts go if the diagonal of their box is under this.
+        min_feature: edges, slivers, slits, handles and crumbs under this length go, also from a valid mesh.
         min_wall: walls that are thinner, as `thin_walls` finds them, are thickened to it: into a cavity,
             behind a sheet, and else to both sides.
         base: an open surface gets straight walls down to a flat floor, this far below its lowest point.
         base_frame: (3, 3) a matrix to other axes, in which the base is measured and Z is up.
+        plinth: a mesh that has no open rim for a base is stood on a plinth, as thick as `base`.
         remove_cavities: fill a solid's hollows that are enclosed, or open only by a pinhole or crack.
         trust_normals: take a shell's normals as meant, so that an inside-out one is empty space.
         stitch_tolerance: the widest crack to stitch. By default it follows the mesh's size and edge
@@ -98,9 +109,11 @@ def repair(
         treat_as=treat_as,
         keep_open=keep_open,
         min_part_size=min_part_size,
+        min_feature=min_feature,
         min_wall=min_wall,
         base=base,
         base_frame=base_frame,
+        plinth=plinth,
         remove_cavities=remove_cavities,
         trust_normals=trust_normals,
         stitch_tolerance=stitch_tolerance,
@@ -126,11 +139,7 @@ def _repair_whole(
     used, corners = compact(len(given), corners)
     origin = origin_for(given[used], lattice, options.grid)
     points = given[used] - origin
-    if options.min_wall and options.min_wall >= (size := np.ptp(points, axis=0).max()):
-        raise MeshError(
-            "min_wall is {wall}, but the whole part measures only {size}",
-            measures={"wall": float(options.min_wall), "size": float(size)},
-        )
+    require_wall_within(points, options.min_wall)
 
     before = survey(points, corners)
     if not len(before.surface):
@@ -163,16 +172,16 @@ def _stages(options: Options, *, valid: bool) -> Iterator[Stage[Repair]]:
         if options.base:
             yield Stage(_add_base)
         yield from CLOSE
-        if options.min_wall:
-            yield Stage(_strengthen_sheets)
         yield from TIDY
     elif not solid and (options.grid or not valid):
         yield from SURFACE
     wishes = (
         (options.min_part_size, Stage(_drop_small_parts)),
+        (options.base and options.plinth, Stage(_add_plinth)),
         (solid and options.remove_cavities, Stage(_fill_cavities)),
         (solid and options.remove_cavities, Stage(_open_pinholes, then=CLOSE)),
         (options.min_wall, Stage(_thicken)),
+        (options.min_feature, Stage(_clear_features)),
         (solid and options.grid, Stage(_snap_to_grid)),
         (solid and options.remove_cavities, Stage(_fill_cavities)),  # those can shut in new ones
         (solid and options.stl_safe, Stage(_part_for_stl)),
@@ -184,22 +193,16 @@ def _add_base(work: Repair) -> None:
     """Its faces count as the user's own, since they are no guess."""
     pieces, options = work.pieces, work.options
     if len(pieces.part):
-        frame = np.eye(3) if options.base_frame is None else options.base_frame
-        based, count = on_a_base(pieces.part, pieces.sound, options.base, frame)
+        based, count = on_a_base(pieces.part, pieces.sound, options.base, options.upright)
         work.pieces = replace(pieces, part=based)
         work.note(bases=count)
 
 
-def _strengthen_sheets(work: Repair) -> Draft | None:
-    options = work.options
-    if work.choice.depth.any() and (
-        found := with_strong_sheets(
-            work.result, work.choice, options.min_wall, bool(options.thickness), work.progress
-        )
-    ):
-        work.note(sheets=found[1].count, thickness=found[1].thickness)
-        return found[0]
-    return None
+def _add_plinth(work: Repair) -> Draft | None:
+    if work.figures.bases:
+        return None
+    work.note(bases=1)
+    return on_a_plinth(work.result.draft, work.options.base, work.options.upright)
 
 
 def _drop_small_parts(work: Repair) -> Finished:
@@ -224,6 +227,12 @@ def _thicken(work: Repair) -> Finished:
     grown = thickened(work.result, work.options.min_wall, work.progress)
     work.note(thickened_area=grown.area, thin_area=grown.left)
     return grown.finished
+
+
+def _clear_features(work: Repair) -> Finished:
+    done = with_min_feature(work.result, work.options.min_feature, work.progress)
+    work.add(cleared=max(done.count - done.left, 0), features_left=done.left, handles=done.handles)
+    return done.finished
 
 
 def _snap_to_grid(work: Repair) -> Draft | Finished:

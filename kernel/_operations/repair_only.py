@@ -134,6 +134,7 @@ def _report(
         thickness=whole.thickness * bool(pieces("back")),
         bases=min(whole.bases, pieces("cap")),
         thickened_area=min(whole.thickened_area, float(areas(vertices, triangles[gone]).sum())),
+        cleared=min(whole.cleared, int(gone.sum())),
         cavities=min(whole.cavities, count_of(loose_parts(vertices, sound))),
     )
     changed = bool(len(new) or gone.any())

@@ -7,6 +7,7 @@ from .._mesh.measures import diagonal, in_plane_axes
 from .._search.surface_tree import SurfaceTree
 from ..arrays import FloatArray, IndexArray, Mask, arange, full, unit
 
+DRAIN_WALLS = 1.5  # the usual diameter: 3 mm for the 2 mm walls that are usual in resin
 _SIDES = 24
 _NEAR = (
     0.1  # of the diagonal: a point farther from the surface was meant in other units, or elsewhere

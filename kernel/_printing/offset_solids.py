@@ -1,26 +1,30 @@
 """A surface at a distance from others, as a valid solid."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .._mesh.lattice import Lattice
 from .._mesh.measures import volumes
-from .._printing.offsets import offset_surface, without_flat_vertices
+from .._mesh.simplify import simplified
+from .._printing.offsets import offset_surface
 from .._progress import Progress
 from .._search.surface_tree import SurfaceTree
 from .._solid.draft import Draft
 from .._solid.finish import Finished, finish
-from ..arrays import IndexArray, Mask, arange
+from ..arrays import Mask, arange
 
 # The least volume of a shell that is kept, in cubes of the offset distance. The offset of even a
 # single point holds about four, so a smaller shell is a bubble that the sampling made.
 _BUBBLE = 1.0
+# Of the distance, by which the contour is simplified: for a cavity, and around a thin wall.
+_INWARD_TOLERANCE, TOLERANCE = 0.025, 0.15
 
 
 def offset_solid(
     tree: SurfaceTree,
     distance: float,
     name: str,
-    family: IndexArray,
     lattice: Lattice,
     progress: Progress,
     *,
@@ -28,12 +32,14 @@ def offset_solid(
 ) -> Draft:
     """What is nearer than the distance, or with `inward` what is deeper. Sources are the tree's triangles.
 
-    Flat parts are merged within each `family` of those. Bubbles that the grid has left are dropped.
+    Bubbles that the grid has left are dropped.
     """
     offset = offset_surface(tree, distance, name, inside=inward)
     if not len(offset.triangles):
         return Draft.of(offset.points, offset.triangles, offset.nearest, lattice)
-    offset = without_flat_vertices(offset, distance, family[offset.nearest])
+    tolerance = (_INWARD_TOLERANCE if inward else TOLERANCE) * distance
+    offset = replace(offset, triangles=simplified(offset.points, offset.triangles, tolerance))
+    offset = offset.only(np.ones(len(offset.triangles), bool))
     triangles = offset.triangles[:, ::-1] if inward else offset.triangles
     draft = Draft.of(
         lattice.round(offset.points), triangles, offset.nearest[triangles[:, 0]], lattice

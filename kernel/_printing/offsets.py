@@ -8,16 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._arrangement.polygons import Polygons, triangulate
-from .._exact.points import Points
-from .._exact.predicates import plane_axes, views
-from .._mesh.graphs import count_of
 from .._mesh.grids import Grid, net
 from .._mesh.measures import diagonal, normals
 from .._mesh.splits import split_edges
-from .._mesh.surface import Surface, weld
 from .._mesh.topology import Edges, compact, has_repeats, next_corners
-from .._search.contacts import find_contacts
 from .._search.surface_tree import SurfaceTree
 from ..arrays import (
     FloatArray,
@@ -28,7 +22,6 @@ from ..arrays import (
     dot,
     extents,
     full,
-    group_rows,
     lengths,
     mask_of,
     no_indices,
@@ -46,11 +39,9 @@ _PUSHES = 4
 _OVERSHOOT = 1.5  # of what is missing, so that a point gets out of a corner in a few pushes
 _SAFE = 0.9  # of a point's distance from the triangles: a move so long passes none of them
 _FLAT = 1e-3  # of the distance, and as an angle
-_FLAT_SIDE = 5.0  # distances, between the points that stay: longer slivers would slow every search
 _EVENING_PASSES = 6  # each reaches a cell farther, and a lump is about three wide
 _DAMPING = 0.8  # or neighbours that both move would swing
 _MOST_FILL = 0.3  # of the distance
-_LEAST_FLAT = 48  # triangles: fewer are not worth replacing
 
 
 @dataclass(frozen=True)
@@ -161,63 +152,3 @@ def _projected(tree: SurfaceTree, points: FloatArray, distance: float) -> tuple[
         way[rows[there]], nearest[rows[there]] = unit(away[there]), near.triangle[there]
         rows = rows[~there]
     return points, way, nearest
-
-
-def without_flat_vertices(offset: Offset, distance: float, family: IndexArray) -> Offset:
-    """Large flat regions are spanned from their outlines. `family`, of each point, keeps them apart."""
-    points, way = offset.points, offset.way
-    a, b, c = offset.triangles.T
-    alike = (family[a] == family[b]) & (family[a] == family[c])
-    alike &= np.maximum(lengths(way[a] - way[b]), lengths(way[a] - way[c])) < _FLAT
-    rows = np.flatnonzero(alike)
-    edges = Edges.of_triangles(offset.triangles[rows])
-    region, first = edges.patches, group_rows(edges.patches)[0]
-    axis, facing = views(points, offset.triangles[rows])
-    apex = a[rows[first]][region]
-    height = abs(dot(points[offset.triangles[rows]] - points[apex, None], way[apex, None])).max(
-        axis=1
-    )
-    plain = (
-        (height < _FLAT * distance)
-        & (axis == axis[first][region])
-        & (facing == facing[first][region])
-    )
-    plain[edges.half_edges(~edges.regular & (edges.uses > 1)) // 3] = False
-    wanted = (np.bincount(region) >= _LEAST_FLAT) & ~mask_of(count_of(region), region[~plain])
-    at_rim = np.flatnonzero(wanted[region] & (edges.twin < 0).reshape(-1, 3).any(axis=1))
-    if len(at_rim):
-        wanted[
-            _overlapping(points, offset.triangles[rows[at_rim]], region[at_rim], axis[at_rim])
-        ] = False
-    if not wanted.any():
-        return offset
-    sides = np.flatnonzero((edges.twin < 0) & np.repeat(wanted[region], 3))
-    sides = sides[np.argsort(region[sides // 3], kind="stable")]
-    outline = region[sides // 3], edges.tail[sides], edges.head[sides]
-    of_point = full(len(points), -1)
-    of_point[offset.triangles[rows]] = np.where(wanted[region], region, -1)[:, None]
-    of_point[offset.triangles[~mask_of(len(a), rows[wanted[region]])]] = -1
-    of_point[edges.tail[sides]] = -1
-    inner = np.flatnonzero(of_point >= 0)
-    cell = Grid.around(points, _FLAT_SIDE * distance, 0).index(points[inner])
-    inner = inner[group_rows(of_point[inner], *cell.T)[0]]
-    polygons = Polygons(axis[first], facing[first], *outline, of_point[inner], inner)
-    triangles = np.concatenate([offset.triangles, triangulate(Points(points), polygons)[0]])
-    both = Offset(points, triangles, way, offset.nearest)
-    return both.only(~mask_of(len(triangles), rows[wanted[region]]))
-
-
-def _overlapping(
-    points: FloatArray, triangles: IndexArray, region: IndexArray, axis: IndexArray
-) -> IndexArray:
-    """The regions that meet themselves when seen along their axis, and so are no polygons."""
-    corners, of_corner = triangles.reshape(-1), np.repeat(region, 3)
-    first, node = group_rows(of_corner, corners)
-    u, v = plane_axes(np.repeat(axis, 3)[first])
-    seen = np.stack(
-        [points[corners[first], u], points[corners[first], v], of_corner[first]], axis=1
-    )
-    target = weld(seen)
-    surface = Surface.of(seen, target[node].reshape(-1, 3))
-    touching = region[surface.triangle[find_contacts(surface).pairs]]
-    return np.append(of_corner[first][target != arange(len(first))], touching)

@@ -1,4 +1,4 @@
-"""Adding material where a solid is too thin: all that is within reach of the thin walls' middles."""
+"""Adding material where a solid is too thin."""
 
 from dataclasses import dataclass, replace
 
@@ -7,8 +7,7 @@ import numpy as np
 from .._mesh.graphs import count_of
 from .._mesh.grids import Grid
 from .._mesh.measures import areas, in_plane_axes, nearest_points, volumes
-from .._mesh.topology import Edges, shells
-from .._printing.thickness import Places, step_for, thin_places
+from .._mesh.topology import Edges
 from .._progress import Progress
 from .._search.surface_tree import SurfaceTree
 from .._solid.combine import Combination
@@ -26,11 +25,14 @@ from ..arrays import (
     row_max,
     sum_rows,
 )
+from .face_growth import with_grown_faces
 from .offset_solids import offset_solid
+from .thickness import Places, measure_walls, step_for
 
-_PASSES = 4  # the first finds nearly all; what it adds can make a thin place of what was an edge
+# Passes. The first of each finds nearly all; what it adds can make a thin place of what was an edge.
+_COPYINGS, _OFFSETS = 2, 4
 _NEARBY = 1.25  # thicknesses from the first thin places, within which later passes stay
-_SPARE = 1.04  # of the thickness, since facets cut inside a round surface
+_SPARE = 1.12  # of the thickness, since facets cut inside a round surface
 _MOST_SAMPLES = 1_000_000
 _COVER = 1.6  # steps between samples: triangles with this radius about them leave no gaps
 _EVEN = np.array([[1, 0], [-0.5, 0.866], [-0.5, -0.866]])
@@ -51,34 +53,49 @@ class Thickened:
 
 
 def thickened(finished: Finished, thickness: float, progress: Progress) -> Thickened:
-    found = []
-    for attempt in range(_PASSES + 1):
+    """Walls grow by copies of their own faces for as long as that works, and then by an offset."""
+    found, copyings, offsets = [], _COPYINGS, _OFFSETS
+    while True:
         progress("measuring")
         vertices, triangles = finished.vertices, finished.triangles
         tree = SurfaceTree(vertices, triangles, lambda: progress("measuring"))
-        edges, step = (
-            Edges.of_triangles(triangles),
-            step_for(vertices, triangles, thickness, _MOST_SAMPLES),
-        )
-        thin = thin_places(tree, edges, thickness, step)
-        share = (
-            areas(vertices, triangles[thin.triangle]) / np.bincount(thin.triangle)[thin.triangle]
-        )
-        area = np.minimum(share, step**2)
-        found.append(float(area.sum()))
-        if len(thin) and not attempt:
-            first, thin = (
-                SurfaceTree.of_points(thin.middle),
-                _of_the_main_walls(thin, area, thickness),
-            )
+        edges = Edges.of_triangles(triangles)
+        step = step_for(vertices, triangles, thickness, _MOST_SAMPLES)
+        walls = measure_walls(tree, edges, thickness, step)
+        thin = walls.thin
+        area = (areas(vertices, triangles) / walls.samples)[thin.triangle]
+        found.append(float(area[thin.on_face].sum() or area.clip(max=step**2).sum()))
+        if len(thin) and len(found) == 1:
+            first = SurfaceTree.of_points(thin.middle)
         elif len(thin):
-            thin = thin.only(first.nearest(thin.middle, _NEARBY * thickness)[0].triangle >= 0)
-        if not len(thin) or attempt == _PASSES:
-            break
-        shell = shells(edges)
-        lining = (volumes(vertices, triangles, shell) < 0)[shell]
-        finished = _grown(finished, tree, thin, lining, thickness, step, progress)
-    return Thickened(finished, found[0], found[-1])
+            near = first.within(thin.middle, _NEARBY * thickness).triangle >= 0
+            thin, area = thin.only(near), area[near]
+        if not (len(thin) and offsets):
+            return Thickened(finished, found[0], found[-1])
+        lining = (volumes(vertices, triangles, finished.shell) < 0)[finished.shell]
+        hidden = lining | _hidden(finished.draft, tree, walls.short, thickness)
+        walls = replace(walls, thin=thin)
+        if copyings and (
+            draft := with_grown_faces(finished, tree, edges, walls, hidden, thickness)
+        ):
+            finished, copyings = finish(draft, progress, after=finished), copyings - 1
+        else:
+            main = _of_the_main_walls(thin, area, thickness) if offsets == _OFFSETS else thin
+            finished = _grown(finished, tree, main, lining, hidden, thickness, step, progress)
+            copyings, offsets = 0, offsets - 1
+        finished = _without_cracks(finished, thickness, progress)
+
+
+def _hidden(draft: Draft, tree: SurfaceTree, short: Places, thickness: float) -> Mask:
+    """The faces that look at the filling of a room, and on other walls those that are not the user's."""
+    role = roles(draft.source)
+    hidden, plug = role == ROLES.index("back"), role == ROLES.index("plug")
+    if plug.any():
+        met = tree.entries(short.point, short.normal, thickness).triangle
+        inward = short.only((met >= 0) & plug[met])
+        hidden[inward.opposite] = False
+        hidden[inward.triangle] = True
+    return hidden
 
 
 def _grown(
@@ -86,16 +103,16 @@ def _grown(
     tree: SurfaceTree,
     thin: Places,
     lining: Mask,
+    hidden: Mask,
     thickness: float,
     step: float,
     progress: Progress,
 ) -> Finished:
     """A cavity's wall grows into it, a sheet behind its front, and any other wall to both sides."""
     draft, radius = finished.draft, _SPARE * thickness / 2
-    thin = _from_the_seen_side(tree, thin, lining | (roles(draft.source) == ROLES.index("back")))
+    thin = _from_the_seen_side(tree, thin, hidden)
     into_cavity = lining[thin.opposite] & ~lining[thin.triangle]
-    back = roles(draft.source) == ROLES.index("back")
-    behind = back[thin.opposite] & ~back[thin.triangle]
+    behind = hidden[thin.opposite] & ~hidden[thin.triangle]
 
     pieces = _pieces_at(tree, thin, _COVER * step)
     across = tree.normals[thin.opposite]
@@ -119,14 +136,12 @@ def _grown(
     hollow = both.depth_of(np.pad(lining, (0, len(both.operand) - len(lining)))) < 0
     solid = (both.depth(arange(3) < 2) > 0) | (hollow & (both.depth(arange(3) == 2) > 0))
     grown = both.keep(solid, 0, False, progress)
-    new = both.operand[grown.draft.source] > 0
-    grown = replace(
+    return replace(
         grown,
         draft=replace(grown.draft, source=both.source[grown.draft.source]),
         rounds=finished.rounds + grown.rounds,
         tally=finished.tally,
     )
-    return _without_cracks(grown, new, thickness, progress)
 
 
 def _from_the_seen_side(tree: SurfaceTree, thin: Places, hidden: Mask) -> Places:
@@ -168,13 +183,12 @@ def _around(
         return Draft.of(np.zeros((0, 3)), no_indices(3), no_indices(), like.lattice)
     corners = arange(3 * len(cores)).reshape(-1, 3)
     tree = SurfaceTree(cores.reshape(-1, 3), corners, lambda: progress("offsetting"))
-    made = offset_solid(tree, radius, "min_wall", source, like.lattice, progress, inward=False)
+    made = offset_solid(tree, radius, "min_wall", like.lattice, progress, inward=False)
     return replace(made, source=added_beside(source[made.source], "back"), movement=0.0)
 
 
-def _without_cracks(
-    finished: Finished, new: Mask, thickness: float, progress: Progress
-) -> Finished:
+def _without_cracks(finished: Finished, thickness: float, progress: Progress) -> Finished:
+    new = finished.draft.source < 0
     shell, vertices, triangles = finished.shell, finished.vertices, finished.triangles
     volume, area = (
         volumes(vertices, triangles, shell),

@@ -71,6 +71,13 @@ class Places:
         return self.point - self.normal * self.depth[:, None] / 2
 
 
+@dataclass(frozen=True)
+class Walls:
+    short: Places  # where a ray leaves the solid too soon
+    thin: Places  # those of them that are not let off
+    samples: IndexArray  # how many rays each triangle has had
+
+
 def step_for(vertices: FloatArray, triangles: IndexArray, thickness: float, most: int) -> float:
     """Between samples, so that large triangles have about `most` of them at most."""
     longest = row_max(side_lengths(vertices, triangles))
@@ -80,7 +87,7 @@ def step_for(vertices: FloatArray, triangles: IndexArray, thickness: float, most
     return max(_STEP * thickness, float(widest))
 
 
-def thin_places(tree: SurfaceTree, edges: Edges, thickness: float, step: float) -> Places:
+def measure_walls(tree: SurfaceTree, edges: Edges, thickness: float, step: float) -> Walls:
     """Of a valid solid, whose triangles have these edges."""
     point, triangle = samples(tree.vertices, tree.triangles, step)
     on_faces = point, tree.normals.take(triangle, axis=0), triangle, np.ones(len(point), bool)
@@ -94,12 +101,12 @@ def thin_places(tree: SurfaceTree, edges: Edges, thickness: float, step: float) 
     # A sliver that rounding has left faces any way, and is no wall.
     sliver = min(rounding, _SLIVER * thickness)
     thin = every.only(rows[heights(tree.vertices, tree.triangles[triangle[rows]]) > sliver])
+    counts = np.bincount(triangle[on_face], minlength=len(tree.triangles))
     if not len(thin):
-        return thin
+        return Walls(thin, thin, counts)
     thick = np.flatnonzero(on_face & (found.triangle < 0))
-    return thin.only(
-        ~_are_edges(tree, thin, point[thick] - normal[thick] * thickness / 2, thickness)
-    )
+    let_off = _are_edges(tree, thin, point[thick] - normal[thick] * thickness / 2, thickness)
+    return Walls(thin, thin.only(~let_off), counts)
 
 
 def _on_grooves(tree: SurfaceTree, edges: Edges, step: float) -> tuple[FloatArray, ...]:

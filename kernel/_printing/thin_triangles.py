@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._printing.thickness import step_for, thin_places
+from .._printing.thickness import measure_walls, step_for
 from .._progress import Progress
 from .._search.surface_tree import SurfaceTree
 from .._solid.draft import Draft
@@ -18,5 +18,5 @@ def thin_triangles(
     progress("measuring")
     tree = SurfaceTree(solid.vertices, solid.triangles, lambda: progress("measuring"))
     step = step_for(solid.vertices, solid.triangles, thickness, MOST_SAMPLES)
-    thin = thin_places(tree, solid.edges, thickness, step)
+    thin = measure_walls(tree, solid.edges, thickness, step).thin
     return np.unique(np.append(thin.triangle, thin.opposite)), tree

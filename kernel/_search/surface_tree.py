@@ -62,12 +62,16 @@ class SurfaceTree:
 
     def nearest(self, points: FloatArray, radius: float = np.inf) -> tuple[Found, FloatArray]:
         """The triangle within the radius, and the way from its nearest point to each of these."""
-        found = self._asked(len(points), lambda part: self._finder.nearest(points[part], radius))
+        found = self.within(points, radius)
         rows, way = np.flatnonzero(found.triangle >= 0), np.zeros((len(points), 3))
         for part in chunks(len(rows)):
             at = rows[part]
             way[at] = ways_from(self.vertices, self.triangles[found.triangle[at]], points[at])
         return found, way
+
+    def within(self, points: FloatArray, radius: float) -> Found:
+        """The same without the ways."""
+        return self._asked(len(points), lambda part: self._finder.nearest(points[part], radius))
 
     def exits(self, origins: FloatArray, ways: FloatArray, reach: FloatArray | float) -> Found:
         """The first triangle that each ray passes from its back, within reach. `ways` are of length 1."""

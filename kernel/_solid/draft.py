@@ -1,5 +1,6 @@
 """The mesh between two stages of an operation."""
 
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -23,8 +24,8 @@ from ..arrays import (
     row_max,
 )
 
-# The last is only in what release 0.3 has stored.
-ROLES = ("kept", "cap", "bridge", "back", "rebuilt")
+# "rebuilt" is only in what release 0.3 has stored.
+ROLES = ("kept", "cap", "bridge", "back", "rebuilt", "plug")
 _ROLE_SHIFT = 40
 
 
@@ -147,6 +148,12 @@ class Draft:
     def searched(self) -> "Draft":
         """The same, with only the offending triangles still marked as changed."""
         return replace(self, changed=self.offending)
+
+    def roughened(self, at: Mask) -> "Draft":
+        """With these vertices rough too. It keeps what is known of its surface and contacts."""
+        draft = copy(self)
+        vars(draft)["rough"] = self.rough | at
+        return draft
 
     def only(self, kept: Mask | IndexArray) -> "Draft":
         rows = np.flatnonzero(kept) if kept.dtype == bool else kept

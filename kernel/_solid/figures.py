@@ -23,3 +23,6 @@ class Figures:
     thin_area: float = 0.0
     small_parts: int = 0
     parted: int = 0
+    handles: int = 0
+    cleared: int = 0
+    features_left: int = 0

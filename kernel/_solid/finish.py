@@ -1,6 +1,7 @@
 """From a rounded draft to a verified solid."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -48,7 +49,13 @@ class Finished:
     rounds: int
     counts: dict[str, int]  # of its defects
     tally: Tally = Tally()
-    shell: IndexArray = field(default_factory=no_indices)  # of each triangle, once it is verified
+    known_shell: IndexArray | None = None
+
+    @cached_property
+    def shell(self) -> IndexArray:
+        """Of each triangle."""
+        known = self.known_shell
+        return shells(Edges.of_triangles(self.triangles)) if known is None else known
 
     @classmethod
     def empty(cls, draft: Draft, rounds: int) -> "Finished":
@@ -65,10 +72,7 @@ def finish(
     """
     before, tally = (after.rounds, after.tally) if after else (0, Tally())
     most = len(draft) + _MOST_GROWTH * np.count_nonzero(draft.offending) + _SPARE_TRIANGLES
-    rough = draft.rough | mask_of(len(draft.vertices), draft.triangles[draft.changed])
-    vars(draft)["rough"] = (
-        rough  # in place of a copy, which would lose what is known of its contacts
-    )
+    draft = draft.roughened(mask_of(len(draft.vertices), draft.triangles[draft.changed]))
     fortifyings = 0
     for rounds in range(1, MOST_ROUNDS + 1):
         progress("settling")

@@ -1,7 +1,5 @@
 """Loose parts that are too small to keep."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from .._errors import MeshError
@@ -65,6 +63,5 @@ def without_small_parts(finished: Finished, least: float) -> tuple[Finished, int
     vertices, counts = finished.vertices[used], finished.counts
     if any(counts.values()):
         counts = survey(vertices, triangles, ~every[~gone]).counts
-    shell = finished.shell[~gone] if len(finished.shell) else finished.shell
-    rest = Finished(vertices, triangles, draft.only(~gone), finished.rounds, counts)
-    return replace(rest, tally=finished.tally, shell=shell), count
+    rest = draft.only(~gone)
+    return Finished(vertices, triangles, rest, finished.rounds, counts, finished.tally), count

@@ -8,7 +8,6 @@ from oracle import assert_solid
 
 from exact_repair.kernel import MeshError, boolean, hollow, repair, thin_walls
 from exact_repair.kernel._mesh.topology import Edges, shells
-from exact_repair.kernel._printing.offsets import Offset, without_flat_vertices
 
 
 def mesh_of(result):
@@ -124,12 +123,13 @@ def test_a_sheet_and_a_broken_plate_are_thin_as_they_would_be_repaired():
     assert len(thin_walls(*shapes.soup(shapes.inside_out(shapes.box(0, (10, 10, 0.1)))), 0.2)) == 4
 
 
-def test_a_plate_grows_evenly_to_both_sides():
-    result = repair(*shapes.box(0, (10, 10, 0.1)), min_wall=0.5)
-    assert_solid(result, 52 + 40 * np.pi * 0.26**2 / 2, rel=0.02)
-    on_top = scattered(*mesh_of(result))
-    on_top = on_top[(abs(on_top[:, :2] - 5) < 4.5).all(axis=1), 2]
-    assert np.allclose(abs(on_top - 0.05), 0.26, atol=1e-3)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_plate_grows_evenly_to_both_sides_and_keeps_its_sharp_edges(seed):
+    plate = shapes.tumbled(shapes.box(0, (10, 10, 0.1)), np.random.default_rng(seed))
+    result = repair(*plate, min_wall=0.5)
+    assert_solid(result, 100 * 0.51, 200 + 40 * 0.51, rel=1e-4)
+    assert len(result.triangles) < 40
+    assert oracle.distance(centres(mesh_of(result)), *plate).max() == pytest.approx(0.205, abs=1e-4)
     assert result.report.thickened_area == pytest.approx(200, rel=0.1)
 
 
@@ -290,24 +290,6 @@ def test_a_sheet_that_is_only_a_low_ridge_on_a_solid_is_not_thickened():
     mesh = shapes.joined(shapes.box(), (points[:, [0, 2, 1]] * 0.4 + (0.3, 0.5, 0.62), triangles))
     plain, result = repair(*mesh), repair(*mesh, min_wall=0.1)
     assert result.report.volume == plain.report.volume > 1
-
-
-def test_a_flat_part_of_an_offset_stays_closed_though_two_of_its_points_coincide():
-    points, triangles = shapes.grid(8, 8)
-    rim = np.flatnonzero(points[:, 1] == 0)
-    rim = rim[np.argsort(points[rim, 0])]
-    # A slit from the rim to the row of points behind it, whose two lips lie on each other.
-    lip = (triangles == rim[4]) & (points[triangles].mean(axis=1)[:, :1] > points[rim[4], 0])
-    points, triangles = np.vstack([points, points[rim[4]]]), np.where(lip, len(points), triangles)
-    none = np.zeros(len(points), np.int64)
-    flat = Offset(points, triangles, np.tile([0.0, 0, 1], (len(points), 1)), none)
-    spanned = without_flat_vertices(flat, 1.0, none)
-
-    def border(offset):
-        edges = Edges.of_triangles(offset.triangles)
-        return sorted(offset.points[edges.ends[edges.uses == 1]].tolist())
-
-    assert border(spanned) == border(flat)
 
 
 def test_a_sheet_that_is_thin_in_one_part_gains_nothing_far_from_it():

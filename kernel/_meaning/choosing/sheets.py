@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from ..._arrangement.cells import cut_into_cells
-from ..._arrangement.spaces import Spaces, find_spaces
+from ..._arrangement.spaces import Spaces
 from ..._mesh.lattice import FIRM_STEPS, Lattice
 from ..._solid.draft import Draft, added_beside
-from ..._solid.settling.settle import keep_solid
+from ..._solid.settling.settle import united
 from ...arrays import Mask, arange, mask_of
 from .slabs import Slabs
 
@@ -38,9 +37,4 @@ def with_slabs(draft: Draft, sheets: Draft, slabs: Slabs) -> Draft:
     added = Draft.of(vertices, slabs.triangles, source, draft.lattice).welded_at(
         arange(len(sheets.vertices), len(vertices))
     )
-    both = Draft.side_by_side([draft, added])
-    of_slabs = both.surface.weights_of(both.triangles, arange(len(both)) >= len(draft))
-    spaces = find_spaces(cut_into_cells(both.surface, both.contacts))
-    # In a tight fold a slab turns inside out. It is solid there too.
-    solid = (spaces.winding(both.surface.weight - of_slabs) > 0) | (spaces.winding(of_slabs) != 0)
-    return keep_solid(both, spaces, solid)
+    return united(Draft.side_by_side([draft, added]), len(draft))

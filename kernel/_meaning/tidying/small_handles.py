@@ -5,6 +5,8 @@ sides leads around it, through faces that the repair has made. The faces at the 
 each side is closed as a disc. That fills a tunnel, and parts a thread.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..._mesh.handles import handle_count, short_loops
@@ -40,13 +42,27 @@ def without_small_handles(finished: Finished, pieces: Pieces, progress: Progress
         np.median(lengths(part.vertices[rim[:, 0]] - part.vertices[rim[:, 1]])) if len(rim) else 0.0
     )
     longest = max(_LONGEST_LOOP * float(side), np.pi * pieces.tolerance)
+
+    def loops_of(solid: Finished) -> list[list[int]]:
+        return _spurious_loops(solid, longest, _WIDEST * size, pieces.tolerance)
+
+    return without_handles(finished, loops_of, longest / np.pi, progress)
+
+
+def without_handles(
+    finished: Finished,
+    loops_of: Callable[[Finished], list[list[int]]],
+    width: float,
+    progress: Progress,
+) -> Finished:
+    """Without those that the loops lead around, which are no wider than `width`."""
     best, shells = finished, len(np.unique(finished.shell))
     for _ in range(_ROUNDS):
-        loops = _spurious_loops(finished, longest, _WIDEST * size, pieces.tolerance)
+        loops = loops_of(finished) if handle_count(finished.triangles, finished.shell) else []
         if not loops:
             break
         finished = finish(normalize(_cut_at(finished, loops))[0], progress, after=finished)
-        if (islands := _islands(finished, longest / np.pi)).any():
+        if (islands := _islands(finished, width)).any():
             finished = finish(finished.draft.only(~islands), progress, after=finished)
         # Loops that are cut together can sever a part, which is worse than the handles were.
         area = np.sort(np.bincount(finished.shell, areas(finished.vertices, finished.triangles)))
@@ -60,8 +76,6 @@ def _spurious_loops(
 ) -> list[list[int]]:
     """A loop of the user's own faces counts only if it is as thin as the noise that was stitched."""
     vertices, triangles, role = finished.vertices, finished.triangles, roles(finished.draft.source)
-    if not handle_count(triangles, finished.shell):
-        return []
     capped = mask_of(
         len(vertices), triangles[np.isin(role, [ROLES.index("cap"), ROLES.index("bridge")])]
     )

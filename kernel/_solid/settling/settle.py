@@ -8,7 +8,7 @@ from ..._arrangement.boundary import extract
 from ..._arrangement.cells import cut_into_cells
 from ..._arrangement.spaces import Spaces, find_spaces
 from ..._mesh.measures import diagonal
-from ...arrays import FloatArray, Mask
+from ...arrays import FloatArray, Mask, arange
 from ..draft import Draft
 from .moves import dissolve_slivers, flip_slivers, merge_close, shake, swell
 from .window import Window
@@ -53,6 +53,18 @@ def normalize(draft: Draft) -> tuple[Draft, int]:
     winding = spaces.winding(draft.surface.weight)
     contradictory = spaces.enclosed & ((winding < 0) | (winding > 1))
     return keep_solid(draft, spaces, winding > 0), int(contradictory.sum())
+
+
+def united(draft: Draft, count: int) -> Draft:
+    """The first `count` triangles are a solid, and the others closed surfaces that add to it.
+
+    Where those have turned inside out, as in a tight fold, they add too.
+    """
+    surface = draft.surface
+    added = surface.weights_of(draft.triangles, arange(len(draft)) >= count)
+    spaces = find_spaces(cut_into_cells(surface, draft.contacts))
+    solid = (spaces.winding(surface.weight - added) > 0) | (spaces.winding(added) != 0)
+    return keep_solid(draft, spaces, solid)
 
 
 def keep_solid(draft: Draft, spaces: Spaces, solid: Mask) -> Draft:

@@ -6,9 +6,10 @@ import numpy as np
 
 from ..._mesh.measures import diagonal, heights
 from ..._mesh.topology import compact
+from ..._progress import Progress
 from ..._search.boxes import near_any, widened_boxes
 from ..._search.near_misses import near_misses
-from ...arrays import FloatArray, Mask, full, mask_of
+from ...arrays import FloatArray, IndexArray, Mask, full, mask_of
 from ..draft import Draft
 from ..settling.window import Window
 from .collapsing import (
@@ -29,7 +30,7 @@ _WINDOWS = 3  # a change can make a near miss just beyond the last window
 _TURNS = 30  # neighbours cannot change in the same turn, so a row of slivers takes many
 # Of the clearance: where many layers have no room for it, less will do.
 _SEPARATIONS = (1, 1, 1, 0.5, 0.5)
-_WATCHED = 3  # feature sizes: what is nearer than this could be run into by a move
+_WATCHED = 4  # clearances: what is nearer than this could be run into by a move
 # Of its triangles: a mesh with more specks has real detail of that size, which must stay.
 _MEANT = 0.1
 
@@ -44,15 +45,39 @@ def with_own_specks(draft: Draft, *, everywhere: bool) -> Draft:
     if thin.mean() > _MEANT or not (everywhere or thin.any()):
         return draft
     own = mask_of(len(draft.vertices), draft.triangles[thin | everywhere])
-    return replace(draft, rough=draft.rough | own)
+    return draft.roughened(own)
 
 
-def fortified(draft: Draft, size: float, *, close_slits: bool) -> Draft:
+def fragile(vertices: FloatArray, triangles: IndexArray) -> Mask:
+    """The triangles of a valid solid that scaling, turning and placing it may spoil."""
+    least = min(_SEPARATIONS) * _CLEARANCE * usual_feature(vertices[np.unique(triangles)])
+    return under(vertices, triangles, least)
+
+
+def under(vertices: FloatArray, triangles: IndexArray, length: float) -> Mask:
+    """The triangles that are narrower than the length, and those at a near miss within it."""
+    thin = heights(vertices, triangles) < length
+    # Among thin ones every neighbour is a near miss, and there would be no end of them.
+    misses = near_misses(vertices, triangles[~thin], length, np.ones(len(vertices), bool))
+    near = misses.only(misses.distance < length)
+    return thin | mask_of(len(vertices), near.corners[near.share != 0])[triangles].any(axis=1)
+
+
+def cleared_under(draft: Draft, length: float, progress: Progress) -> Draft:
+    """As `fortified`, for a length that may be as long as many of the mesh's edges."""
+    progress("settling")
+    everywhere = full(len(draft.vertices), _FARTHEST * length)
+    draft = _collapsed(draft, length, everywhere)
+    progress("settling")
+    return fortified(draft.searched(), length, close_slits=True, clearance=length)
+
+
+def fortified(draft: Draft, size: float, *, close_slits: bool, clearance: float = 0.0) -> Draft:
     """It is not proved that all is cleared. If it has pressed slits shut, the draft must be cut again."""
     spare, rough = full(len(draft.vertices), _FARTHEST * size), draft.rough
-    touched = np.zeros(len(rough), bool)
+    touched, clearance = np.zeros(len(rough), bool), clearance or _CLEARANCE * size
     for window_number in range(_WINDOWS):
-        trouble = _troubled(draft, size)
+        trouble = _troubled(draft, size, clearance)
         if not trouble.any():
             break
         if (
@@ -66,7 +91,7 @@ def fortified(draft: Draft, size: float, *, close_slits: bool) -> Draft:
         window = Window.near(draft.searched(), draft.touching(movable), _FARTHEST * size)
         used, part = window.used, window.part
         own = np.where(movable[used], spare[used], 0)
-        part = _fortified_within(replace(part, rough=trouble[used]), size, own)
+        part = _parted(_collapsed(replace(part, rough=trouble[used]), size, own), clearance, own)
         if part.triangles is window.part.triangles and part.vertices is window.part.vertices:
             break
         spare[used] = np.where(movable[used], own, spare[used])
@@ -80,7 +105,7 @@ def fortified(draft: Draft, size: float, *, close_slits: bool) -> Draft:
     return replace(draft, rough=rough, changed=draft.touching(touched))
 
 
-def _troubled(draft: Draft, size: float) -> Mask:
+def _troubled(draft: Draft, size: float, clearance: float) -> Mask:
     """The vertices of specks and near misses."""
     own = draft.triangles[draft.touching(draft.rough)]
     if not len(own):
@@ -88,13 +113,13 @@ def _troubled(draft: Draft, size: float) -> Mask:
     boxes = widened_boxes(draft.vertices, own, size)
     near = draft.triangles[near_any(*boxes, draft.vertices, draft.triangles)]
     used, near = compact(len(draft.vertices), near)
-    misses = near_misses(draft.vertices[used], near, _CLEARANCE * size, draft.rough[used])
-    thin = own[heights(draft.vertices, own) < _CLEARANCE * size]
+    misses = near_misses(draft.vertices[used], near, clearance, draft.rough[used])
+    thin = own[heights(draft.vertices, own) < clearance]
     thin = np.vstack([thin, draft.triangles[are_obtuse(draft, size)]])
     return mask_of(len(draft.vertices), np.append(thin, used[misses.corners]))
 
 
-def _fortified_within(draft: Draft, size: float, spare: FloatArray) -> Draft:
+def _collapsed(draft: Draft, size: float, spare: FloatArray) -> Draft:
     free, idle = spare > 0, 0
     for turn in range(_TURNS):
         before = draft
@@ -105,9 +130,13 @@ def _fortified_within(draft: Draft, size: float, spare: FloatArray) -> Draft:
         idle = idle + 1 if draft.triangles is before.triangles else 0
         if idle == 3 or not has_specks(draft, size):
             break
+    return draft
+
+
+def _parted(draft: Draft, clearance: float, spare: FloatArray) -> Draft:
     for share in _SEPARATIONS:
-        misses = near_misses(draft.vertices, draft.triangles, _WATCHED * size, draft.rough)
-        if not (misses.distance < share * _CLEARANCE * size).any():
+        misses = near_misses(draft.vertices, draft.triangles, _WATCHED * clearance, draft.rough)
+        if not (misses.distance < share * clearance).any():
             break
-        draft = separated(draft, misses, share * _CLEARANCE * size, spare)
+        draft = separated(draft, misses, share * clearance, spare)
     return draft

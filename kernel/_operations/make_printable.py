@@ -1,0 +1,147 @@
+"""`make_printable`: one solid that can go straight to a slicer."""
+
+from dataclasses import asdict, dataclass
+
+from numpy.typing import ArrayLike
+
+from .._errors import RepairError, require_length
+from .._interface.arguments import read_lattice, read_mesh, require_wall_within
+from .._interface.results import PrintableReport, PrintableResult, arrays_of, figures_of
+from .._meaning.options import Options
+from .._meaning.stages import CLOSE, DEBRIS, STITCH, Repair
+from .._mesh.graphs import count_of
+from .._mesh.measures import volume
+from .._mesh.topology import compact
+from .._printing.plugs import with_rooms_filled
+from .._printing.thickening import thickened
+from .._printing.ties import tied
+from .._progress import Progress, ProgressCallback
+from .._solid.cavities import fill_cavities
+from .._solid.draft import Draft, roles
+from .._solid.driver import Stage, run_stages
+from .._solid.finish import Finished, finish
+from .._solid.stl_parting import part
+from .._solid.survey import survey
+
+_GAP = 2.0  # walls: a narrower opening is no use for taking out supports, resin or powder
+_TYINGS = 3  # parting what touches can loosen a part again
+
+
+@dataclass(kw_only=True)
+class _Printing(Repair):
+    gap: float
+    one_piece: bool
+    filled_volume: float = 0.0
+
+
+def make_printable(
+    vertices: ArrayLike,
+    triangles: ArrayLike,
+    min_wall: float,
+    gap: float | None = None,
+    one_piece: bool = True,
+    *,
+    precision: str = "float32",
+    progress: ProgressCallback | None = None,
+) -> PrintableResult:
+    """A solid that is valid as STL, with no thin wall and no hidden room. It stays where the mesh is.
+
+    The mesh may be any number of parts, open or closed, that cross or hover. Faces that are seen and
+    thick enough stay as they are.
+
+    Args:
+        vertices: (n, 3) coordinates.
+        triangles: (m, 3) indices into them.
+        min_wall: walls that are thinner are thickened to this. `report.thin_area` says what is left.
+        gap: space behind openings that are narrower is filled. By default two walls; 0 fills only
+            what is sealed. For a very large model it is widened, and `report.gap` says how far.
+        one_piece: tie each loose part to its nearest neighbour, with a strut as thick as a wall.
+        precision: "float32", or "float64" to take and return such coordinates.
+        progress: as for `repair`.
+
+    Raises:
+        MeshError: if the arrays are not a mesh, or a length is out of range.
+        RepairError: if no valid result was reached.
+    """
+    require_length("min_wall", min_wall, zero=False)
+    require_length("gap", 0 if gap is None else gap)
+    lattice, tell = read_lattice(precision), Progress(progress)
+    given, corners = read_mesh(vertices, triangles, lattice)
+    used, corners = compact(len(given), corners)
+    points = given[used]
+    require_wall_within(points, min_wall)
+    tell("checking")
+    before = survey(points, corners)
+    if not len(before.surface):
+        raise RepairError("Nothing is left: no triangle has any area", before.counts)
+    draft = Draft.surveyed(points, before.welded, before.surface, before.contacts, lattice)
+    work = _Printing(
+        given=draft,
+        options=Options(min_wall=float(min_wall)),
+        progress=tell,
+        gap=float(_GAP * min_wall if gap is None else gap),
+        one_piece=one_piece,
+        finished=Finished(points, corners, draft, 0, before.counts) if before.valid else None,
+    )
+    mending = () if before.valid else (STITCH, *CLOSE, DEBRIS)
+    steps = _fill_voids, _fill_rooms, _thicken, _fill_voids, _make_whole
+    finished = run_stages(work, (*mending, *map(Stage, steps)))
+
+    order, arrays = arrays_of(finished, finished.draft.source)
+    report = PrintableReport(
+        before=before.counts,
+        after=finished.counts,
+        **figures_of(finished),
+        **asdict(work.figures),
+        loose_vertices=len(given) - len(used),
+        gap=work.gap,
+        filled_volume=work.filled_volume,
+        parts=count_of(finished.shell),
+    )
+    tell("done")
+    return PrintableResult(**arrays, role=roles(finished.draft.source)[order], report=report)
+
+
+def _fill_voids(work: _Printing) -> None:
+    _take_filled(work, *fill_cavities(work.result.draft))
+
+
+def _fill_rooms(work: _Printing) -> None:
+    if work.gap:
+        draft, count, work.gap = with_rooms_filled(
+            work.result, work.gap, work.options.min_wall, work.progress
+        )
+        _take_filled(work, draft, count)
+        _take_filled(work, fill_cavities(work.result.draft)[0] if count else None, 0)
+
+
+def _take_filled(work: _Printing, draft: Draft | None, count: int) -> None:
+    if draft is not None:
+        before = work.result
+        after = work.finished = finish(draft, work.progress, after=before)
+        work.filled_volume += volume(after.vertices, after.triangles)
+        work.filled_volume -= volume(before.vertices, before.triangles)
+        work.add(cavities=count)
+
+
+def _thicken(work: _Printing) -> Finished:
+    grown = thickened(work.result, work.options.min_wall, work.progress)
+    work.note(thickened_area=grown.area, thin_area=grown.left)
+    return grown.finished
+
+
+def _make_whole(work: _Printing) -> Finished:
+    """Tied, with no void that a strut has shut in, and with no two vertices at one position."""
+    finished = work.result
+    for _ in range(_TYINGS):
+        draft, count = tied(finished, work.options.min_wall) if work.one_piece else (None, 0)
+        if draft is not None:
+            finished = finish(draft, work.progress, after=finished)
+            work.add(struts=count, bridges=count)
+        finished, count = part(finished, work.progress)
+        work.add(parted=count)
+        if finished.shell.any() and (draft := fill_cavities(finished.draft)[0]):
+            finished = part(finish(draft, work.progress, after=finished), work.progress)[0]
+        if not (work.one_piece and finished.shell.any()):
+            return finished
+    raise RepairError("The parts could not be tied into one piece. Try it without one_piece")

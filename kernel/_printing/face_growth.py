@@ -1,0 +1,139 @@
+"""Thickening a wall with copies of its own faces, so that a plate stays a plate with sharp edges.
+
+The faces that are thin all over are pushed out, and what they sweep is added to the solid.
+"""
+
+import numpy as np
+
+from .._mesh.graphs import components, count_of
+from .._mesh.measures import areas, normals, side_lengths
+from .._mesh.topology import Edges, fans, next_corner
+from .._search.surface_tree import SurfaceTree
+from .._solid.draft import Draft, added_beside
+from .._solid.finish import Finished
+from .._solid.settling.settle import united
+from ..arrays import FloatArray, IndexArray, Mask, arange, dot, extents, lengths, mask_of, sum_rows
+from .thickness import Walls
+
+_SPARE = 1.02  # of the thickness: a copy is a little nearer to the far side where the wall curves
+# Of a face's samples must be thin for all of it to grow: most if it is seen, else half.
+_MOSTLY, _HALF = 0.8, 0.5
+# Cosines of creases. Past these, the faces on either side grow each by itself.
+_SHARPEST_RIDGE, _SHARPEST_VALLEY = -0.5, 0.5
+_STEEP = 0.7  # a neighbour at such a crease is a rim, whose plane the growth carries on
+_BURIED = 0.05  # of the growth, by which it ends within a rim that stands over it
+_DAMPING = 0.01  # of a fan's faces, so that nearly parallel ones do not send their vertex far aside
+_LONGEST_MITRE = 2.5  # times the growth
+_NARROWEST = 0.35  # thicknesses, for a patch's area over its outline: a narrower one would be a fin
+_CRUMPLED = 0.1  # of a patch's area: if more is turned over by growing, it is too rough for this
+
+
+def with_grown_faces(
+    solid: Finished, tree: SurfaceTree, edges: Edges, walls: Walls, hidden: Mask, thickness: float
+) -> Draft | None:
+    """A wall grows to its `hidden` side if it has one. None if there is no wall that can grow so."""
+    vertices, triangles = solid.vertices, solid.triangles
+    growth = _growth(tree, walls, hidden, thickness)
+    side, twin = arange(3 * len(triangles)), edges.twin
+    cosine = dot(tree.normals[side // 3], tree.normals[twin // 3])
+    valley = (
+        dot(
+            np.cross(tree.normals[side // 3], tree.normals[twin // 3]),
+            vertices[edges.head] - vertices[edges.tail],
+        )
+        < 0
+    )
+    gentle = cosine > np.where(valley, _SHARPEST_VALLEY, _SHARPEST_RIDGE)
+    for _ in range(2):  # a face that its samples have missed grows with those around it
+        beside = np.sort((growth[twin // 3] * (cosine > _STEEP)).reshape(-1, 3), axis=1)[:, 1]
+        growth = np.where(growth > 0, growth, beside)
+    growing = growth > 0
+    joined = growing[side // 3] & growing[twin // 3] & gentle
+    links = np.flatnonzero(joined & (side < twin))
+    fan = fans(edges, links, twin[links])
+    rim = np.flatnonzero(growing[side // 3] & ~joined & (abs(cosine) < _STEEP))
+    move = _moves(tree.normals, growth, fan, rim, twin[rim] // 3, valley[rim])
+    moved = np.zeros_like(move)
+    moved[fan] = vertices[edges.tail] + move[fan]
+
+    patch = components(len(triangles), links // 3, twin[links] // 3)
+    area = areas(vertices, triangles)
+    free = (~joined & ~(valley & (cosine < _STEEP))).reshape(-1, 3)
+    outline = np.bincount(patch, (side_lengths(vertices, triangles) * free).sum(axis=1))
+    facing = dot(normals(moved, fan.reshape(-1, 3)), tree.normals) / 2
+    works = np.bincount(patch, area) >= _NARROWEST * thickness * outline
+    works &= np.bincount(patch, (-facing).clip(0)) <= _CRUMPLED * np.bincount(patch, abs(facing))
+    works &= mask_of(len(works), patch[walls.thin.triangle])
+    growing &= works[patch]
+    if not growing.any():
+        return None
+    return _swept(solid, np.flatnonzero(growing), joined, fan, moved)
+
+
+def _growth(tree: SurfaceTree, walls: Walls, hidden: Mask, thickness: float) -> FloatArray:
+    """How far each face is to move out."""
+    short, count = walls.short.only(walls.short.on_face), len(hidden)
+    own, other = short.triangle, short.opposite
+    hits = np.bincount(own, minlength=count)
+    able = hits >= np.where(hidden, _HALF, _MOSTLY) * walls.samples
+    # Its share of what is missing: none, half or all, as most of its samples have it.
+    share = np.where(hidden[own] == hidden[other], 1 - able[other] / 2, hidden[own])
+    share = np.rint(2 * np.bincount(own, share, count) / hits.clip(1)) / 2
+    growth = (_SPARE * thickness - extents(own, count, short.depth)[0].clip(max=thickness)) * share
+    growth *= able
+    # Across a narrow hollow it ends within the wall beyond, or it would come out at the far side.
+    short = short.only(growth[own] > 0)
+    across = tree.entries(short.point, short.normal, thickness).distance
+    beyond = tree.exits(short.point + 1e-3 * thickness * short.normal, short.normal, 2 * thickness)
+    room = np.where(across < beyond.distance, (across + beyond.distance) / 2, np.inf)
+    return np.minimum(growth, extents(short.triangle, count, room)[1].clip(0))
+
+
+def _moves(
+    normal: FloatArray,
+    growth: FloatArray,
+    fan: IndexArray,
+    rim: IndexArray,
+    beyond: IndexArray,
+    valley: Mask,
+) -> FloatArray:
+    """For each fan, the move that lifts its faces by their growth, within the planes `beyond` its rim."""
+    count, corner = count_of(fan), np.flatnonzero(np.repeat(growth > 0, 3))
+    own, way, wanted = fan[corner], normal[corner // 3], growth[corner // 3]
+    most = extents(own, count, wanted)[1].clip(0)
+    at = np.concatenate([own, fan[rim], fan[next_corner(rim)]])
+    plane = np.vstack([way, normal[beyond], normal[beyond]])
+    height = most[at] * np.append(np.ones(len(own)), np.tile(-_BURIED * valley, 2))
+    rows = sum_rows(at, count, (plane[:, :, None] * plane[:, None]).reshape(-1, 9)).reshape(
+        -1, 3, 3
+    )
+    rows += _DAMPING * np.bincount(at, minlength=count).clip(1)[:, None, None] * np.eye(3)
+    inverse = np.cross(rows[:, [1, 2, 0]], rows[:, [2, 0, 1]])
+    inverse /= dot(inverse[:, 0], rows[:, 0])[:, None, None]
+    move = np.zeros((count, 3))
+    for _ in range(3):  # each time takes back most of what the damping has cost
+        lacking = plane * (height - dot(move[at], plane))[:, None]
+        move += dot(inverse, sum_rows(at, count, lacking)[:, None])
+    lift = np.maximum(dot(move[own], way), wanted / _LONGEST_MITRE)
+    longest = _LONGEST_MITRE * most / np.maximum(lengths(move), 1e-300)
+    return move * np.minimum(extents(own, count, wanted / lift)[1].clip(0), longest)[:, None]
+
+
+def _swept(
+    solid: Finished, faces: IndexArray, joined: Mask, fan: IndexArray, moved: FloatArray
+) -> Draft:
+    """The solid with all that lies between these faces and their copies."""
+    draft, sides = solid.draft, (3 * faces[:, None] + arange(3)).reshape(-1)
+    used, top = np.unique(fan[sides], return_inverse=True)
+    old, new = draft.triangles.reshape(-1), np.zeros_like(fan)
+    new[sides] = len(draft.vertices) + top
+    free = sides[~joined[sides]]
+    p, q, r, s = old[free], old[next_corner(free)], new[next_corner(free)], new[free]
+    triangles = new[sides], draft.triangles[faces, ::-1], np.stack([p, q, r, p, r, s], axis=1)
+    of_face = np.concatenate([faces, faces, np.repeat(free // 3, 2)])
+    both = draft.extended(
+        np.vstack([draft.vertices, moved[used]]),
+        np.vstack([x.reshape(-1, 3) for x in triangles]),
+        added_beside(draft.source[of_face], "back"),
+    )[0]
+    return united(both, len(draft))

@@ -1,0 +1,38 @@
+"""Filling the rooms of a solid, and so shutting the gaps that lead into them."""
+
+import numpy as np
+
+from .._mesh.simplify import simplified
+from .._mesh.topology import compact
+from .._mesh.voxels import pieces
+from .._progress import Progress
+from .._search.surface_tree import SurfaceTree
+from .._solid.draft import Draft, added_beside
+from .._solid.finish import Finished
+from .._solid.settling.settle import united
+from ..arrays import arange
+from .rooms import filling, find_rooms
+
+_TOLERANCE = 0.25  # walls: half of what the filling has to spare within one
+
+
+def with_rooms_filled(
+    solid: Finished, gap: float, wall: float, progress: Progress
+) -> tuple[Draft | None, int, float]:
+    """Also gives how many rooms there were, and the gap that was used."""
+    progress("measuring")
+    tree = SurfaceTree(solid.vertices, solid.triangles, lambda: progress("measuring"))
+    rooms = find_rooms(tree, gap)
+    gap = rooms.gap if rooms.gap > 1.01 * gap else gap
+    if not rooms.inside.any():
+        return None, 0, gap
+    progress("offsetting")
+    points, triangles = filling(rooms, tree, wall)
+    used, triangles = compact(len(points), simplified(points, triangles, _TOLERANCE * wall))
+    points, lattice = points[used], solid.draft.lattice
+    beside = tree.nearest(points[triangles].mean(axis=1))[0].triangle
+    source = added_beside(solid.draft.source[beside], "plug")
+    plugs = Draft.of(lattice.round(points), triangles, source, lattice)
+    both = Draft.side_by_side([solid.draft, plugs.welded_at(arange(len(points)))])
+    count = int(np.max(pieces(rooms.inside, rooms.links.within(rooms.inside)))) + 1
+    return united(both, len(solid.draft)), count, gap
