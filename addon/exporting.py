@@ -13,22 +13,25 @@ from ..kernel.mesh import compact, split_polygons, weld
 from . import wording
 from .data.carrying.carry import carry
 from .data.polymesh import Layer, Mesh, PolyMesh
+from .data.print_sizes import MILLIMETRE, is_absurd
 from .formats import conversion, placing
-from .formats.model import NORMAL, UV, Material, Model, Part, Placement
+from .formats.companions import picture_kind
+from .formats.model import NORMAL, UV, Material, Model, Part, Placement, Texture, used_materials
 from .formats.registry import FORMATS, read_model
 
-_MILLIMETRE = 0.001
 _GEOMETRY = ("positions", "sizes", "corner_vertex", "triangle_corners")
-_LARGEST_BED, _SMALLEST_PRINT = 2000.0, 1.0  # millimetres: beyond these, the units are likely wrong
 Arrays = dict[str, NDArray[Any]]
 
 
 def flattened(model: Model) -> tuple[Arrays, dict[str, Any]]:
-    """As plain data, with its colours. Its unit is known."""
-    arrays: Arrays = {}
+    """As plain data, with its colours and textures. Its unit is known."""
+    textures = {name: x.texture for name, x in model.materials.items() if x.texture}
+    arrays: Arrays = {
+        f"texture {name}": np.frombuffer(x.content(), np.uint8) for name, x in textures.items()
+    }
     parts = []
     for number, part in enumerate(model.parts):
-        layers = [x for x in part.mesh.layers if x.name not in (NORMAL, UV)]
+        layers = [x for x in part.mesh.layers if x.name != NORMAL and (textures or x.name != UV)]
         arrays |= {f"{number} {name}": getattr(part.mesh, name) for name in _GEOMETRY}
         arrays |= {
             f"{number} layer {x.name}": x.values.astype(str)
@@ -41,7 +44,13 @@ def flattened(model: Model) -> tuple[Arrays, dict[str, Any]]:
     colours = {
         name: x.colour and [float(v) for v in x.colour] for name, x in model.materials.items()
     }
-    return arrays, {"parts": parts, "colours": colours, "metres": model.metres}
+    pictures = {name: x.name for name, x in textures.items()}
+    return arrays, {
+        "parts": parts,
+        "colours": colours,
+        "pictures": pictures,
+        "metres": model.metres,
+    }
 
 
 def _model(arrays: Arrays, details: dict[str, Any]) -> Model:
@@ -54,14 +63,20 @@ def _model(arrays: Arrays, details: dict[str, Any]) -> Model:
         )
         mesh = PolyMesh(**{x: arrays[f"{number} {x}"] for x in _GEOMETRY}, layers=layers)  # type: ignore[arg-type]
         parts.append(Part(name, mesh, (Placement(np.array(matrix), number),)))
-    materials = {name: Material(x and tuple(x)) for name, x in details["colours"].items()}
+    textures = {
+        name: Texture(picture, data=arrays[f"texture {name}"].tobytes())
+        for name, picture in details["pictures"].items()
+    }
+    materials = {
+        name: Material(x and tuple(x), textures.get(name)) for name, x in details["colours"].items()
+    }
     return Model(tuple(parts), materials, details["metres"])
 
 
 def export(arrays: Arrays, details: dict[str, Any], tell: Any) -> tuple[bytes, str, list[str]]:
     """The file's content, a line about it, and warnings. `details` also has its `kind`."""
     given, kind, warnings = _model(arrays, details), details["kind"], []
-    how, scale = FORMATS[kind], np.diag([details["metres"] / _MILLIMETRE] * 3 + [1])
+    how, scale = FORMATS[kind], np.diag([details["metres"] / MILLIMETRE] * 3 + [1])
     model, parts = placing.placed(given, scale), []
     for number, (own, part) in enumerate(zip(given.parts, model.parts, strict=True)):
         tell("checking", 0.6 * number / len(model.parts))
@@ -76,7 +91,7 @@ def export(arrays: Arrays, details: dict[str, Any], tell: Any) -> tuple[bytes, s
                     f"{part.name} is not a valid solid: {wording.defects(before.counts)}"
                 )
         parts.append(replace(part, mesh=mesh))
-    model = replace(model, parts=tuple(parts), metres=_MILLIMETRE)
+    model = replace(model, parts=tuple(parts), metres=MILLIMETRE)
 
     tell("writing", 0.6)
     with tempfile.TemporaryDirectory(prefix="exact-repair-") as folder:
@@ -99,13 +114,15 @@ def export(arrays: Arrays, details: dict[str, Any], tell: Any) -> tuple[bytes, s
         warnings.append(
             "The objects touch or overlap in the one mesh of an STL. Unite them, or use 3MF"
         )
+    textures = [x.texture for x in used_materials(model).values() if x.texture and how.colours]
+    if lost := sorted({x.name for x in textures if not picture_kind(x.data)}):
+        warnings.append(f"Left out, for being missing or neither PNG nor JPEG: {', '.join(lost)}")
     size = np.ptp(read.reshape(-1, 3), axis=0)
-    if not _SMALLEST_PRINT <= size.max() <= _LARGEST_BED:
-        warnings.append(f"It is {size.max():,.4g} mm across. Is the scene's Unit Scale right?")
-    measures = " \N{MULTIPLICATION SIGN} ".join(map(wording.figure, size))
+    if is_absurd(size.max()):
+        warnings.append(wording.odd_size(size.max(), "Scale To"))
     return (
         content,
-        f"{wording.counted(len(parts), 'object')}, {measures} mm" + ", valid" * valid,
+        f"{wording.counted(len(parts), 'object')}, {wording.print_size(size)}" + ", valid" * valid,
         warnings,
     )
 

@@ -25,6 +25,18 @@ OPTIONS = {
         "Min Part Size",
         "Remove loose parts that are smaller than this, from corner to corner of their box",
     ),
+    "min_feature": (
+        "Min Feature",
+        "Clear edges, slivers, slits and handles that are smaller than this, also in a valid solid",
+    ),
+    "size": ("Size", "How long the longest side is to be printed, in millimetres"),
+    "printable_min_wall": ("Min Wall", "The thinnest wall that can be printed, in millimetres"),
+    "printable_gap": (
+        "Gap",
+        "Shut openings narrower than this many millimetres, and fill the space behind them. "
+        "Two walls, unless it is set; 0 shuts none",
+    ),
+    "one_piece": ("One Piece", "Tie loose parts together with struts. Not for hinges and sets"),
     "min_wall": (
         "Min Wall",
         "Thicken walls that are thinner than this: into a cavity, behind a sheet, or else to both sides",
@@ -38,6 +50,8 @@ OPTIONS = {
         "Base",
         "Give an open surface straight walls down to a flat floor, this far below its lowest point",
     ),
+    "plinth": ("Plinth", "With a base: stand a mesh that has no open rim on a plinth that thick"),
+    "only_drained": ("Only Drained", "Leave a pocket solid if no drain reaches it"),
     "hollow_wall": ("Hollow Wall", "How deep under the surface the cavity begins"),
     "drains": ("Drains", "A point on or near the surface, at which a bore goes into the cavity"),
     "drain_diameter": ("Drain Diameter", "The width of each bore. 0 for one and a half walls"),
@@ -98,7 +112,11 @@ OPTIONS = {
     ),
 }
 HIDING_OPTIONS = ("method", "gap", "set_size")
-PRINT_OPTIONS = ("min_wall", "base")  # of a repair; they hold for an object as it is shown
+PRINT_OPTIONS = (
+    "min_wall",
+    "base",
+    "plinth",
+)  # of a repair; they hold for an object as it is shown
 NORMAL_OPTIONS = ("estimate_normals", "crease_angle", "merge_distance")
 REPAIR_OPTIONS = (
     "goal",
@@ -109,6 +127,7 @@ REPAIR_OPTIONS = (
     "thickness",
     "max_hole_size",
     "min_part_size",
+    "min_feature",
     "stl_safe",
     "grid",
 )

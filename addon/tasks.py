@@ -24,6 +24,7 @@ from .data.guesses import large_guesses
 from .data.measures import crumbs
 from .data.polymesh import Mesh, PolyMesh
 from .steered_repair import repair_all, repair_some
+from .wording import FLAWS
 
 Tell = Callable[[str, float], object]
 Arrays = dict[str, NDArray[Any]]
@@ -59,6 +60,10 @@ class Parcel:
         arrays = {name: self.arrays[name] for name in (*_RESULT, "role")}
         return kernel.RepairResult(**arrays, report=kernel.RepairReport(**self.details["report"]))
 
+    def printable(self) -> kernel.PrintableResult:
+        arrays = {name: self.arrays[name] for name in (*_RESULT, "role")}
+        return kernel.PrintableResult(**arrays, report=kernel.PrintableReport(**self.details))
+
     def combination(self) -> tuple[kernel.Result, kernel.BooleanReport]:
         """A Boolean's result, or a half. Its sources count through all the operands."""
         report = kernel.BooleanReport(**self.details)
@@ -81,8 +86,8 @@ class Parcel:
         return {kind: self.arrays[kind] for kind in kernel.DEFECT_KINDS if kind in self.arrays}
 
     def flaws(self) -> Arrays:
-        """The defects, and the thin walls if they were looked for."""
-        return self.defects() | {x: self.arrays[x] for x in ("thin_wall",) if x in self.arrays}
+        """The defects, and the thin walls and fragile places if they were looked for."""
+        return self.defects() | {x: self.arrays[x] for x in FLAWS if x in self.arrays}
 
 
 def failure(message: str) -> Parcel:
@@ -139,6 +144,9 @@ def _check(task: Parcel, tell: Tell) -> Parcel:
     else:
         report = kernel.check(*task.mesh)
         defects = report.defects
+    if task.details.get("fragile"):
+        tell("looking for specks", 0.3)
+        defects = defects | {"fragile": np.unique(report.fragile % len(task.mesh[1]))}
     if "thickness" in task.details:
         whole = mirrors.whole(task.mesh, found) if found else task.mesh
         thin = kernel.thin_walls(*whole, task.details["thickness"], progress=tell)
@@ -207,6 +215,11 @@ def _hollow(task: Parcel, tell: Tell) -> Parcel:
     return Parcel("done", _arrays(result), asdict(result.report))
 
 
+def _make_printable(task: Parcel, tell: Tell) -> Parcel:
+    result = kernel.make_printable(*task.mesh, **task.details, progress=tell)
+    return Parcel("done", _arrays(result, "role"), asdict(result.report))
+
+
 def _export(task: Parcel, tell: Tell) -> Parcel:
     from .exporting import export  # the formats take a while to load, and few tasks need them
 
@@ -247,6 +260,7 @@ _OPERATIONS = {
     "boolean": _boolean,
     "cut": _cut,
     "hollow": _hollow,
+    "make_printable": _make_printable,
     "export": _export,
     "subdivide": _subdivide,
     "recognize": _recognize,

@@ -1,11 +1,18 @@
 """How panel, operators and command say what was found and done."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from ..kernel import BooleanReport, HollowReport, RepairReport, Report, SubdivisionReport
+from ..kernel import (
+    BooleanReport,
+    HollowReport,
+    PrintableReport,
+    RepairReport,
+    Report,
+    SubdivisionReport,
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +40,9 @@ CHANGES = {
         "Thickness", "Faces that give a sheet or a thin wall its thickness", (0.95, 0.7, 0.4)
     ),
     "rebuilt": Kind("Rebuilt", "Faces in place of ones too shaken to stitch", (0.0, 0.6, 0.55)),
+    "plug": Kind(
+        "Plug", "Faces that shut a narrow gap, behind which all is filled", (0.9, 0.35, 0.75)
+    ),
     "cavity": Kind("Cavity", "The walls of a hollow, and its drains", (0.3, 0.7, 1.0)),
     "removed": Kind("Removed", "Faces that were buried, doubled or loose", (0.95, 0.95, 1.0)),
 }
@@ -44,7 +54,14 @@ MARKS = {
 THIN = {
     "thin_wall": Kind("Thin Wall", "Faces at a wall that is too thin to print", (0.85, 0.3, 0.1))
 }
-SHOWN = KINDS | THIN | CHANGES | MARKS
+FLAWS = THIN | {
+    "fragile": Kind(
+        "Fragile",
+        "Specks and near misses: valid, but perhaps no longer once the mesh is moved",
+        (0.55, 0.75, 1.0),
+    )
+}
+SHOWN = KINDS | FLAWS | CHANGES | MARKS
 OVERHANG = Kind("Overhang", "Faces that need support", (1.0, 0.75, 0.1))
 DRAIN = Kind("Drain", "Where Hollow will make a bore", (0.2, 0.9, 1.0))
 
@@ -87,12 +104,29 @@ SURFACES = {
     "freeform": Kind("Freeform", "None of the others", (0.7, 0.5, 0.35)),
 }
 
+POWERS = ("", "\N{SUPERSCRIPT TWO}", "\N{SUPERSCRIPT THREE}")
 SIDES = ("front", "back")
 
 
 def figure(value: float) -> str:
     """With two decimals, or three digits if those are more."""
     return f"{value:,.2f}" if abs(value) >= 0.9995 else f"{value:#.3g}"
+
+
+def millimetres(measure: float, power: int = 1) -> str:
+    """A length, area or volume of the print, to three digits or all before the point."""
+    measure, unit = (measure / 1000, "cm") if power == 3 and measure >= 1000 else (measure, "mm")
+    unit += POWERS[power - 1]
+    return f"{measure:,.0f} {unit}" if measure >= 100 else f"{measure:.3g} {unit}"
+
+
+def print_size(sides: Iterable[float]) -> str:
+    """In millimetres."""
+    return " \N{MULTIPLICATION SIGN} ".join(millimetres(x).split()[0] for x in sides) + " mm"
+
+
+def odd_size(longest: float, remedy: str) -> str:
+    return f"It is {millimetres(longest)} long. If that is not meant, set its size with {remedy}"
 
 
 def counted(count: int, one: str, many: str = "") -> str:
@@ -124,6 +158,7 @@ def changes(
     *,
     with_grid: bool = False,
     min_wall: float = 0.0,
+    min_feature: float = 0.0,
 ) -> list[str]:
     """What a repair did, a short line for each thing. `length` writes a length in the mesh's units."""
     before, after, gaps = report.before, report.after, report.bridges - report.struts
@@ -147,6 +182,8 @@ def changes(
         f"Made {counted(report.sheets, 'sheet')} {length(report.thickness)} thick": report.sheets,
         f"Removed {counted(report.loose_vertices, 'loose vertex', 'loose vertices')}": report.loose_vertices,
         f"Removed {counted(report.small_parts, 'small part')}": report.small_parts,
+        f"Closed {counted(report.handles, 'tiny handle')}": report.handles,
+        f"Cleared {counted(report.cleared, 'face')} under {length(min_feature)}": report.cleared,
         f"Thickened thin walls to {length(min_wall)}": report.thickened_area,
         f"Added {counted(report.bases, 'base')}": report.bases,
         f"Parted {counted(report.parted, 'vertex', 'vertices')} for STL": report.parted,
@@ -163,17 +200,42 @@ def changes(
 
 def shortfalls(report: RepairReport, *, with_base: bool) -> list[str]:
     """What was asked of a repair, and has not been done."""
+    left = report.features_left
     lines = {
         "Some walls are still too thin; Find Thin shows them": report.thin_area,
         "No base was added: it has no open rim that faces down": with_base and not report.bases,
+        f"{counted(left, 'face')} under Min Feature could not be cleared": left,
     }
     return [line for line, holds in lines.items() if holds]
+
+
+def printing(report: PrintableReport, min_wall: float, measure: Callable[..., str]) -> list[str]:
+    """What Make Printable did. `measure` writes a length, or given a power an area or a volume."""
+    holes = report.caps - (report.bridges - report.struts)
+    lines = {
+        f"Capped {counted(holes, 'hole')}": holes > 0,
+        f"Filled {measure(report.filled_volume, 3)} that was hidden"
+        + f", or behind gaps under {measure(report.gap)}" * bool(report.gap): report.filled_volume,
+        f"Thickened thin walls to {measure(min_wall)}": report.thickened_area or report.sheets,
+        f"Tied parts with {counted(report.struts, 'strut')}": report.struts,
+        f"{counted(report.parts, 'piece')}, {measure(report.volume, 3)}": True,
+    }
+    return [line for line, happened in lines.items() if happened]
+
+
+def still_thin(report: PrintableReport, measure: Callable[..., str]) -> list[str]:
+    """A warning, if there is need. `measure` is as for `printing`."""
+    return [f"{measure(report.thin_area, 2)} of wall is still too thin"] * bool(report.thin_area)
 
 
 def thin_faces(count: int, length: str) -> str:
     return (
         f"{counted(count, 'face')} at walls under {length}" if count else f"No wall under {length}"
     )
+
+
+def fragile_faces(count: int) -> str:
+    return f"{counted(count, 'fragile face')} may not stay valid when the mesh is moved"
 
 
 def hollowing(report: HollowReport, volume: Callable[[float], str]) -> list[str]:

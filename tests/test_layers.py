@@ -47,7 +47,7 @@ LAYERS = [
     "addon.command.subcommands",
     "addon.command.batch",
     "addon.command.main",
-    "addon.blender.callbacks addon.blender.timers",
+    "addon.blender.callbacks addon.blender.print_lengths addon.blender.timers",
     "addon.blender.settings addon.blender.units",
     "addon.blender.results",
     "addon.blender.running addon.blender.files",

@@ -14,8 +14,10 @@ from .operators.export import EXACT_REPAIR_OT_export
 from .operators.focus import EXACT_REPAIR_OT_focus
 from .operators.hidden_parts import EXACT_REPAIR_OT_hidden_parts
 from .operators.hollow import EXACT_REPAIR_OT_hollow
+from .operators.make_printable import EXACT_REPAIR_OT_make_printable
 from .operators.mark import EXACT_REPAIR_OT_mark
 from .operators.overhangs import EXACT_REPAIR_OT_overhangs
+from .operators.placing import EXACT_REPAIR_OT_lay_flat, EXACT_REPAIR_OT_scale_to
 from .operators.recognize import EXACT_REPAIR_OT_recognize
 from .operators.repair import (
     EXACT_REPAIR_OT_add_base,
@@ -36,14 +38,15 @@ from .results.regions import ExactRepairRegion, ExactRepairSurfaces
 from .running import live_check
 from .running.job import Job
 from .settings import ExactRepairSettings, ExactRepairView
-from .ui import overlay
+from .ui import overlay, shown_size
+from .ui.findings_panel import EXACT_REPAIR_PT_results
 from .ui.main_panel import EXACT_REPAIR_PT_main, EXACT_REPAIR_PT_options
 from .ui.overview_panels import (
     EXACT_REPAIR_PT_measures,
     EXACT_REPAIR_UL_objects,
 )
 from .ui.preferences import ExactRepairPreferences
-from .ui.print_panel import EXACT_REPAIR_PT_print
+from .ui.print_panel import EXACT_REPAIR_PT_print, EXACT_REPAIR_PT_print_tools
 from .ui.tool_panels import (
     EXACT_REPAIR_PT_boolean,
     EXACT_REPAIR_PT_curved,
@@ -67,6 +70,9 @@ _CLASSES = (
     EXACT_REPAIR_OT_mark,
     EXACT_REPAIR_OT_clear,
     EXACT_REPAIR_OT_focus,
+    EXACT_REPAIR_OT_scale_to,
+    EXACT_REPAIR_OT_lay_flat,
+    EXACT_REPAIR_OT_make_printable,
     EXACT_REPAIR_OT_thin_walls,
     EXACT_REPAIR_OT_thicken,
     EXACT_REPAIR_OT_add_base,
@@ -84,6 +90,9 @@ _CLASSES = (
     EXACT_REPAIR_OT_select_region,
     EXACT_REPAIR_OT_step,
     EXACT_REPAIR_PT_main,
+    EXACT_REPAIR_PT_print,
+    EXACT_REPAIR_PT_print_tools,
+    EXACT_REPAIR_PT_results,
     EXACT_REPAIR_UL_objects,
     EXACT_REPAIR_PT_options,
     EXACT_REPAIR_PT_measures,
@@ -92,7 +101,6 @@ _CLASSES = (
     EXACT_REPAIR_PT_normals,
     EXACT_REPAIR_UL_regions,
     EXACT_REPAIR_PT_hidden_parts,
-    EXACT_REPAIR_PT_print,
 )
 _commands: list[object] = []
 
@@ -112,6 +120,7 @@ def register() -> None:
     freshness.register()
     live_check.register()
     overlay.register()
+    shown_size.register()
     _commands.append(bpy.utils.register_cli_command("exact_repair", _command))
     # As a Python module, Blender frees its callbacks after Python has ended, and crashes on them.
     if getattr(bpy.app, "module", not bpy.app.binary_path):
@@ -125,6 +134,7 @@ def unregister() -> None:
     if Job.running is not None:
         Job.running.close()
     bpy.utils.unregister_cli_command(_commands.pop())
+    shown_size.unregister()
     overlay.unregister()
     live_check.unregister()
     freshness.unregister()

@@ -19,13 +19,23 @@ from bpy.props import (
 )
 
 from ...kernel import CREASE_ANGLE, LARGEST_SET
+from ..data.print_sizes import FINEST_WALL, USUAL_SIZE, USUAL_WALL
 from ..options import CHOICES, OPTIONS, key_of
 from ..wording import GUESSES, SHOWN
-from . import callbacks
+from . import callbacks, print_lengths
 from .transfer.objects import Refusal
 
 CALL = {"options": {"SKIP_SAVE"}}
 _LENGTH = {"min": 0.0, "subtype": "DISTANCE", "precision": 4, "step": 0.01}
+# For each operator, the settings in millimetres that stand for its arguments.
+_FROM_PRINT_PANEL = {
+    "scale_to": {"size": "size_mm"},
+    "make_printable": {"min_wall": "min_wall_mm", "gap": "gap_mm"},
+    "thin_walls": {"thickness": "min_wall_mm"},
+    "thicken": {"min_wall": "min_wall_mm"},
+    "hollow": {"wall": "hollow_wall_mm", "drain_diameter": "drain_diameter_mm"},
+    "add_base": {"base": "base_mm"},
+}
 
 
 def worded(option: str) -> dict[str, str]:
@@ -72,13 +82,50 @@ def repair_options(**common: Any) -> dict[str, Any]:
         **_switches(common, "remove_cavities", "stl_safe"),
         **_length("max_hole_size", common),
         **_length("min_part_size", common),
+        **_length("min_feature", common),
         **_length("grid", common),
     }
 
 
 def print_options(**common: Any) -> dict[str, Any]:
     """Of Repair. The scene has them under other names, since they have buttons of their own."""
-    return _length("min_wall", common) | _length("base", common)
+    return _length("min_wall", common) | _length("base", common) | _switches(common, "plinth")
+
+
+def _millimetres(option: str, **how: Any) -> Any:
+    name, description = OPTIONS[option]
+    how = {"soft_min": 0.0, "step": 10} | how
+    return FloatProperty(name=f"{name} (mm)", description=description, **how)
+
+
+def size_option(**common: Any) -> Any:
+    return _millimetres("size", default=USUAL_SIZE, precision=1, step=100, **common)
+
+
+def printable_options(**common: Any) -> dict[str, Any]:
+    return {
+        "min_wall": _millimetres("printable_min_wall", default=USUAL_WALL, **common),
+        "gap": _millimetres("printable_gap", **common),
+        "one_piece": BoolProperty(**worded("one_piece"), default=True, **common),
+    }
+
+
+def _print_panel_lengths() -> dict[str, Any]:
+    def kept_as(older: str, option: str, default: float, least: float = FINEST_WALL) -> Any:
+        how = print_lengths.in_place_of(older, default)
+        return _millimetres(
+            option, min=least, soft_min=least, options=set(), update=callbacks.redraw, **how
+        )
+
+    gap = {"get": print_lengths.read_gap, "set": print_lengths.write_gap}
+    return {
+        "size_mm": size_option(min=0.0, options=set()),
+        "min_wall_mm": kept_as("thin_walls_thickness", "thin_walls_thickness", USUAL_WALL),
+        "gap_mm": _millimetres("printable_gap", default=2.0, min=0.0, options=set(), **gap),
+        "hollow_wall_mm": kept_as("hollow_wall", "hollow_wall", 2.0),
+        "drain_diameter_mm": kept_as("drain_diameter", "drain_diameter", 0.0, least=0.0),
+        "base_mm": kept_as("base_height", "base", 2.0),
+    }
 
 
 def thin_walls_options(**common: Any) -> dict[str, Any]:
@@ -86,7 +133,11 @@ def thin_walls_options(**common: Any) -> dict[str, Any]:
 
 
 def hollow_options(**common: Any) -> dict[str, Any]:
-    return {"wall": wall_option("hollow_wall", 0.002, common)} | _length("drain_diameter", common)
+    return {
+        "wall": wall_option("hollow_wall", 0.002, common),
+        **_length("drain_diameter", common),
+        **_switches(common, "only_drained"),
+    }
 
 
 def wall_option(option: str, default: float, common: Mapping[str, Any]) -> Any:
@@ -182,6 +233,9 @@ class ExactRepairSettings(bpy.types.PropertyGroup):
         "hollow_wall": hollow_options(options=set())["wall"],
         "drain_diameter": hollow_options(options=set())["drain_diameter"],
         "base_height": wall_option("base", 0.002, {"options": set()}),
+        **_print_panel_lengths(),
+        "only_drained": hollow_options(options=set())["only_drained"],
+        "one_piece": printable_options(options=set())["one_piece"],
         **overhang_option(options=set()),
         "show_overhangs": BoolProperty(
             name="Overlay",
@@ -227,10 +281,16 @@ def fill_from_scene(operator: bpy.types.Operator, scene: bpy.types.Scene) -> Non
     """Give the options that the caller left out the panel's values."""
     tool = type(operator).bl_idname.partition(".")[2]
     keys = {name: key_of(tool, name) for name in type(operator).__annotations__}
+    keys |= _FROM_PRINT_PANEL.get(tool, {})
     shared = {name for name, key in keys.items() if key in ExactRepairSettings.__annotations__}
     given = {name for name in shared if operator.properties.is_property_set(name)}
     for name in shared - given:
         value = getattr(scene.exact_repair, keys[name])
+        if (
+            keys[name].endswith("_mm")
+            and operator.properties.bl_rna.properties[name].unit != "NONE"
+        ):
+            value /= print_lengths.millimetres_per_unit(scene)
         if name.removeprefix("use_") not in given and value is not None:
             setattr(operator, name, value.name if isinstance(value, bpy.types.ID) else value)
 
@@ -285,5 +345,5 @@ def draw_repair_options(
         else:
             row.label(text=f"Set {OPTIONS[name][0]}")
     switches = ("remove_cavities", "stl_safe") if solid else ("max_hole_size",)
-    for name in (*switches, "trust_normals", "min_part_size", "grid"):
+    for name in (*switches, "trust_normals", "min_part_size", *["min_feature"] * solid, "grid"):
         place_for(name).prop(owner, name)

@@ -5,14 +5,14 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import bpy
-from mathutils import Vector
 
 from ...kernel.mesh import worded
+from ..data.print_sizes import is_absurd
 from ..options import OPTIONS
-from ..wording import figure
+from ..wording import POWERS, figure, millimetres, odd_size
+from .print_lengths import millimetres_per_unit
 
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
-_POWERS = ("", "\N{SUPERSCRIPT TWO}", "\N{SUPERSCRIPT THREE}")
 
 
 def length_writer(scene: bpy.types.Scene, scale: float) -> Callable[[float], str]:
@@ -47,15 +47,28 @@ def measure_writer(scene: bpy.types.Scene, scale: float) -> Callable[..., str]:
                 x for x in ("m", "cm")[:power] if abs(metric) >= 0.9995 * _METRES[x] ** power
             )
             name = next(fitting, "mm")
-        return f"{figure(metric / _METRES[name] ** power)} {name}{_POWERS[power - 1]}"
+        return f"{figure(metric / _METRES[name] ** power)} {name}{POWERS[power - 1]}"
 
     return write
 
 
-def failure_text(scene: bpy.types.Scene, obj: bpy.types.Object, details: Mapping[str, Any]) -> str:
-    """The kernel's message about an object's mesh, with the scene's measures and the panel's names."""
+def print_writer(scene: bpy.types.Scene, scale: float) -> Callable[..., str]:
+    """Writes a measure of the mesh as it will be printed. A second argument is its power."""
+    unit = scale * millimetres_per_unit(scene)
+    return lambda measure, power=1: millimetres(measure * unit**power, power)
+
+
+def size_doubts(scene: bpy.types.Scene, longest: float) -> list[str]:
+    """A line, if this length of the scene is absurd for a print."""
+    printed = float(longest * millimetres_per_unit(scene))
+    return [odd_size(printed, "Scale To")] * is_absurd(printed)
+
+
+def failure_text(
+    details: Mapping[str, Any], length: Callable[[float], str], place: Callable[[Any], Any]
+) -> str:
+    """The kernel's message, with the panel's names. `place` takes a point of the mesh to the scene."""
     if "template" not in details:
         return str(details["message"])
     text = re.sub(r"\b\w+_\w+\b", lambda x: OPTIONS.get(x[0], (x[0],))[0], details["template"])
-    length = length_writer(scene, max(abs(x) for x in obj.matrix_world.to_scale()))
-    return worded(text, details["measures"], length, lambda x: obj.matrix_world @ Vector(x))
+    return worded(text, details["measures"], length, place)

@@ -32,9 +32,13 @@ COMMANDS = {
         "Make each mesh a valid solid that looks the same",
         (*REPAIR_OPTIONS, *PRINT_OPTIONS),
     ),
+    "printable": (
+        "Make one solid for a slicer from all that each file shows, at its size and on the bed",
+        ("size", "min_wall", "gap", "one_piece"),
+    ),
     "hollow": (
         "Make a cavity in each mesh at an even depth, with drains into it",
-        ("wall", "drains", "drain_diameter"),
+        ("wall", "drains", "drain_diameter", "only_drained"),
     ),
     "boolean": (
         "Combine files, or the objects of one file, into one valid solid",
@@ -107,12 +111,17 @@ _LENGTH, _VECTOR = (
     {"type": _number, "nargs": 3, "metavar": ("X", "Y", "Z")},
 )
 _LENGTH_OR_NONE = _LENGTH | {"type": lambda word: _length(word) or None}
+_SWITCH: dict[str, Any] = {"action": "store_const", "const": True}
 # What each option takes, unless it is a choice or a switch.
 _VALUES: dict[str, dict[str, Any]] = {
     "stitch_tolerance": _LENGTH,
     "thickness": _LENGTH | {"type": _positive},
     "max_hole_size": _LENGTH,
     "min_part_size": _LENGTH,
+    "min_feature": _LENGTH_OR_NONE,
+    "size": _LENGTH | {"type": _positive},
+    "printable_min_wall": _LENGTH | {"type": _positive},
+    "one_piece": {"action": argparse.BooleanOptionalAction},
     "grid": _LENGTH_OR_NONE,
     "levels": {"type": _count, "metavar": "N"},
     "tolerance": _LENGTH_OR_NONE,
@@ -146,7 +155,8 @@ def make_parser(program: str) -> argparse.ArgumentParser:
             name, help=meaning, description=meaning, epilog=_EXIT_CODES, allow_abbrev=False
         )
         sub.set_defaults(output=None, in_place=False, format=None, skip_done=False)
-        group = sub.add_argument_group(f"{name} options (lengths are in each mesh's own units)")
+        units = "millimetres of the print" if name == "printable" else "each mesh's own units"
+        group = sub.add_argument_group(f"{name} options (lengths are in {units})")
         for option in options:
             _add_option(group, name, option)
         _add_inputs(sub)
@@ -164,9 +174,8 @@ def _add_option(group: argparse._ArgumentGroup, command: str, name: str) -> None
         )
     else:
         flags = [flag, "--drain"] if name == "drains" else [flag]
-        group.add_argument(
-            *flags, help=meaning, **_VALUES.get(name, {"action": "store_const", "const": True})
-        )
+        takes = _VALUES.get(key_of(command, name)) or _VALUES.get(name)
+        group.add_argument(*flags, help=meaning, **takes or _SWITCH)
 
 
 def _add_inputs(sub: argparse.ArgumentParser) -> None:

@@ -19,12 +19,14 @@ _LENGTHS = (
     "thickness",
     "max_hole_size",
     "min_part_size",
+    "min_feature",
     "tolerance",
     "merge_distance",
     "grid",
     "movement",
 )
 _AREAS = ("cap_area", "trimmed_area", "rebuilt_area", "thickened_area", "thin_area")
+_VOLUMES = ("volume", "saved_volume", "filled_volume")
 
 
 def arrays_of(part: Part, path: Path, rows: slice = slice(None)) -> tuple[FloatArray, IndexArray]:
@@ -57,7 +59,7 @@ def within(options: dict[str, Any], scale: float) -> dict[str, Any]:
 
 def scaled(report: _AnyReport, scale: float) -> _AnyReport:
     powers = (
-        dict.fromkeys(_LENGTHS, 1) | dict.fromkeys(_AREAS, 2) | {"volume": 3, "saved_volume": 3}
+        dict.fromkeys((*_LENGTHS, "gap"), 1) | dict.fromkeys(_AREAS, 2) | dict.fromkeys(_VOLUMES, 3)
     )
     changes = {
         name: x * scale ** powers[name] for name, x in vars(report).items() if name in powers

@@ -13,6 +13,8 @@ from typing import Any
 import numpy as np
 
 from ...kernel.arrays import FloatArray
+from ..data.mesh_edits import moved
+from ..data.print_sizes import MILLIMETRE
 from ..formats import conversion, placing
 from ..formats.errors import FileError, NeedsBlender
 from ..formats.holdings import file_holdings, holdings, mesh_holdings
@@ -81,6 +83,29 @@ def of_model(model: Model, origin: Origin, source: Path, target: Path, wishes: W
         if _made_ready(document, source, target, wishes):
             return document
     return _flattened(model, origin, source, target, wishes)
+
+
+def open_for_print(source: Path, target: Path, size: float | None) -> PlainDocument:
+    """All that it shows as one mesh with Z up, from the origin on, and `size` millimetres long if given.
+
+    A scene is in metres. All else is in millimetres, as a slicer takes it.
+    """
+    model, origin = read_whole(source)
+    metres = 1.0 if format_of(target).scene else MILLIMETRE
+    model = _taken_out(model, origin, source, target)
+    factor = (model.metres or MILLIMETRE) / metres
+    model, notes = _printed(model, np.eye(4), source, {})
+    (part,) = (model := placing.joined(model)).parts
+    used = part.mesh.positions[part.mesh.corner_vertex].astype(np.float64)
+    if not (longest := np.ptp(used, axis=0).max()):
+        raise FileError("it has no size: all its corners are at one point")
+    factor = size * MILLIMETRE / metres / longest if size else factor
+    matrix = np.diag([factor, factor, factor, 1.0])
+    matrix[:3, 3] = -factor * used.min(axis=0)
+    with np.errstate(all="ignore"):  # what does not fit is refused by value
+        parts = (replace(part, mesh=moved(part.mesh, matrix)),)
+    origin = replace(origin, matrix=matrix, as_read=False, notes=tuple(notes))
+    return PlainDocument(replace(model, parts=parts, metres=metres), origin, target)
 
 
 def read_whole(path: Path) -> tuple[Model, Origin]:

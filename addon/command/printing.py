@@ -6,7 +6,6 @@ import numpy as np
 
 from ...kernel.arrays import FloatArray
 from ..formats.model import Part
-from ..options import PRINT_OPTIONS
 from .documents import Document
 
 _EVEN = 1.01  # the largest scale of a part, over its least
@@ -33,11 +32,12 @@ def print_options(
     part: Part, document: Document, options: dict[str, Any], notes: list[str]
 ) -> dict[str, Any]:
     """Those of a repair, for this part. A slicer's negatives and helpers get none."""
-    wanted = {name: options[name] for name in PRINT_OPTIONS if options.get(name)}
+    wanted = {name: options[name] for name in ("min_wall", "base") if options.get(name)}
     if not wanted or part.role != "solid":
         return {}
     scale = print_scale(part, document, notes)
-    own = {name: length / scale for name, length in wanted.items()}
+    own: dict[str, Any] = {name: length / scale for name, length in wanted.items()}
     if "base" in own:
+        own["plinth"] = options.get("plinth", False)
         own["base_frame"] = upright(part) / np.linalg.svd(upright(part), compute_uv=False).min()
     return own

@@ -5,7 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...kernel.arrays import FloatArray, mask_of
-from ...kernel.mesh import areas, compact, diagonal, loose_parts, part_sizes, volumes
+from ...kernel.mesh import (
+    Edges,
+    areas,
+    compact,
+    diagonal,
+    handle_count,
+    loose_parts,
+    part_sizes,
+    volumes,
+)
 from .polymesh import Mesh, PolyMesh
 
 _CRUMB = 0.05  # of the diagonal
@@ -21,6 +30,7 @@ class Measures:
     area: float
     size: FloatArray
     parts: int  # cavities aside, if it is one
+    handles: int  # of a valid solid: one for a ring or a cup, and one for each bore
 
 
 def measure(mesh: Mesh, *, solid: bool) -> Measures:
@@ -28,7 +38,9 @@ def measure(mesh: Mesh, *, solid: bool) -> Measures:
     vertices = mesh[0][used].astype(np.float64)
     volume = volumes(vertices, triangles, loose_parts(vertices, triangles))
     parts = int((volume > 0).sum()) if solid else len(volume)
-    return Measures(volume.sum(), areas(vertices, triangles).sum(), np.ptp(vertices, axis=0), parts)
+    handles = int(handle_count(triangles, Edges.of_triangles(triangles).patches)) if solid else 0
+    area, size = areas(vertices, triangles).sum(), np.ptp(vertices, axis=0)
+    return Measures(volume.sum(), area, size, parts, handles)
 
 
 def loose_elements(mesh: PolyMesh) -> tuple[int, int]:

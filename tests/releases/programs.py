@@ -317,6 +317,100 @@ def printing():
     }
 
 
+@program
+def small_features():
+    speck = shapes.with_speck(shapes.box())
+    result = kernel.repair(*speck, min_feature=0.01)
+    Path("speck.off").write_text(files.off(speck))
+    checked = _call("check speck.off")
+    return {
+        "fragile": [len(kernel.check(*x).fragile) > 0 for x in (speck, shapes.box(), PAIR)],
+        "min_feature": [len(result.triangles), result.report.cleared > 0],
+        "left": [result.report.features_left, result.report.handles],
+        "too large": _raised(kernel.repair, *speck, min_feature=5),
+        "operator": _scene_after("repair", [speck], min_feature=0.01),
+        "check": [checked["exit"], checked["report"]["files"][0]["objects"][0]["fragile"] > 0],
+        "command": _call("repair speck.off --min-feature 0.01 -o out.off", "out.off")["out.off"],
+    }
+
+
+def _box_of(points):
+    return [np.round(extreme(points, axis=0), 3) + 0.0 for extreme in (np.min, np.max)]
+
+
+@program
+def printable():
+    """Struts, plugs and thickening may take other shapes, so only what they achieve is recorded."""
+    apart = shapes.joined(shapes.box(0, 10), shapes.box((14, 0, 0), (24, 10, 10)))
+    flask = [(0, 0), (10, 0), (10, 20), (0.6, 20), (0.6, 18), (8, 18), (8, 2), (0, 2)]
+    flask = shapes.lathe(flask, closed=False)
+    found = {
+        "void": _measures(*_mesh_of(kernel.make_printable(*HOLLOW, 0.1))),
+        "one_piece": [kernel.make_printable(*apart, 1, one_piece=x).report.parts for x in (1, 0)],
+        "gap": [
+            kernel.make_printable(*flask, 1, gap).report.filled_volume > 0 for gap in (None, 0.5, 0)
+        ],
+        "too thick": _raised(kernel.make_printable, *PAIR, 50),
+    }
+    bpy.context.scene.unit_settings.scale_length = 0.01
+    _scene_after("scale_to", [shapes.box(0, 2), shapes.box(1, 3)], size=30)
+    bpy.ops.exact_repair.make_printable(min_wall=2, gap=0, one_piece=False)
+    found["operators"] = _measures(*scenes.mesh_of(bpy.context.object))
+    _scene_after("lay_flat", [shapes.box(1, (2, 5, 4))])
+    found["lay_flat"] = [x[2] for x in _box_of(scenes.shown_points(bpy.context.object))]
+    Path("pair.off").write_text(files.off(PAIR))
+    line = "printable pair.off --size 30 --min-wall 2 --gap 1 --no-one-piece -o out.stl"
+    done = _call(line, "out.stl")
+    return found | {
+        "command": [done["exit"], done["report"]["options"], done["out.stl"]],
+        "size": [
+            done["report"]["files"][0]["objects"][0]["size"],
+            _box_of(files.load("out.stl")[0]),
+        ],
+    }
+
+
+def _mesh_of(result):
+    return result.vertices, result.triangles
+
+
+@program
+def plinths_and_pockets():
+    blocks, ball = shapes.joined(shapes.box(0, 10), shapes.box(20, 30)), shapes.ball(2)
+    Path("blocks.off").write_text(files.off(blocks))
+    Path("ball.off").write_text(files.off(ball))
+
+    def row(line):
+        return _call(f"{line} -o out.off")["report"]["files"][0]["objects"][0]
+
+    drain = {"wall": 2, "drains": [{"name": "", "point": (5, 5, 0)}], "only_drained": True}
+    based = _scene_after("add_base", [ball], base=0.2, plinth=True)["Mesh 0"]["volume"]
+    return {
+        "plinth": [kernel.repair(*ball, base=0.2, plinth=x).report.bases for x in (False, True)],
+        "only_drained": [
+            len(kernel.hollow(*blocks, 2, [(5, 5, 0)], only_drained=x).report.undrained)
+            for x in (False, True)
+        ],
+        "operators": [
+            based > shapes.volume(*ball),
+            round(_scene_after("hollow", [blocks], **drain)["Mesh 0"]["volume"] / 100),
+        ],
+        "command": [
+            row("repair ball.off --base 0.2 --plinth")["bases"],
+            row("hollow blocks.off --wall 2 --drain 5 5 0 --only-drained")["undrained"],
+        ],
+    }
+
+
+@program
+def named_solids():
+    halves = (shapes.without(HOLED, rows) for rows in (range(5), range(5, 11)))
+    texts = (files.stl(x).replace("pair", name) for x, name in zip(halves, "ab", strict=True))
+    Path("in.stl").write_text("".join(texts))
+    main(["repair", "in.stl", "-o", "out.stl"])
+    return [x for x in Path("out.stl").read_text().splitlines() if x.startswith("solid")]
+
+
 def _call(line, *written):
     """The exit code, the JSON report less its prose, and the files that were written."""
     code = main([*line.split(), "--json", "report.json"])

@@ -34,7 +34,15 @@ def make():
     ours.mark(kind="SHEET")
     ours.mark(kind="KEEP_OPEN")
     bpy.ops.object.mode_set(mode="OBJECT")
+    scenes.new_object(shapes.with_speck(shapes.box()), "Fragile")
+    ours.check()
+    bpy.ops.object.select_all(action="DESELECT")
+    flask = [(0, 0), (10, 0), (10, 20), (0.6, 20), (0.6, 18), (8, 18), (8, 2), (0, 2)]
+    scenes.new_object(shapes.moved(shapes.lathe(flask, 6, closed=False), scale=0.001), "Flask")
+    ours.make_printable()
     _change_all(bpy.context.scene.exact_repair)
+    # The Print panel's lengths were last set in millimetres. This one is as a script sets it.
+    bpy.context.scene.exact_repair.base_height = 0.125
 
 
 def _change_all(settings):

@@ -44,6 +44,13 @@ def points_of(obj):
     return read(obj.data.vertices, "co", 3)
 
 
+def shown_points(obj):
+    """In the scene, posed and modified."""
+    shown = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    matrix = np.array(shown.matrix_world)
+    return points_of(shown) @ matrix[:3, :3].T + matrix[:3, 3]
+
+
 def corner_points(obj):
     return points_of(obj)[read(obj.data.loops, "vertex_index", kind=np.int32)]
 

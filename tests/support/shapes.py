@@ -137,6 +137,15 @@ def ridge(points, low=0, high=1):
     return vertices[:, [0, 2, 1]] * [1, -1, 1], triangles
 
 
+def with_speck(mesh):
+    """Its first triangle in three, around a point a few float steps from a corner."""
+    vertices, triangles = mesh
+    (a, b, c), new = triangles[0], len(vertices)
+    point = vertices[a] + 4e-7 * (vertices[b] + vertices[c] - 2 * vertices[a])
+    fan = [(a, b, new), (b, c, new), (c, a, new)]
+    return np.vstack([vertices, point]), np.vstack([fan, triangles[1:]])
+
+
 def halved(mesh):
     """Each triangle as four."""
     a, b, c = mesh[0][mesh[1]].transpose(1, 0, 2)

@@ -13,6 +13,10 @@ _ROW = 17  # pixels: no button is lower
 _found = {}
 # Places in the sidebar: a share of its width, and pixels from its top.
 CHECK, REPAIR = (0.27, 50), (0.66, 50)
+# Heads of panels, while there are no results and only Print is open.
+PRINT, MORE_FOR_PRINTING, OPTIONS, MEASURES, BOOLEAN, CURVED, HIDDEN_PARTS = (
+    (0.3, down) for down in (113, *range(280, 411, 26))
+)
 NEXT = ("step(by=1", 0.6)
 
 
@@ -85,6 +89,10 @@ def shoot(name):
 
 def active():
     return window().view_layer.objects.active
+
+
+def shown():
+    return {kind: n for kind, n in ours("results.display").display_of(active()).counts.items() if n}
 
 
 def counts():
@@ -166,6 +174,13 @@ def camera_kept():
     pose = camera.view_location.copy(), camera.view_rotation.copy(), camera.view_distance
     yield camera
     camera.view_location, camera.view_rotation, camera.view_distance = pose
+
+
+def add_mesh(mesh, name="Thing"):
+    data = bpy.data.meshes.new(name)
+    data.from_pydata(mesh[0].tolist(), [], mesh[1].tolist())
+    bpy.context.scene.collection.objects.link(obj := bpy.data.objects.new(name, data))
+    window().view_layer.objects.active = obj
 
 
 def import_sample():

@@ -2,11 +2,15 @@
 
 import bmesh
 import bpy
+import shapes
 from hands import (
     CHECK,
+    MEASURES,
     NEXT,
+    PRINT,
     REPAIR,
     active,
+    add_mesh,
     camera_kept,
     checked_in_the_background,
     click,
@@ -18,15 +22,12 @@ from hands import (
     ours,
     press,
     shoot,
+    shown,
     use,
     window,
 )
 
-OPTIONS = (0.25, 87)  # while nothing has been checked
-
-
-def shown():
-    return {kind: n for kind, n in ours("results.display").display_of(active()).counts.items() if n}
+OPTIONS = (0.3, 139)  # while Print is closed, and there are no results
 
 
 def edit_and_select(test):
@@ -162,8 +163,21 @@ def crumbs():
     log("crumbs are offered, and go")
 
 
+def fragile_places():
+    yield from new_scene((add_mesh, {"mesh": shapes.with_speck(shapes.box())}))
+    yield from use(CHECK, "fragile")
+    with camera_kept():
+        yield from use(NEXT, "fragile_place")
+    assert (list(shown()), any(counts())) == (["fragile"], False)
+    yield from use(("min_feature=", 0.5), "fragile_cleared")
+    yield from use(CHECK, "sturdy")
+    assert (shown(), len(active().data.vertices)) == ({}, 8)
+    log("fragile places are shown, visited and cleared")
+
+
 def marks_and_clearing():
     yield from new_scene((cup, {"x": -2.5}), (cup, {"x": 2.5}), (cup, {}), (joined, {}))
+    yield from click(PRINT)
     yield from use(OPTIONS, "options")
     yield from edit_and_select(lambda at: at.x > 3)
     yield from click(("kind='SHEET'", 0.65))
@@ -177,6 +191,7 @@ def marks_and_clearing():
     yield from use(("clear", 0.5), "cleared")
     assert [*active().vertex_groups, *active().data.keys()] == []
     yield from click(OPTIONS)
+    yield from click(PRINT)
     log("marks are shown, obeyed and cleared")
 
 
@@ -217,8 +232,8 @@ def several_objects():
         assert len(window().view_layer.objects.selected) == 1
     yield from new_scene((add.primitive_cube_add, {"size": 0.03}))
     yield from use(CHECK, "measures")
-    yield from use((0.3, 136), "measures")
-    yield from click((0.3, 136))
+    yield from use(MEASURES, "measures")
+    yield from click(MEASURES)
     log("the list of objects leads to the worst")
 
 

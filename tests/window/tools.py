@@ -4,6 +4,9 @@ import time
 
 import bpy
 from hands import (
+    BOOLEAN,
+    CURVED,
+    HIDDEN_PARTS,
     active,
     click,
     finish,
@@ -17,10 +20,9 @@ from hands import (
     window,
 )
 
-# Where they are while nothing has been checked.
-BOOLEAN_PANEL, DIFFERENCE, CUT = (0.3, 139), (0.5, 190), (0.5, 269)
-CURVED_PANEL, SUBDIVIDE, RECOGNIZE, FIRST_SURFACE = (0.3, 165), (0.5, 195), (0.4, 282), (0.25, 339)
-HIDDEN_PANEL, FIND_HIDDEN = (0.3, 191), (0.5, 221)
+DIFFERENCE, CUT = ("operation='DIFFERENCE'", 0.5), (".cut(", 0.5)
+SUBDIVIDE, RECOGNIZE, FIRST_SURFACE = ("subdivide(", 0.5), ("recognize(", 0.4), ("index=0", 0.25)
+FIND_HIDDEN = ("hidden_parts(", 0.5)
 
 
 def other_tools():
@@ -31,15 +33,15 @@ def other_tools():
         (add.primitive_cube_add, {"size": 0.02}),
     )
     view().spaces.active.clip_start = 0.001
-    yield from click(BOOLEAN_PANEL)
+    yield from click(BOOLEAN)
     yield from use(DIFFERENCE, "boolean")
     assert len(bpy.context.view_layer.objects.selected) == 1
     yield from use(CUT, "cut")
     assert "Cube Back" in bpy.data.objects
     yield from press("ctrl+z")
-    yield from click(BOOLEAN_PANEL)
+    yield from click(BOOLEAN)
 
-    yield from click(CURVED_PANEL)
+    yield from click(CURVED)
     yield from use(RECOGNIZE, "recognize")
     kinds = [row.kind for row in active().data.exact_repair.surfaces.regions]
     assert sorted(kinds) == ["cylinder", *["plane"] * 6, "sphere"], kinds
@@ -49,19 +51,19 @@ def other_tools():
     faces = len(active().data.polygons)
     yield from use(SUBDIVIDE, "subdivide")
     assert len(active().data.polygons) > 2 * faces
-    yield from click(CURVED_PANEL)
+    yield from click(CURVED)
 
     yield from new_scene(
         (add.primitive_monkey_add, {"size": 1}),
         (add.primitive_torus_add, {}),
         (add.primitive_cube_add, {"size": 1.6}),
     )
-    yield from click(HIDDEN_PANEL)
+    yield from click(HIDDEN_PARTS)
     yield from use(FIND_HIDDEN, "hidden")
     assert bpy.data.objects["Suzanne"].hide_get()
     yield from press("ctrl+z")
     assert not bpy.data.objects["Suzanne"].hide_get()
-    yield from click(HIDDEN_PANEL)
+    yield from click(HIDDEN_PARTS)
     log("Boolean, Cut, Recognize, Subdivide and Find Hidden Parts, from their panels")
 
 

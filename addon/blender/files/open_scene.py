@@ -22,9 +22,9 @@ from ..transfer.joined_data import give_material
 from ..transfer.layers import read_all, read_shading
 from ..transfer.meshes import read_geometry
 from ..transfer.objects import Refusal, delete, make_single_user, object_mode, require_keepable
+from ..transfer.whole_models import is_helper
 from .scene_holdings import face_holdings
 from .scene_models import build_scene, unread_in
-from .scenes import is_helper
 
 _AS_STORED = 1e-5  # of a mesh's size: modifiers and bones that move it by less do nothing
 

@@ -13,8 +13,8 @@ from ...formats.registry import format_of, kind_of, load_bytes
 from ..transfer.layers import read_all
 from ..transfer.meshes import read_geometry
 from ..transfer.transparency import is_transparent
+from ..transfer.whole_models import is_helper
 from .scene_materials import colour_image, shader_of
-from .scenes import is_helper
 
 _USUAL_ATTRIBUTES = {"position", "material_index", "sharp_face", "sharp_edge", "custom_normal"}
 _USUAL_INPUTS = {"Metallic": 0.0, "Roughness": 0.5}

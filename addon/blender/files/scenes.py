@@ -73,11 +73,6 @@ def save(path: Path, final: Path) -> None:
         raise OSError(f"Blender cannot write it: {_last_line(error)}") from None
 
 
-def is_helper(obj: bpy.types.Object) -> bool:
-    """Made by the glTF importer to show a bone."""
-    return any(collection.name == "glTF_not_exported" for collection in obj.users_collection)
-
-
 def _import_gltf(path: Path, plain: bytes | None) -> None:
     _enable("io_scene_gltf2")
     with tempfile.TemporaryDirectory() as folder:

@@ -18,12 +18,12 @@ from ..transfer.objects import (
     require_editable,
     scale_of,
 )
-from ..units import length_writer
+from ..units import print_writer
 
 
 class _Checking(PerObjectOperator):
     def wishes(self, obj: bpy.types.Object) -> dict[str, float]:
-        return {}
+        return {"fragile": True}
 
     def once_for(self, obj: bpy.types.Object) -> bpy.types.ID:
         return obj if self.with_modifiers else obj.data
@@ -45,8 +45,11 @@ class _Checking(PerObjectOperator):
         """The faces that modifiers make can be marked only in a copy."""
         if not self._wants_modifiers(obj):
             return _store(context, obj, ticket, outcome)
-        if not any(map(len, outcome.flaws().values())):
-            return "valid solid, with its modifiers" + "; no thin walls" * bool(self.wishes(obj))
+        flaws = outcome.flaws()
+        fragile = len(flaws.pop("fragile", ()))  # no defect, so not worth a copy
+        if not any(map(len, flaws.values())):
+            more = "; no thin walls" * self.for_printing + ", but fragile" * bool(fragile)
+            return f"valid solid, with its modifiers{more}"
         with copy_in_its_place(context, obj, "Checked", with_modifiers=True) as copy:
             return f"{_store(context, copy, ticket, outcome)}, shown on {copy.name}"
 
@@ -67,6 +70,7 @@ class EXACT_REPAIR_OT_thin_walls(_Checking):
 
     bl_idname = "exact_repair.thin_walls"
     bl_label = "Find Thin Walls"
+    for_printing = True
     __annotations__ = {
         "selected": selected_option(),
         **thin_walls_options(**CALL),
@@ -86,13 +90,11 @@ def _store(
     latest.remember_stored(obj)
     findings.store(obj, geometry, bits, outcome.arrays["lines"], outcome.details["crumbs"])
     said = wording.defects(findings.counts_of(obj.data)) or "valid solid"
+    if fragile := int(findings.has_kind(bits, "fragile").sum()):
+        said += f"; {wording.fragile_faces(fragile)}"
     if thickness := ticket.task.details.get("thickness"):
         obj.data.exact_repair.thin_length = thickness
         count = int(findings.has_kind(bits, "thin_wall").sum())
-        said += (
-            "; "
-            + wording.thin_faces(
-                count, length_writer(context.scene, scale_of(obj))(thickness)
-            ).lower()
-        )
+        length = print_writer(context.scene, scale_of(obj))(thickness)
+        said += f"; {wording.thin_faces(count, length).lower()}"
     return said

@@ -14,9 +14,10 @@ from ...tasks import Parcel
 from ..files.scene_models import model_of_scene
 from ..running.kernel_operator import KernelOperator
 from ..transfer.objects import sync
+from ..transfer.whole_models import NO_FACES
 
 _KINDS = {
-    "3MF": "Keeps the objects apart, with their names and colours",
+    "3MF": "Keeps the objects apart, with their names, colours and textures",
     "STL": "One mesh with no colours, which every program reads",
 }
 
@@ -76,9 +77,8 @@ class EXACT_REPAIR_OT_export(KernelOperator):
         try:
             model = model_of_scene(self._path, set(context.selected_objects))
         except FileError:
-            self._problem = "The selected objects show no faces"
+            self._problem = NO_FACES
             return []
-        self._textured = any(material.texture for material in model.materials.values())
         arrays, details = flattened(model)
         return [Parcel("export", arrays, details | {"kind": kind_of(self._path)})]
 
@@ -93,6 +93,6 @@ class EXACT_REPAIR_OT_export(KernelOperator):
             self.report({"ERROR"}, problem)
             return {"CANCELLED"}
         self.report({"INFO"}, f"{self._path.name}: {outcomes[0].details['said']}")
-        for line in ["Textures are not written"] * self._textured + outcomes[0].details["warnings"]:
+        for line in outcomes[0].details["warnings"]:
             self.report({"WARNING"}, line)
         return {"FINISHED"}

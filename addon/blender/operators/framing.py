@@ -19,6 +19,14 @@ def frame_object(context: bpy.types.Context, obj: bpy.types.Object) -> None:
     _frame(context, obj, np.array(obj.bound_box[0]), np.array(obj.bound_box[6]), 0)
 
 
+def frame_box(context: bpy.types.Context, low: FloatArray, high: FloatArray) -> None:
+    """Of the scene. A print is small for a scene in metres, so the view may have to clip less."""
+    width = float(lengths(high - low))
+    if isinstance(space := context.space_data, bpy.types.SpaceView3D):
+        space.clip_start = min(space.clip_start, _SMALLEST_VIEW * width)
+    _look_at(context, Vector((low + high) / 2), width)
+
+
 def frame_stop(context: bpy.types.Context, obj: bpy.types.Object, stop: Stop) -> None:
     display, index = display_of(obj), stop.site
     sites = display.faces[stop.kind].posed_sites(pose_of(context, obj, display.vertices))
@@ -42,6 +50,13 @@ def _frame(
     high: FloatArray,
     least: float,
 ) -> bpy.types.RegionView3D | None:
+    width = max(float(lengths(high - low)), least) * scale_of(obj)
+    return _look_at(context, obj.matrix_world @ Vector((low + high) / 2), width)
+
+
+def _look_at(
+    context: bpy.types.Context, point: Vector, width: float
+) -> bpy.types.RegionView3D | None:
     freshness.redraw()
     space = context.space_data
     if not isinstance(space, bpy.types.SpaceView3D):
@@ -49,8 +64,7 @@ def _frame(
     view = space.region_3d
     if view.view_perspective == "CAMERA":
         view.view_perspective = "PERSP"
-    view.view_location = obj.matrix_world @ Vector((low + high) / 2)
-    width = max(float(lengths(high - low)), least) * scale_of(obj)
+    view.view_location = point
     view.view_distance = max(width * space.lens / 25, 3 * space.clip_start)
     return view
 

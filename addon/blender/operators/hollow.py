@@ -20,7 +20,7 @@ from ..running.redo import remembering
 from ..settings import CALL, changing_options, draw_options, hollow_options, selected_option, worded
 from ..transfer.mirror_planes import mirror_planes
 from ..transfer.objects import Refusal, even_scale_of, matrix_of, scale_of
-from ..units import measure_writer
+from ..units import print_writer
 
 _MOST_SHOWN = 4  # warnings, in the panel
 
@@ -31,7 +31,7 @@ class EXACT_REPAIR_OT_hollow(GeometryOperator):
     bl_idname = "exact_repair.hollow"
     bl_label = "Hollow"
     bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
-    suffix = "Hollow"
+    suffix, for_printing = "Hollow", True
     __annotations__ = {
         "selected": selected_option(),
         **hollow_options(**CALL),
@@ -41,7 +41,7 @@ class EXACT_REPAIR_OT_hollow(GeometryOperator):
     }
 
     def draw(self, context: bpy.types.Context) -> None:
-        draw_options(self, "wall", "drain_diameter")
+        draw_options(self, "wall", "drain_diameter", "only_drained")
 
     def task(
         self,
@@ -66,13 +66,14 @@ class EXACT_REPAIR_OT_hollow(GeometryOperator):
             wall=self.wall / scale,
             drains=drains.tolist(),
             drain_diameter=diameter,
+            only_drained=self.only_drained,
         )
 
     def change(
         self, context: bpy.types.Context, obj: bpy.types.Object, geometry: PolyMesh, outcome: Parcel
     ) -> str:
         result, scale = outcome.hollow(), scale_of(obj)
-        measure = measure_writer(context.scene, scale)
+        measure = print_writer(context.scene, scale)
         said = wording.hollowing(result.report, lambda volume: measure(volume, 3))
         sealed = transformed(np.reshape(result.report.undrained, (-1, 3)), matrix_of(obj))
         warnings = wording.sealed(sealed.tolist())

@@ -81,7 +81,9 @@ class _Repairing(GeometryOperator):
             min_part_size=self.min_part_size / scale_of(obj),
             grid=self.grid / scale_of(obj) or None,
             min_wall=self.min_wall and self.min_wall / even_scale_of(obj),
+            min_feature=self.min_feature / scale_of(obj) * (self.goal == "SOLID"),
             base=self.base,
+            plinth=self.plinth,
             base_frame=matrix_of(obj)[:3, :3].tolist() if self.base else None,
         )
         if not self.only:
@@ -113,12 +115,13 @@ class _Repairing(GeometryOperator):
     ) -> str:
         rehearsal = getattr(self, "_rehearsals", {}).pop(id(outcome), None)
         said = apply_repair(
-            context,
             obj,
             geometry,
             outcome,
+            self.length_writer(context, obj),
             with_grid=bool(self.grid),
             min_wall=self.min_wall,
+            min_feature=self.min_feature,
             rehearsal=rehearsal,
         )
         shortfalls = wording.shortfalls(outcome.result().report, with_base=bool(self.base))
@@ -143,12 +146,15 @@ class EXACT_REPAIR_OT_repair(_Repairing):
     ) -> str:
         if properties.is_property_set("min_part_size"):
             return "Repair the mesh, and remove these small loose parts"
+        if properties.is_property_set("min_feature"):
+            return "Repair the mesh with a Min Feature that is too small to see"
         return worded("only")["description"] if properties.only else str(cls.__doc__)
 
 
 class _ForPrinting(_Repairing):
     """Blender names the redo panel and the undo step for the operator, so each button has its own."""
 
+    for_printing = True
     length = ""  # the option that it is about
 
     def prepare(self, context: bpy.types.Context) -> list[Parcel]:
@@ -169,12 +175,15 @@ class EXACT_REPAIR_OT_thicken(_ForPrinting):
 
 
 class EXACT_REPAIR_OT_add_base(_ForPrinting):
-    """Repair the mesh, and give an open surface straight walls down to a flat floor"""
+    """Repair the mesh, and give an open surface walls down to a flat floor, or a closed one a plinth"""
 
     bl_idname = "exact_repair.add_base"
     bl_label = "Add Base"
     length = "base"
-    __annotations__ = _options(base=wall_option("base", 0.002, CALL))
+    __annotations__ = _options(
+        base=wall_option("base", 0.002, CALL),
+        plinth=BoolProperty(**worded("plinth"), default=True, **CALL),
+    )
 
 
 def _is_worth_rehearsing(outcome: Parcel) -> bool:

@@ -50,7 +50,7 @@ class EXACT_REPAIR_OT_repair_place(GeometryOperator):
     def change(
         self, context: bpy.types.Context, obj: bpy.types.Object, geometry: PolyMesh, outcome: Parcel
     ) -> str:
-        return apply_repair(context, obj, geometry, outcome)
+        return apply_repair(obj, geometry, outcome, self.length_writer(context, obj))
 
     def conclude(self, context: bpy.types.Context, outcomes: list[Parcel]) -> set[str]:
         ending, obj = super().conclude(context, outcomes), context.object

@@ -1,5 +1,6 @@
 """What Repair and Repair This share: the task for all of a mesh or some faces, and what it leaves."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import bpy
@@ -20,7 +21,6 @@ from ..running import live_check
 from ..settings import optional_length
 from ..transfer.mirror_planes import mirror_planes
 from ..transfer.objects import scale_of, users_of
-from ..units import length_writer
 
 
 def repair_task(
@@ -65,22 +65,24 @@ def only_at(
 
 
 def apply_repair(
-    context: bpy.types.Context,
     obj: bpy.types.Object,
     geometry: PolyMesh,
     outcome: Parcel,
+    length: Callable[[float], str],
     *,
     with_grid: bool = False,
     min_wall: float = 0.0,
+    min_feature: float = 0.0,
     rehearsal: Rehearsal | None = None,
 ) -> str:
     """Change the mesh, store what there is to show, and say what it was."""
     result, partial = outcome.result(), "fresh" in outcome.arrays
     summary = wording.changes(
         result.report,
-        length_writer(context.scene, scale_of(obj)),
+        length,
         with_grid=with_grid,
         min_wall=min_wall / scale_of(obj),
+        min_feature=min_feature / scale_of(obj),
     )
     if partial:
         fresh = outcome.arrays["fresh"]

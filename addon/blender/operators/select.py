@@ -5,13 +5,14 @@ from typing import ClassVar
 import bpy
 from bpy.props import EnumProperty
 
-from ...wording import CHANGES, KINDS, SHOWN, THIN
+from ...wording import KINDS, SHOWN
 from ..results import freshness, latest
 from ..results.findings import has_kind
 from ..transfer.meshes import read_geometry
 from .on_results import LINKED, OnFindings, select_faces
 
-_KINDS = KINDS | THIN | {name: kind for name, kind in CHANGES.items() if name != "removed"}
+# An item's number is its place here, so new ones go last.
+_KINDS = (*KINDS, "thin_wall", "cap", "bridge", "back", "rebuilt", "cavity", "plug", "fragile")
 
 
 class EXACT_REPAIR_OT_select(OnFindings):
@@ -23,7 +24,7 @@ class EXACT_REPAIR_OT_select(OnFindings):
     __annotations__ = {
         "kind": EnumProperty(
             name="Kind",
-            items=[(name.upper(), kind.label, kind.meaning) for name, kind in _KINDS.items()],
+            items=[(name.upper(), SHOWN[name].label, SHOWN[name].meaning) for name in _KINDS],
         )
     }
 

@@ -13,7 +13,7 @@ from ....kernel.mesh import diagonal
 from ...data.carrying.tracing import Sampling
 from ...data.defect_sites import Sites, find_sites, rim_edges
 from ...data.polymesh import Mesh, PolyMesh
-from ...wording import CHANGES, THIN
+from ...wording import CHANGES, FLAWS
 from ..transfer.meshes import read_geometry
 from ..transfer.objects import plain_mesh
 from . import findings, latest, marks
@@ -101,7 +101,7 @@ def _gathered(
 ) -> Display:
     flags, points = latest.flags_of(obj, mesh, geometry), geometry.positions
     treatment, marked = marks.treatments(mesh), np.flatnonzero(flags)
-    kinds = [*DEFECT_KINDS, *THIN, *(kind for kind in CHANGES if kind != "removed")]
+    kinds = [*DEFECT_KINDS, *FLAWS, *(kind for kind in CHANGES if kind != "removed")]
     polygons = {kind: marked[findings.has_kind(flags[marked], kind)] for kind in kinds}
     polygons |= {
         x: np.flatnonzero(treatment == marks.TREATMENTS.index(x)) for x in ("solid", "sheet")

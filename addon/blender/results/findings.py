@@ -3,8 +3,8 @@
 Saved files hold these names and meanings, so they may be added to but never changed:
 `Mesh.exact_repair`; the face attribute `defect_kinds`, with one bit for each kind in the order of
 `DEFECT_KINDS`; the face attribute `repair_role`, which is 0 for a face that Repair has not changed
-and else one of `ROLE_VALUES`; the face attribute `print_flaws`, whose lowest bit is for a thin wall;
-and the vertex groups in `GROUPS`.
+and else one of `ROLE_VALUES`; the face attribute `print_flaws`, whose lowest bit is for a thin wall
+and the next for a fragile place; and the vertex groups in `GROUPS`.
 """
 
 import uuid
@@ -42,7 +42,10 @@ ROLE_VALUES = {role: index + 1 for index, role in enumerate(ROLES)} | {"cavity":
 FORMAT = 1
 DEFECT_BITS = (1 << len(DEFECT_KINDS)) - 1
 _FLAW_SHIFT, _ROLE_SHIFT = 12, 16  # in a face's flags, which have all three attributes
-_BIT_OF = {kind: bit for bit, kind in enumerate(DEFECT_KINDS)} | {"thin_wall": _FLAW_SHIFT}
+_BIT_OF = {kind: bit for bit, kind in enumerate(DEFECT_KINDS)} | {
+    "thin_wall": _FLAW_SHIFT,
+    "fragile": _FLAW_SHIFT + 1,
+}
 _LINES, _GHOST, _MEMORY, _GUESSES = "intersection_lines", "ghost", "faces", "guesses"
 _MOST_LINES = 200_000
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from ....kernel import DEFECT_KINDS
 from ....kernel.arrays import FloatArray, IndexArray, arange, full, no_indices
-from ...wording import CHANGES, THIN
+from ...wording import CHANGES, FLAWS
 from ..settings import hidden_kinds
 from .display import Display, display_of
 
-_KINDS = (*DEFECT_KINDS, *THIN, *CHANGES)
+_KINDS = (*DEFECT_KINDS, *FLAWS, *CHANGES)
 
 
 @dataclass(frozen=True)

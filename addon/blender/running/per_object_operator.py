@@ -1,15 +1,17 @@
 """What operators that work on each mesh by itself share: read, call, write."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import bpy
+from mathutils import Vector
 
 from ...tasks import Parcel
 from ..results import freshness
 from ..transfer.meshes import fingerprint
-from ..transfer.objects import Refusal, find_object, object_mode, require_editable, sync
-from ..units import failure_text
+from ..transfer.objects import Refusal, find_object, object_mode, require_editable, scale_of, sync
+from ..units import failure_text, length_writer, print_writer, size_doubts
 from .kernel_operator import KernelOperator
 
 
@@ -56,6 +58,19 @@ def activate_main_mesh(context: bpy.types.Context) -> None:
 
 
 class PerObjectOperator(KernelOperator):
+    for_printing = False  # then it tells of lengths in millimetres of the print
+
+    def length_writer(
+        self, context: bpy.types.Context, obj: bpy.types.Object
+    ) -> Callable[[float], str]:
+        return (print_writer if self.for_printing else length_writer)(context.scene, scale_of(obj))
+
+    def _cause(self, context: bpy.types.Context, obj: bpy.types.Object, failed: Parcel) -> str:
+        length = self.length_writer(context, obj)
+        cause = failure_text(failed.details, length, lambda x: obj.matrix_world @ Vector(x))
+        doubts = size_doubts(context.scene, max(obj.dimensions)) if self.for_printing else []
+        return ". ".join([cause, *doubts])
+
     def read(self, context: bpy.types.Context, obj: bpy.types.Object) -> tuple[str, Parcel]:
         """The fingerprint of the geometry, and the task. May raise `Refusal`."""
         raise NotImplementedError
@@ -101,8 +116,7 @@ class PerObjectOperator(KernelOperator):
             if obj is None or obj.type != "MESH":
                 self._refusals.append(f"{ticket.name}: It was deleted in the meantime")
             elif outcome.name == "failed":
-                cause = failure_text(context.scene, obj, outcome.details)
-                self._refusals.append(f"{ticket.name}: {cause}")
+                self._refusals.append(f"{ticket.name}: {self._cause(context, obj, outcome)}")
             else:
                 ready.append((obj, ticket, outcome))
         if ready:

@@ -1,29 +1,58 @@
-"""The part of the main panel that tells what was found and done on the active object."""
+"""The Results panel: what was found and done on the active object."""
+
+from typing import ClassVar
 
 import bpy
 
 from ....kernel import DEFECT_KINDS
-from ...wording import CHANGES, GUESSES, SHOWN, THIN, counted
+from ...wording import CHANGES, FLAWS, GUESSES, SHOWN, counted, fragile_faces, thin_faces
 from ..results import findings, latest
 from ..results.display import display_of
 from ..results.freshness import seems_current
 from ..results.tour import current_stop
 from ..running import live_check
+from ..running.job import Job
 from ..transfer.objects import scale_of
 from ..transfer.poses import obstacle
-from ..units import length_writer
-from .sidebar import draw_summary, draw_wrapped
+from ..units import length_writer, print_writer
+from .overview_panels import draw_objects, has_list
+from .sidebar import SubPanel, draw_summary, draw_wrapped
+
+_STURDY = 1e-5  # of the diagonal: a Min Feature that nobody sees, and that is far above rounding
 
 
-def draw_findings(
+class EXACT_REPAIR_PT_results(SubPanel):
+    bl_label = "Results"
+    bl_options: ClassVar[set[str]] = set()
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return _has_news(context.object) or has_list(context.scene)
+
+    def draw(self, context: bpy.types.Context) -> None:
+        self.layout.enabled = Job.running is None
+        if findings.has_findings(context.object):
+            _draw_findings(self.layout, context, context.object)
+        draw_objects(self.layout, context)
+
+
+def _has_news(obj: bpy.types.Object | None) -> bool:
+    """Whether there is more to say than the line under Check and Repair does."""
+    if obj is None or not findings.has_findings(obj):
+        return False
+    found = obj.data.exact_repair
+    if found.summary or found.thin_length or found.crumbs or any(found.loose):
+        return True
+    return not seems_current(obj) or any(display_of(obj).counts.values())
+
+
+def _draw_findings(
     layout: bpy.types.UILayout, context: bpy.types.Context, obj: bpy.types.Object
 ) -> None:
     counts = display_of(obj).counts
     defects = [kind for kind in DEFECT_KINDS if counts[kind]]
-    changes = [kind for kind in THIN | CHANGES if counts.get(kind)]
+    changes = [kind for kind in FLAWS | CHANGES if counts.get(kind)]
     # What changes in height comes last, so that Next and Repair This stay under the mouse.
-    text, icon = _state(context.scene, obj)
-    layout.label(text=text, icon=icon)
     if defects or changes:
         _draw_tour(layout, context, obj)
         column = layout.column(align=True)
@@ -41,7 +70,7 @@ def draw_findings(
         layout.prop(context.scene.exact_repair, "live_check")
 
 
-def _state(scene: bpy.types.Scene, obj: bpy.types.Object) -> tuple[str, str]:
+def state_of(scene: bpy.types.Scene, obj: bpy.types.Object) -> tuple[str, str]:
     """With its icon."""
     if live_check.is_due(scene, obj):
         return "Checking\N{HORIZONTAL ELLIPSIS}", "SORTTIME"
@@ -51,6 +80,8 @@ def _state(scene: bpy.types.Scene, obj: bpy.types.Object) -> tuple[str, str]:
         return "It could not be checked", "ERROR"
     if any(latest.counts_of(obj).values()):
         return "Not a valid solid", "CANCEL"
+    if seems_current(obj) and display_of(obj).counts["fragile"]:
+        return "Valid solid, but fragile", "CHECKMARK"
     return "Valid solid", "CHECKMARK"
 
 
@@ -71,7 +102,17 @@ def _draw_tour(
 def _draw_advice(
     layout: bpy.types.UILayout, context: bpy.types.Context, obj: bpy.types.Object
 ) -> None:
-    found = obj.data.exact_repair
+    found, display = obj.data.exact_repair, display_of(obj)
+    if found.thin_length:
+        count = display.counts["thin_wall"]
+        text = thin_faces(count, print_writer(context.scene, scale_of(obj))(found.thin_length))
+        draw_wrapped(layout, context, text, "ERROR" if count else "CHECKMARK")
+    if count := display.counts["fragile"]:
+        box = layout.box().column(align=True)
+        draw_wrapped(box, context, fragile_faces(count), "INFO")
+        call = box.operator("exact_repair.repair", text="Clear Fragile Places")
+        call.min_feature, call.selected = _STURDY * display.size * scale_of(obj), False
+        call.goal = "SOLID"
     if found.summary:
         draw_summary(layout, context, found.summary)
     remedies: dict[str, bpy.types.UILayout] = {}

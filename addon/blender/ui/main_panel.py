@@ -1,4 +1,4 @@
-"""The sidebar panel: two buttons, what they found, and the options out of the way."""
+"""The sidebar panel: two buttons, one line on the state of the mesh, and the options out of the way."""
 
 import bpy
 
@@ -6,8 +6,7 @@ from ..results.findings import has_findings
 from ..running.job import Job
 from ..running.per_object_operator import main_mesh
 from ..settings import draw_repair_options
-from .findings_panel import draw_findings
-from .overview_panels import draw_objects
+from .findings_panel import state_of
 from .sidebar import Sidebar, SubPanel
 
 
@@ -28,13 +27,16 @@ class EXACT_REPAIR_PT_main(Sidebar):
             row.operator("exact_repair.repair", icon="MODIFIER")
         if Job.running is not None:
             stage, fraction = Job.running.progress()
-            layout.progress(factor=fraction, text=f"{stage.capitalize()}  {fraction:.0%}")
-            layout.label(text="Press Esc to cancel")
+            layout.progress(
+                factor=fraction, text=f"{stage.capitalize()} {fraction:.0%}. Esc cancels"
+            )
         elif main_mesh(context) is None:
             layout.label(text="Select a mesh", icon="INFO")
         elif has_findings(obj):
-            draw_findings(layout, context, obj)
-        draw_objects(layout, context)
+            text, icon = state_of(context.scene, obj)
+            layout.label(text=text, icon=icon)
+        else:
+            layout.label(text="Not checked", icon="QUESTION")
 
 
 class EXACT_REPAIR_PT_options(SubPanel):

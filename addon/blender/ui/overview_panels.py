@@ -71,10 +71,14 @@ class EXACT_REPAIR_UL_objects(bpy.types.UIList):
             button.session_uid = obj.session_uid
 
 
+def has_list(scene: bpy.types.Scene) -> bool:
+    """Whether several objects have been checked."""
+    return len(list(islice(filter(_is_listed, scene.objects), 2))) > 1
+
+
 def draw_objects(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
-    """If several have been checked."""
     scene, view = context.scene, context.window_manager.exact_repair
-    if len(list(islice(filter(_is_listed, scene.objects), 2))) > 1:
+    if has_list(scene):
         layout.template_list(
             "EXACT_REPAIR_UL_objects", "", scene, "objects", view, "object_row", rows=2, maxrows=4
         )
@@ -109,6 +113,7 @@ def measure_lines(scene: bpy.types.Scene, obj: bpy.types.Object) -> dict[str, st
         "Area": write(found.area, 2),
         **{f"Size {axis}": write(size) for axis, size in zip("XYZ", found.size, strict=True)},
         "Parts": f"{found.parts:,}",
+        **({"Handles": f"{found.handles:,}"} if solid else {}),
         "Loose Vertices": f"{loose[0]:,}",
         "Loose Edges": f"{loose[1]:,}",
     }

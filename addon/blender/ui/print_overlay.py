@@ -8,7 +8,7 @@ import numpy as np
 
 from ...data.overhangs import overhanging
 from ...wording import DRAIN, OVERHANG, Kind
-from ..results.drains import stored_drains
+from ..results.drains import bore_outlines, stored_drains
 from ..results.freshness import known_fingerprint
 from ..transfer.meshes import read_geometry
 from ..transfer.objects import plain_mesh
@@ -39,8 +39,12 @@ def draw(obj: bpy.types.Object) -> None:
             gpu.state.depth_test_set(test)
             draw_batch("TRIS", batch, (*OVERHANG.colour, opacity))
     if len(drains := stored_drains(obj)):
-        gpu.state.depth_test_set("NONE")
-        for colour, size in (((0, 0, 0), 16), (DRAIN.colour, 12)):
+        bores = make_batch("LINES", bore_outlines(bpy.context.scene, obj))
+        for test, opacity in (("NONE", 0.45), ("LESS_EQUAL", 1)):
+            gpu.state.depth_test_set(test)
+            draw_batch("LINES", bores, (*DRAIN.colour, opacity), 2)
+        gpu.state.depth_test_set("NONE")  # a dot, since a bore may be too small to see
+        for colour, size in (((0, 0, 0), 9), (DRAIN.colour, 6)):
             draw_batch("POINTS", make_batch("POINTS", drains), (*colour, 1), size)
 
 

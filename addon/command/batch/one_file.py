@@ -11,7 +11,17 @@ from ...formats.conversion import PrecisionError
 from ...formats.errors import FileError
 from ..records import Order, Record
 from ..reports.before_and_after import draw_states
-from ..subcommands import boolean, check, cut, hidden_parts, hollow, recognize, repair, subdivide
+from ..subcommands import (
+    boolean,
+    check,
+    cut,
+    hidden_parts,
+    hollow,
+    printable,
+    recognize,
+    repair,
+    subdivide,
+)
 from ..subcommands.outcome import Outcome
 from .output import Written, write_output
 
@@ -20,6 +30,7 @@ _COMMANDS: dict[str, Callable[[Order, Path, Path], Outcome]] = {
     "repair": repair.repair,
     "boolean": boolean.boolean,
     "cut": cut.cut,
+    "printable": printable.printable,
     "hollow": hollow.hollow,
     "subdivide": subdivide.subdivide,
     "recognize": recognize.recognize,

@@ -48,6 +48,10 @@ def make_orders(call: Namespace) -> tuple[list[Order], dict[int, Record]]:
         raise UsageError(
             "--min-wall and --base add material to a solid, so not with --goal surface"
         )
+    if call.command == "repair" and call.goal == "surface" and call.min_feature:
+        raise UsageError("--min-feature is for a solid, so not with --goal surface")
+    if call.command == "repair" and call.plinth and not call.base:
+        raise UsageError("--plinth needs --base, which is its thickness")
     if call.log in ("", "-"):
         raise UsageError("--log needs the name of a file")
     if call.scheduler is not None and not call.scheduler.strip():

@@ -9,13 +9,13 @@ from ....kernel import Result
 from ....kernel.arrays import FloatArray, IndexArray, Mask
 from ....kernel.mesh import nearby_origin
 from ...formats.model import Part, triangle_mesh
-from ...wording import KINDS, OVERHANG, SURFACES, THIN, Kind
+from ...wording import FLAWS, KINDS, OVERHANG, SURFACES, Kind
 from .rendering import Camera, draw, png
 
 SIZE = 256
 ADDED = {"added": Kind("Added", "Faces that were not there before", (0.25, 0.75, 0.35))}
 HIDDEN = {"hidden": Kind("Hidden", "Parts that nobody can see", (1.0, 0.5, 0.05))}
-PRINTING = THIN | {"overhang": OVERHANG}
+PRINTING = FLAWS | {"overhang": OVERHANG}
 _MARKS = KINDS | SURFACES | ADDED | HIDDEN | PRINTING
 _PLAIN = (0.82, 0.82, 0.82)
 

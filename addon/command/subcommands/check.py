@@ -1,4 +1,4 @@
-"""`check`: the defects of each object; and if asked, its thin walls and overhangs."""
+"""`check`: the defects and fragile places of each object; and if asked, its thin walls and overhangs."""
 
 import math
 from pathlib import Path
@@ -21,9 +21,14 @@ from .outcome import Outcome
 
 def check(order: Order, source: Path, target: Path) -> Outcome:
     document = open_document(source, source, Wishes(order.join, order.join or order.with_modifiers))
-    marked, notes = inspect(document, source), list[str]()
+    marked, notes = inspect(document, source, fragile=True), list[str]()
     objects: list[dict[str, Any]] = [
-        {"name": x.part.name, "triangles": len(x.part.mesh.triangles), "before": x.counts}
+        {
+            "name": x.part.name,
+            "triangles": len(x.part.mesh.triangles),
+            "before": {kind: x.counts[kind] for kind in kernel.DEFECT_KINDS},
+            "fragile": x.counts["fragile"],
+        }
         for x in marked
     ]
     found = wording.defects(
@@ -38,6 +43,8 @@ def check(order: Order, source: Path, target: Path) -> Outcome:
         )
     if area := sum(row.get("overhang_area", 0) for row in objects):
         notes.append(f"Overhangs with an area of {area:.4g}")
+    if fragile := sum(row["fragile"] for row in objects):
+        notes.append(f"{wording.fragile_faces(fragile)}; repair --min-feature clears them")
     status = "defective" if found else "thin" if thin else "valid"
     return Outcome(status, "; ".join([found] * bool(found) + notes), objects, [marked])
 

@@ -42,7 +42,12 @@ def hollow(order: Order, source: Path, target: Path) -> Outcome:
             try:
                 mesh = arrays_of(part, source)
                 result = kernel.hollow(
-                    *mesh, options["wall"] / scale, drains, diameter, **precision_of(part)
+                    *mesh,
+                    options["wall"] / scale,
+                    drains,
+                    diameter,
+                    only_drained=options.get("only_drained", False),
+                    **precision_of(part),
                 )
             except kernel.MeshError as error:
                 cause = in_file_units(error, part, scale, outward)

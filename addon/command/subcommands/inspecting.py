@@ -25,12 +25,12 @@ def naming(part: Part, document: Document) -> Iterator[None]:
 
 
 def inspect(
-    document: Document, path: Path, parts: Sequence[Part] | None = None
+    document: Document, path: Path, parts: Sequence[Part] | None = None, *, fragile: bool = False
 ) -> list[MarkedPart]:
     marked = []
     for part in document.parts if parts is None else parts:
         with naming(part, document):
-            marked.append(
-                MarkedPart(part, kernel.check(*arrays_of(part, path), **precision_of(part)).defects)
-            )
+            report = kernel.check(*arrays_of(part, path), **precision_of(part))
+            flaws = {"fragile": report.fragile} if fragile else {}
+        marked.append(MarkedPart(part, report.defects | flaws))
     return marked

@@ -78,6 +78,7 @@ def repair_parts(
         "{:.2g}".format,
         with_grid="grid" in options,
         min_wall=options.get("min_wall", 0),
+        min_feature=options.get("min_feature", 0),
     )
     changes = "; ".join([*document.origin.notes, *done])
     notes += wording.shortfalls(wording.summed(reports), with_base="base" in options)
@@ -105,7 +106,9 @@ def _repaired(
     try:
         return kernel.repair(*mesh, **own | precision_of(part))
     except kernel.MeshError as error:
-        names = [name for name in ("min_wall", "min_part_size") if own.get(name)]
+        names = [
+            name for name in ("min_wall", "min_part_size", "min_feature", "base") if own.get(name)
+        ]
         if not names:
             raise
         name = next((x for x in names if x in error.template), names[0])

@@ -15,6 +15,7 @@ from exact_repair.addon.blender.running import live_check
 from exact_repair.addon.blender.transfer.meshes import read_geometry
 from exact_repair.addon.blender.transfer.poses import obstacle, pose_of
 from exact_repair.addon.blender.ui.defect_overlay import by_rarity
+from exact_repair.addon.blender.ui.findings_panel import state_of
 from exact_repair.addon.blender.ui.overview_panels import measure_lines, worst_first
 from exact_repair.addon.tasks import mesh_task, perform
 
@@ -83,7 +84,7 @@ def test_a_quick_repair_is_called_valid_only_after_a_check_of_the_whole():
     geometry = read_geometry(obj.data)
     everywhere = np.ones(len(geometry.sizes), bool)
     task = only_at(mesh_task("repair", geometry), everywhere, obj, obj.data, geometry, quickly=True)
-    apply_repair(bpy.context, obj, geometry, perform(task))
+    apply_repair(obj, geometry, perform(task), str)
     assert (shown(obj), latest.is_confirmed(obj)) == ({"cap": 1}, False)
     let_the_background_work()
     assert (shown(obj), latest.is_confirmed(obj)) == ({"cap": 1, "shell": 12}, True)
@@ -176,11 +177,33 @@ def test_measures_are_in_scene_units():
     bpy.context.view_layer.update()
     ops.check()
     assert list(measure_lines(bpy.context.scene, obj).values()) == [
-        *("270.00 mm³", "4.62 cm²", "5.00 mm", "5.00 mm", "50.00 mm", "2", "1", "0")
+        *("270.00 mm³", "4.62 cm²", "5.00 mm", "5.00 mm", "50.00 mm", "2", "0", "1", "0")
     ]
     edit(obj, lambda mesh: mesh.faces.remove(mesh.faces[0]))
     bpy.context.view_layer.update()
     assert measure_lines(bpy.context.scene, obj)["Volume"] == "Not a solid"
+
+
+def test_measures_count_the_handles_of_all_parts():
+    obj = new_object(
+        shapes.joined(shapes.torus(), shapes.moved(shapes.pipe(), 5), shapes.box(8, 9))
+    )
+    ops.check()
+    found = measure_lines(bpy.context.scene, obj)
+    assert (found["Parts"], found["Handles"]) == ("3", "2")
+
+
+def test_fragile_places_are_visited_are_no_defect_and_go_with_min_feature():
+    obj = new_object(shapes.joined(shapes.box(-9, -8), shapes.with_speck(shapes.box(0, 1))))
+    ops.check()
+    assert state_of(bpy.context.scene, obj)[0] == "Valid solid, but fragile"
+    assert (any(obj.data.exact_repair.counts), list(shown(obj))) == (False, ["fragile"])
+    stop = tour.step(bpy.context, obj, 1)
+    assert (stop.kind, tour.polygons_at(obj, stop).min() >= 12) == ("fragile", True)
+    ops.repair(min_feature=0.001)
+    assert "under 1 mm" in obj.data.exact_repair.summary
+    ops.check()
+    assert (state_of(bpy.context.scene, obj)[0], len(obj.data.polygons)) == ("Valid solid", 24)
 
 
 @pytest.mark.parametrize("mode", ["OBJECT", "EDIT"])

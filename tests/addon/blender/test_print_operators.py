@@ -1,6 +1,7 @@
 """The Print panel's operators."""
 
 import math
+import re
 
 import bpy
 import calls
@@ -23,6 +24,7 @@ from scenes import (
 
 from exact_repair.addon.blender.results import findings, tour
 from exact_repair.addon.blender.results.display import display_of
+from exact_repair.addon.blender.results.drains import bore_outlines
 
 ops = bpy.ops.exact_repair
 
@@ -70,9 +72,7 @@ def test_a_hollow_keeps_its_faces_and_data_and_is_drained_at_a_point_of_the_scen
     assert_valid(obj)
     assert [loop.uv[:] for loop in obj.data.uv_layers[0].data[:24]] == uvs
     assert np.allclose(list(members(obj, "Own").values()), 0.5)
-    assert "Saved 27.00 m³, or 42%" in obj.data.exact_repair.summary.replace(
-        "26.99", "27.00"
-    ).replace("26.98", "27.00")
+    assert re.search("Saved 2[67],...,... cm³, or 42%", obj.data.exact_repair.summary)
     assert "has no drain" in obj.data.exact_repair.summary
     assert display_of(obj).counts["cavity"] == len(obj.data.polygons) - 6
 
@@ -121,6 +121,28 @@ def test_a_base_goes_down_in_the_scene():
     assert "No base was added" in obj.data.exact_repair.summary
 
 
+def test_add_base_stands_a_closed_figure_on_a_plinth():
+    obj = new_object(shapes.ball(2))
+    ops.add_base(base=0.25)
+    assert_valid(obj)
+    lowest = points_of(obj)[points_of(obj)[:, 2] == points_of(obj)[:, 2].min()]
+    assert (lowest[0, 2] < -1.1, np.ptp(lowest[:, 0]) > 0.5) == (True, True)
+    assert oracle.bodies_and_handles(*mesh_of(obj)) == (1, 0)
+
+
+def test_a_pocket_with_no_drain_can_stay_solid_and_a_drain_is_shown_as_it_will_be_bored():
+    obj = placed(new_object(cubes((0, 20), ((30, 0, 0), (50, 20, 20)))), scale=(0.001,) * 3)
+    obj.data.exact_repair.drains.add().point = 0, 10, 10
+    outline = bore_outlines(bpy.context.scene, obj).reshape(-1, 3)
+    ops.hollow(wall=0.002, only_drained=True)
+    assert_valid(obj)
+    points = points_of(obj)
+    assert ((points[:, 0] > 25).sum(), "no drain" in obj.data.exact_repair.summary) == (8, False)
+    bore = points[(points[:, 0] < 3) & (abs(points[:, 1:] - 10) < 1.6).all(axis=1)]
+    for extreme in (np.min, np.max):
+        assert extreme(bore, axis=0) == pytest.approx(extreme(outline, axis=0), abs=0.05)
+
+
 def test_overhangs_follow_the_objects_turn_and_the_bed_is_none():
     obj = new_object(cubes((0, 1), ((2, 0, 1), (3, 1, 2))))
     for turn, angle, faces in (
@@ -158,7 +180,7 @@ def test_export_says_what_is_wrong(tmp_path, capfd):
     ops.export(filepath=str(tmp_path / "open.stl"))
     said = capfd.readouterr().out
     assert "Thing is not a valid solid: 3 open" in said
-    assert "Unit Scale" in said
+    assert "30,000 mm long" in said
     with pytest.raises(RuntimeError, match="must end in"):
         ops.export(filepath=str(tmp_path / "part.obj"))
     with pytest.raises(RuntimeError, match="cannot be written"):
@@ -168,14 +190,14 @@ def test_export_says_what_is_wrong(tmp_path, capfd):
 @pytest.mark.parametrize(
     ("press", "said"),
     [
-        (lambda: ops.hollow(wall=0.03), "A wall of 3 cm leaves no room"),
+        (lambda: ops.hollow(wall=0.03), "A wall of 30 mm leaves no room"),
         (
             lambda: ops.thicken(min_wall=0.5),
-            "Min Wall is 50 cm, but the whole part measures only 4 cm",
+            "Min Wall is 500 mm, but the whole part measures only 40 mm",
         ),
         (
             lambda: ops.hollow(wall=0.004, drains=[{"name": "", "point": (1.02, 0.02, 0.24)}]),
-            r"Drain 1, at \(1.02, 0.02, 0.24\), is 20 cm away",
+            r"Drain 1, at \(1.02, 0.02, 0.24\), is 200 mm away",
         ),
     ],
 )

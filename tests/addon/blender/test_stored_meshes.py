@@ -10,7 +10,7 @@ from scenes import assert_valid, cubes, mesh_of, new_object, snapshot, tangle
 
 from exact_repair.addon.blender.results import latest, new_mesh
 from exact_repair.addon.blender.results.display import display_of
-from exact_repair.addon.blender.ui.findings_panel import _state
+from exact_repair.addon.blender.ui.findings_panel import state_of
 from exact_repair.addon.data.carrying import valid_polygons
 
 ops = bpy.ops.exact_repair
@@ -69,6 +69,14 @@ def repair_half_then_the_rest(rng):
     ops.repair()
 
 
+def make_printable(rng):
+    original = bpy.context.object
+    ops.scale_to(size=30)
+    ops.lay_flat()
+    ops.make_printable()
+    bpy.data.objects.remove(original)
+
+
 BUTTONS = {
     "repair": lambda rng: ops.repair(),
     "repair selected": repair_half_then_the_rest,
@@ -78,6 +86,8 @@ BUTTONS = {
     "cut": lambda rng: ops.cut(point=rng.normal(0, 0.1, 3), normal=rng.normal(size=3)),
     "subdivide": lambda rng: (ops.repair(), ops.subdivide()),
     **{name.lower(): with_tool(name) for name in ("UNION", "DIFFERENCE", "INTERSECTION")},
+    "min feature": lambda rng: ops.repair(min_feature=0.01),
+    "make printable": make_printable,
 }
 
 
@@ -99,7 +109,7 @@ def test_every_button_leaves_valid_solids(button, make):
     assert len(bpy.data.objects) == 1 + (button == "cut")
     for obj in bpy.data.objects:
         assert_valid(obj)
-        assert _state(bpy.context.scene, obj)[0] == "Valid solid"
+        assert state_of(bpy.context.scene, obj)[0] == "Valid solid"
 
 
 @pytest.fixture
