@@ -26,7 +26,9 @@ def breaks(then, now, where=""):
         gone = [f"{where}/{name} is gone" for name in then if name not in now]
         kept = (name for name in then if name in now)
         return gone + [x for name in kept for x in breaks(then[name], now[name], f"{where}/{name}")]
-    if key == "needs":
+    if where == "/kernel/ROLES/value":  # files and results hold an index, so more may follow
+        holds = now[: len(then)] == then
+    elif key == "needs":
         holds = set(now) <= set(then)
     elif key in ("at least", "at most"):
         holds = now <= then if key == "at least" else now >= then
