@@ -3,14 +3,15 @@
 import bpy
 
 from ....kernel import PATH_IN_USE
+from .sidebar import draw_wrapped
 
 
 class ExactRepairPreferences(bpy.types.AddonPreferences):
     bl_idname = __name__.rsplit(".", 4)[0]
 
     def draw(self, context: bpy.types.Context) -> None:
-        self.layout.label(text=f"Runs on: {PATH_IN_USE}")
+        icon = "ERROR" if "cannot be loaded" in PATH_IN_USE else "SYSTEM"
+        draw_wrapped(self.layout, context, f"Runs on: {PATH_IN_USE}", icon)
         if PATH_IN_USE == "plain Python":
-            self.layout.label(
-                text="A zip with the compiled core gives the same results sooner", icon="INFO"
-            )
+            hint = "The zips for Windows and Linux have a core that gives the same results sooner"
+            draw_wrapped(self.layout, context, hint, "INFO")
