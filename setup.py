@@ -2,24 +2,14 @@
 
 import os
 import sysconfig
+import tomllib
 from pathlib import Path
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.command.build_py import build_py
 
-# The error bounds, and the same bits on both paths, need every operation rounded by itself.
-_EXACT = {
-    "msvc": ["/O2", "/fp:precise"],
-    "other": [
-        "-O3",
-        "-g0",
-        "-ffp-contract=off",
-        "-fno-fast-math",
-        "-fno-math-errno",
-        "-fno-strict-aliasing",
-    ],
-}
+_CORE = tomllib.loads(Path("pyproject.toml").read_text())["tool"]["exact-repair"]["core"]
 _STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
 
 
@@ -28,7 +18,7 @@ class BuildCore(build_ext):
         from Cython.Build import cythonize
 
         made = cythonize(extension, build_dir=self.build_temp, quiet=True)[0]
-        flags = _EXACT.get(self.compiler.compiler_type, _EXACT["other"])
+        flags = _CORE["msvc-flags" if self.compiler.compiler_type == "msvc" else "flags"]
         extension.sources, extension.extra_compile_args = made.sources, flags
         super().build_extension(extension)
 
@@ -44,7 +34,7 @@ core = Extension(
     "exact_repair.kernel._compiled._core",
     ["kernel/_compiled/_core.pyx"],
     depends=[path.as_posix() for path in Path("kernel/_compiled").glob("*.pxi")],
-    define_macros=[("Py_LIMITED_API", "0x030B0000")] * _STABLE_ABI,
+    define_macros=[("Py_LIMITED_API", _CORE["limited-api"])] * _STABLE_ABI,
     py_limited_api=_STABLE_ABI,
     optional=not os.environ.get("EXACT_REPAIR_REQUIRE_CORE"),
 )

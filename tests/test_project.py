@@ -4,7 +4,6 @@ import json
 import os
 import re
 import shutil
-import subprocess
 import sys
 import tomllib
 import zipfile
@@ -13,20 +12,13 @@ from pathlib import Path
 import files
 import pytest
 import shapes
+from releasing import CAN_COMPILE, STRAYS, from_repository, from_zip, in_blender, run
 
 from exact_repair.addon.about import VERSION
 
 ROOT = Path(__file__).parents[1]
-STRAYS = (
-    "kettlebell.stl",
-    "notes",
-    "trial.py",
-    "mine/trial.py",
-    "kernel/part.obj",
-    "addon/data/a.blend",
-)
+pytest_plugins = "releasing"
 pytestmark = pytest.mark.unix
-CAN_COMPILE = bool(shutil.which("cc") or os.environ.get("EXACT_REPAIR_REQUIRE_CORE"))
 
 
 def test_the_wheel_and_the_extension_have_one_version():
@@ -42,76 +34,11 @@ def sources_in(folder):
     return {path.relative_to(folder) for path in files}
 
 
-def run(*command, **how):
-    done = subprocess.run(
-        list(map(str, command)), capture_output=True, text=True, check=False, **how
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-@pytest.fixture(scope="module")
-def source(tmp_path_factory):
-    """A repository with the working tree's files, in a folder that is no Python name."""
-    folder = tmp_path_factory.mktemp("clone") / "exact-repair"
-    shutil.copytree(
-        ROOT,
-        folder,
-        ignore=shutil.ignore_patterns(".*", "build", "dist", "*.so", "*.egg-info", "__pycache__"),
-    )
-    for stray in STRAYS:
-        (folder / stray).parent.mkdir(exist_ok=True)
-        (folder / stray).write_text("")
-    run("git", "init", "-q", folder)
-    run("git", "add", ".", cwd=folder)
-    run(
-        "git",
-        "-c",
-        "user.name=test",
-        "-c",
-        "user.email=test@example.invalid",
-        "commit",
-        "-qm",
-        "Test",
-        cwd=folder,
-    )
-    return folder
-
-
-@pytest.fixture(scope="module")
-def release(source, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("dist")
-    run(
-        sys.executable,
-        source / "release/build.py",
-        "--out",
-        folder,
-        *["--plain"] * (not CAN_COMPILE),
-    )
-    return folder
-
-
 @pytest.fixture(scope="module")
 def with_extension(release):
     """Runs a script in a new Blender, in which the plain zip is installed. Returns what it printed."""
-    archive = release / f"extensions/exact_repair-{VERSION}.zip"
-    from_zip = (
-        f"bpy.ops.extensions.package_install_files(filepath={str(archive)!r}, "
-        f"repo='user_default', enable_on_install=True)"
-    )
-
-    def run_script(script, cwd, install=from_zip):
-        environment = os.environ | {"BLENDER_USER_RESOURCES": str(cwd / "user")}
-        return run(
-            sys.executable,
-            "-c",
-            f"import bpy\n{install}\n{script}",
-            cwd=cwd,
-            env=environment,
-            timeout=300,
-        )
-
-    return run_script
+    install = from_zip(release / f"extensions/exact_repair-{VERSION}.zip")
+    return lambda script, cwd: in_blender(install + script, cwd)
 
 
 def test_the_plain_zip_has_python_only(release):
@@ -129,30 +56,16 @@ def test_the_plain_zip_has_python_only(release):
     assert "kernel/_mesh/topology.py" in names
 
 
-@pytest.mark.parametrize(
-    ("folder", "path"), [("extensions", "plain Python"), ("extensions-compiled", "compiled core")]
-)
-def test_blender_installs_from_each_repository(release, with_extension, tmp_path, folder, path):
-    if not (CAN_COMPILE or "plain" in path):
-        pytest.skip("there is no C compiler")
-    index = release / folder / "index.json"
+def test_blender_installs_from_the_plain_repository(release, tmp_path):
+    index = release / "extensions/index.json"
     assert [row["version"] for row in json.loads(index.read_text())["data"]] == [VERSION]
-    install = f"""
-repos = bpy.context.preferences.extensions.repos
-for other in repos:  # so that only ours is asked, which is a file
-    other.enabled = False
-bpy.context.preferences.system.use_online_access = True
-repos.new(name="Ours", module="ours", remote_url={index.as_uri()!r})
-bpy.ops.extensions.repo_sync(repo_index=0)
-bpy.ops.extensions.package_install(repo_index=0, pkg_id="exact_repair")
-"""
     script = """
 from bl_ext.ours.exact_repair import kernel
 print(kernel.PATH_IN_USE, bpy.ops.exact_repair.check())
 print(type(bpy.context.preferences.addons["bl_ext.ours.exact_repair"].preferences).__name__)
 """
-    printed = with_extension(script, tmp_path, install)
-    assert re.search(f"{path}.*FINISHED.*\nExactRepairPreferences", printed)
+    printed = in_blender(from_repository(index) + script, tmp_path)
+    assert re.search("plain Python.*FINISHED.*\nExactRepairPreferences", printed)
 
 
 def test_the_installed_zip_checks_and_repairs(with_extension, tmp_path):

@@ -1,8 +1,9 @@
 """Prints a digest of four operations' results on a folder's largest meshes, to compare platforms by.
 
-    tests/windows/python tests/windows/digests.py FOLDER | diff - <(python3 tests/windows/digests.py FOLDER)
+    tests/windows/python tests/windows/digests.py FOLDER | diff - <(python tests/windows/digests.py FOLDER)
 
-The folder holds .npz files with `vertices` and `triangles`.
+The folder holds .npz files with `vertices` and `triangles`. tests/arm/python serves as well. Each uses
+the core that its `run` has left in the checkout, and the first line says whether there is one.
 """
 
 import argparse
@@ -37,6 +38,7 @@ def main():
     parser.add_argument("--count", type=int, default=10)
     call = parser.parse_args()
     sys.stdout.reconfigure(newline="\n")
+    print(kernel.PATH_IN_USE)
     paths = sorted(call.folder.glob("*.npz"), key=lambda x: (-len(np.load(x)["triangles"]), x.name))
     for path in paths[: call.count]:
         for name, found in results(**np.load(path)):
