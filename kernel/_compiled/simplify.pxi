@@ -18,7 +18,8 @@ cdef class Sliding(Loop):
     cdef Index *moving
     cdef uint8_t *gone
     cdef Index salt
-    cdef double tolerance
+    cdef const double *tolerance
+    cdef Index *goes_to
 
     cdef void run(self, Index start, Index stop, int thread) noexcept nogil:
         cdef Index row, vertex, target
@@ -26,6 +27,8 @@ cdef class Sliding(Loop):
             vertex = self.moving[row]
             target = self.target_of(vertex)
             self.gone[row] = self.slide(vertex, target, False) and self.slide(vertex, target, True)
+            if self.gone[row]:
+                self.goes_to[vertex] = target
 
     cdef inline Vector spoke(self, Index vertex, Index corner) noexcept nogil:
         return minus(self.at[self.corner[corner]], self.at[vertex])
@@ -74,8 +77,8 @@ cdef class Sliding(Loop):
                 if really:
                     self.error[own // 3] = made
                 elif (
-                    made > self.tolerance
-                    or size < SLENDEREST * max(square_of(to_a), square_of(to_b), square_of(minus(to_b, to_a)))
+                    made > self.tolerance[vertex]
+                    or size < slenderest(self.spoke(vertex, a), self.spoke(vertex, b)) * longest_of(to_a, to_b)
                     or inner(after, self.normal_at(vertex, own)) <= UPRIGHT * size
                 ):
                     return False
@@ -95,20 +98,29 @@ cdef class Sliding(Loop):
         return False
 
 
-def simplified(points, triangles, double tolerance, int passes, int attempts):
+cdef inline double longest_of(Vector a, Vector b) noexcept nogil:
+    return max(square_of(a), square_of(b), square_of(minus(b, a)), 1e-300)
+
+
+cdef inline double slenderest(Vector a, Vector b) noexcept nogil:
+    return min(SLENDEREST, max(length(cross(a, b)), 1e-300) / longest_of(a, b) / 2)
+
+
+def slid(points, triangles, tolerance, int passes, int attempts):
     cdef Held held = Held()
     cdef Sliding loop = Sliding()
     cdef Index count = len(points), size = triangles.size, turn, row, vertex, k, waiting, moving, kept, first
     if size >> 32:
         return NotImplemented
-    corners = np.array(triangles, INDEX, order="C")
+    corners, goes_to = np.array(triangles, INDEX, order="C"), np.arange(count, dtype=INDEX)
     cdef Index *corner = held.indices(corners)
     cdef uint8_t *tries = <uint8_t *>held.scratch(count)
     cdef uint8_t *state = <uint8_t *>held.scratch(count)
     cdef uint32_t *rank = <uint32_t *>held.scratch(4 * count)
     cdef Index *queue = <Index *>held.scratch(8 * count)
     cdef uint32_t *ends = <uint32_t *>held.scratch(4 * (count + 1)) + 1
-    loop.at, loop.corner, loop.bounds, loop.tolerance = held.vectors(points), corner, ends - 1, tolerance
+    loop.at, loop.corner, loop.bounds = held.vectors(points), corner, ends - 1
+    loop.tolerance, loop.goes_to = held.floats(tolerance), held.indices(goes_to)
     loop.error, loop.corners = <double *>held.cleared(8 * (size // 3)), <uint32_t *>held.scratch(4 * size)
     loop.moving, loop.gone = <Index *>held.scratch(8 * count), <uint8_t *>held.scratch(count)
     memset(tries, attempts, count)
@@ -124,7 +136,7 @@ def simplified(points, triangles, double tolerance, int passes, int attempts):
         loop.salt, waiting, moving = turn * count, 0, 0
         for vertex in range(count):
             state[vertex] = RESTING
-            if tries[vertex] and loop.bounds[vertex] < loop.bounds[vertex + 1]:
+            if tries[vertex] and loop.tolerance[vertex] > 0 and loop.bounds[vertex] < loop.bounds[vertex + 1]:
                 state[vertex], rank[vertex] = WAITING, mixed(0, vertex + loop.salt) >> 32
                 queue[waiting], waiting = vertex, waiting + 1
         for _ in range(3):
@@ -157,4 +169,4 @@ def simplified(points, triangles, double tolerance, int passes, int attempts):
                 corner[kept], corner[kept + 1], corner[kept + 2] = corner[row], corner[row + 1], corner[row + 2]
                 loop.error[kept // 3], kept = loop.error[row // 3], kept + 3
         size = kept
-    return corners[: size // 3].copy()
+    return goes_to

@@ -31,6 +31,7 @@ class Options:
     min_wall: float = 0.0
     base: float = 0.0
     base_frame: FloatArray | None = None
+    largest_plug: float = math.inf  # of a sheet's area, for a hole in it that is closed
     plinth: bool = False
     min_feature: float = 0.0
 

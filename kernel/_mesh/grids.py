@@ -11,6 +11,7 @@ from ..arrays import (
     IndexArray,
     arange,
     chunks,
+    group_rows,
     lengths,
     no_indices,
     ranges,
@@ -79,7 +80,7 @@ def _samples(
 
 def net(quads: IndexArray, crossings: FloatArray) -> tuple[FloatArray, IndexArray, IndexArray]:
     """From the four cells around each crossing: a point in each cell, triangles, and the quads' points."""
-    cells, corners = np.unique(quads.reshape(-1), return_inverse=True)
+    cells, corners = group_rows(quads.reshape(-1))
     total = sum_rows(corners, len(cells), np.repeat(crossings, 4, axis=0))
     points, corners = total / np.bincount(corners)[:, None], corners.reshape(-1, 4)
     first, second = (lengths(points[corners[:, k]] - points[corners[:, k + 2]]) for k in range(2))

@@ -1,11 +1,11 @@
-"""Fewer triangles for a closed surface that was contoured: vertices slide onto their neighbours."""
+"""Fewer triangles for a closed surface: vertices slide onto their neighbours."""
 
 import numpy as np
 
 from .._columns import columns_of, cross, inner
 from .._compiled import compiled
 from ..arrays import FloatArray, IndexArray, Mask, arange, extents, full, mask_of, scattered
-from .topology import has_repeats
+from .topology import compact, has_repeats
 
 _PASSES = 24  # each removes about a fifth of the vertices that can go
 _TRIES = 3  # passes in which a vertex fails to go, after which it waits for a neighbour to change
@@ -16,17 +16,31 @@ _SHORT = (
 )
 
 
-def simplified(points: FloatArray, triangles: IndexArray, tolerance: float) -> IndexArray:
-    """Triangles over some of the points, within the tolerance of the old ones. They may cross slightly."""
-    return _simplified(points, triangles, tolerance, _PASSES, _TRIES)
+def simplified(
+    points: FloatArray, triangles: IndexArray, tolerance: FloatArray | float
+) -> tuple[IndexArray, IndexArray]:
+    """The points that stay, and triangles over those."""
+    triangles = merges(points, triangles, np.broadcast_to(tolerance, len(points)))[triangles]
+    return compact(len(points), triangles[~has_repeats(triangles)])
+
+
+def merges(points: FloatArray, triangles: IndexArray, tolerance: FloatArray) -> IndexArray:
+    """The point that each becomes. The triangles that are then left may cross each other slightly.
+
+    Each point has a `tolerance`, by which the surface may move as it goes. One with none stays.
+    """
+    target = _slid(points, triangles, tolerance, _PASSES, _TRIES)
+    while (target != (onward := target[target])).any():
+        target = onward
+    return target
 
 
 @compiled
-def _simplified(
-    points: FloatArray, triangles: IndexArray, tolerance: float, passes: int, attempts: int
+def _slid(
+    points: FloatArray, triangles: IndexArray, tolerance: FloatArray, passes: int, attempts: int
 ) -> IndexArray:
-    count = len(points)
-    error, tries = np.zeros(len(triangles)), full(count, attempts)
+    count, fresh = len(points), (tolerance > 0) * attempts
+    error, tries, goes_to = np.zeros(len(triangles)), fresh.copy(), arange(count)
     for turn in range(passes):
         start = triangles.reshape(-1)
         corner = np.flatnonzero(tries[start] > 0)
@@ -39,12 +53,13 @@ def _simplified(
         target, made, able = _slides(points, at, a, b, error[face], tolerance, turn)
         tries[moving] -= 1
         done = able[at]
-        tries[a[done]] = attempts
+        tries[a[done]] = fresh[a[done]]
         error[face[done]] = made[done]
-        triangles = np.where(able, target, arange(count))[triangles]
+        goes_to[able] = target[able]
+        triangles = goes_to[triangles]
         proper = ~has_repeats(triangles)
         triangles, error = triangles[proper], error[proper]
-    return triangles
+    return goes_to
 
 
 def _far_apart(count: int, triangles: IndexArray, corner: IndexArray, turn: int) -> Mask:
@@ -70,14 +85,16 @@ def _slides(
     a: IndexArray,
     b: IndexArray,
     error: FloatArray,
-    tolerance: float,
+    tolerance: FloatArray,
     turn: int,
 ) -> tuple[IndexArray, FloatArray, Mask]:
     """For triangles (at, a, b): where each vertex would go, each triangle's error then, and which may."""
     count, here = len(points), columns_of(points, at)
     to_a, to_b = columns_of(points, a) - here, columns_of(points, b) - here
     normal = cross(to_a, to_b)
-    normal /= np.maximum(np.sqrt(inner(normal, normal)), 1e-300)
+    was = np.maximum(np.sqrt(inner(normal, normal)), 1e-300)
+    normal /= was
+    slenderest = np.minimum(_SLENDEREST, was / _longest(to_a, to_b) / 2)
     # The sum of the squared distances from the faces' planes picks the neighbour.
     cost = _SHORT * inner(to_a, to_a)
     for i, j in ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)):
@@ -92,12 +109,14 @@ def _slides(
     to_a, to_b = to_a - step, to_b - step
     after = cross(to_a, to_b)
     size = np.sqrt(inner(after, after))
-    longest = np.maximum(
-        np.maximum(inner(to_a, to_a), inner(to_b, to_b)), inner(to_b - to_a, to_b - to_a)
-    )
-    spoilt = (inner(after, normal) <= _UPRIGHT * size) | (size < _SLENDEREST * longest)
+    spoilt = (inner(after, normal) <= _UPRIGHT * size) | (size < slenderest * _longest(to_a, to_b))
     # A triangle that goes leaves its place, and so its error, to the others.
     inherited = extents(at[~stays], count, error[~stays])[1][at]
     made = np.maximum(error, inherited) + abs(inner(after, step)) / np.maximum(size, 1e-300)
-    able = (target >= 0) & ~mask_of(count, at[stays & (spoilt | (made > tolerance))])
+    able = (target >= 0) & ~mask_of(count, at[stays & (spoilt | (made > tolerance[at]))])
     return target, made, able & mask_of(count, at[stays])
+
+
+def _longest(a: FloatArray, b: FloatArray) -> FloatArray:
+    """The square of the longest side of each triangle that has these two."""
+    return np.maximum(np.maximum(inner(a, a), inner(b, b)), np.maximum(inner(b - a, b - a), 1e-300))

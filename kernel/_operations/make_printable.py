@@ -1,14 +1,16 @@
 """`make_printable`: one solid that can go straight to a slicer."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import RepairError, require_length
 from .._interface.arguments import read_lattice, read_mesh, require_wall_within
 from .._interface.results import PrintableReport, PrintableResult, arrays_of, figures_of
-from .._meaning.options import Options
+from .._meaning.options import TREATMENTS, Options
 from .._meaning.stages import CLOSE, DEBRIS, STITCH, Repair
+from .._meaning.tidying.mouths import LEAST_MOUTH, at_mouths
 from .._mesh.graphs import count_of
 from .._mesh.measures import volume
 from .._mesh.topology import compact
@@ -22,6 +24,7 @@ from .._solid.driver import Stage, run_stages
 from .._solid.finish import Finished, finish
 from .._solid.stl_parting import part
 from .._solid.survey import survey
+from ..arrays import Index
 
 _GAP = 2.0  # walls: a narrower opening is no use for taking out supports, resin or powder
 _TYINGS = 3  # parting what touches can loosen a part again
@@ -83,7 +86,7 @@ def make_printable(
         one_piece=one_piece,
         finished=Finished(points, corners, draft, 0, before.counts) if before.valid else None,
     )
-    mending = () if before.valid else (STITCH, *CLOSE, DEBRIS)
+    mending = () if before.valid else (STITCH, *CLOSE, Stage(_open_mouths, then=CLOSE), DEBRIS)
     steps = _fill_voids, _fill_rooms, _thicken, _fill_voids, _make_whole
     finished = run_stages(work, (*mending, *map(Stage, steps)))
 
@@ -102,6 +105,17 @@ def make_printable(
     return PrintableResult(**arrays, role=roles(finished.draft.source)[order], report=report)
 
 
+def _open_mouths(work: _Printing) -> bool:
+    """A piece whose cap shuts a wide opening is closed again, as a sheet."""
+    rims = at_mouths(work.result, work.capped, work.gap)
+    if len(rims):
+        treat_as = np.zeros(count_of(work.given.source), Index)
+        treat_as[rims] = TREATMENTS.index("sheet")
+        work.options = replace(work.options, treat_as=treat_as, largest_plug=LEAST_MOUTH)
+        work.note(caps=0, bridges=0, bores=0, cap_area=0.0, sheets=0)
+    return bool(len(rims))
+
+
 def _fill_voids(work: _Printing) -> None:
     _take_filled(work, *fill_cavities(work.result.draft))
 
@@ -118,7 +132,7 @@ def _fill_rooms(work: _Printing) -> None:
 def _take_filled(work: _Printing, draft: Draft | None, count: int) -> None:
     if draft is not None:
         before = work.result
-        after = work.finished = finish(draft, work.progress, after=before)
+        after = work.finished = finish(draft, work.progress, after=before, sturdy=False)
         work.filled_volume += volume(after.vertices, after.triangles)
         work.filled_volume -= volume(before.vertices, before.triangles)
         work.add(cavities=count)
@@ -133,6 +147,8 @@ def _thicken(work: _Printing) -> Finished:
 def _make_whole(work: _Printing) -> Finished:
     """Tied, with no void that a strut has shut in, and with no two vertices at one position."""
     finished = work.result
+    if finished.draft.rough.any():
+        finished = finish(finished.draft, work.progress, after=finished)
     for _ in range(_TYINGS):
         draft, count = tied(finished, work.options.min_wall) if work.one_piece else (None, 0)
         if draft is not None:

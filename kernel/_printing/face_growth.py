@@ -6,25 +6,28 @@ The faces that are thin all over are pushed out, and what they sweep is added to
 import numpy as np
 
 from .._mesh.graphs import components, count_of
-from .._mesh.measures import areas, normals, side_lengths
+from .._mesh.measures import areas, side_lengths
+from .._mesh.planes import moves_into_planes
 from .._mesh.topology import Edges, fans, next_corner
 from .._search.surface_tree import SurfaceTree
 from .._solid.draft import Draft, added_beside
 from .._solid.finish import Finished
 from .._solid.settling.settle import united
-from ..arrays import FloatArray, IndexArray, Mask, arange, dot, extents, lengths, mask_of, sum_rows
+from ..arrays import FloatArray, IndexArray, Mask, arange, dot, extents, lengths
 from .thickness import Walls
 
-_SPARE = 1.02  # of the thickness: a copy is a little nearer to the far side where the wall curves
+_SPARE = 1.04  # of the thickness: a copy is a little nearer to the far side where the wall curves
 # Of a face's samples must be thin for all of it to grow: most if it is seen, else half.
 _MOSTLY, _HALF = 0.8, 0.5
 # Cosines of creases. Past these, the faces on either side grow each by itself.
 _SHARPEST_RIDGE, _SHARPEST_VALLEY = -0.5, 0.5
 _STEEP = 0.7  # a neighbour at such a crease is a rim, whose plane the growth carries on
 _BURIED = 0.05  # of the growth, by which it ends within a rim that stands over it
-_DAMPING = 0.01  # of a fan's faces, so that nearly parallel ones do not send their vertex far aside
-_LONGEST_MITRE = 2.5  # times the growth
+_DAMPING = 0.01  # faces that differ by under a tenth of a radian count as one plane
+_LONGEST_MITRE = 1.9  # times the growth: a little more than at the corner of a box
+_WEEDINGS = 12
 _NARROWEST = 0.35  # thicknesses, for a patch's area over its outline: a narrower one would be a fin
+_WALL_SHARE = 0.25  # of a patch's short rays must be at a wall, and not at an edge or a low ridge
 _CRUMPLED = 0.1  # of a patch's area: if more is turned over by growing, it is too rough for this
 
 
@@ -47,32 +50,46 @@ def with_grown_faces(
     for _ in range(2):  # a face that its samples have missed grows with those around it
         beside = np.sort((growth[twin // 3] * (cosine > _STEEP)).reshape(-1, 3), axis=1)[:, 1]
         growth = np.where(growth > 0, growth, beside)
-    growing = growth > 0
-    joined = growing[side // 3] & growing[twin // 3] & gentle
-    links = np.flatnonzero(joined & (side < twin))
-    fan = fans(edges, links, twin[links])
-    rim = np.flatnonzero(growing[side // 3] & ~joined & (abs(cosine) < _STEEP))
-    move = _moves(tree.normals, growth, fan, rim, twin[rim] // 3, valley[rim])
-    moved = np.zeros_like(move)
-    moved[fan] = vertices[edges.tail] + move[fan]
+    area, length = areas(vertices, triangles), side_lengths(vertices, triangles)
+    for _ in range(_WEEDINGS):
+        growing = growth > 0
+        joined = growing[side // 3] & growing[twin // 3] & gentle
+        links = np.flatnonzero(joined & (side < twin))
+        fan = fans(edges, links, twin[links])
+        rim = np.flatnonzero(growing[side // 3] & ~joined & (abs(cosine) < _STEEP))
+        move = _moves(tree.normals, growth, fan, rim, twin[rim] // 3, valley[rim])
+        start = np.zeros_like(move)
+        start[fan] = vertices[edges.tail]
+        fan = fan.reshape(-1, 3)
 
-    patch = components(len(triangles), links // 3, twin[links] // 3)
-    area = areas(vertices, triangles)
-    free = (~joined & ~(valley & (cosine < _STEEP))).reshape(-1, 3)
-    outline = np.bincount(patch, (side_lengths(vertices, triangles) * free).sum(axis=1))
-    facing = dot(normals(moved, fan.reshape(-1, 3)), tree.normals) / 2
-    works = np.bincount(patch, area) >= _NARROWEST * thickness * outline
-    works &= np.bincount(patch, (-facing).clip(0)) <= _CRUMPLED * np.bincount(patch, abs(facing))
-    works &= mask_of(len(works), patch[walls.thin.triangle])
-    growing &= works[patch]
+        patch = components(len(triangles), links // 3, twin[links] // 3)
+        free = (~joined & ~(valley & (cosine < _STEEP))).reshape(-1, 3)
+        outline = np.bincount(patch, (length * free).sum(axis=1))
+        thin, short = (
+            np.bincount(patch[x.triangle], minlength=len(outline))
+            for x in (walls.thin, walls.short)
+        )
+        works = np.bincount(patch, area) >= _NARROWEST * thickness * outline
+        works &= thin > _WALL_SHARE * short
+        wild = (
+            lengths(move)
+            > _LONGEST_MITRE * extents(fan.reshape(-1), len(move), growth.repeat(3))[1]
+        )
+        failed = growing & (~works[patch] | wild[fan].any(axis=1))
+        if not failed.any():
+            break
+        growth = growth * ~failed
+    else:
+        return None
     if not growing.any():
         return None
-    return _swept(solid, np.flatnonzero(growing), joined, fan, moved)
+    return _swept(solid, np.flatnonzero(growing), joined, fan.reshape(-1), start + move)
 
 
 def _growth(tree: SurfaceTree, walls: Walls, hidden: Mask, thickness: float) -> FloatArray:
     """How far each face is to move out."""
-    short, count = walls.short.only(walls.short.on_face), len(hidden)
+    short, count = walls.short, len(hidden)
+    short = short.only(short.on_face & (dot(short.normal, tree.normals[short.opposite]) < -_STEEP))
     own, other = short.triangle, short.opposite
     hits = np.bincount(own, minlength=count)
     able = hits >= np.where(hidden, _HALF, _MOSTLY) * walls.samples
@@ -104,19 +121,9 @@ def _moves(
     at = np.concatenate([own, fan[rim], fan[next_corner(rim)]])
     plane = np.vstack([way, normal[beyond], normal[beyond]])
     height = most[at] * np.append(np.ones(len(own)), np.tile(-_BURIED * valley, 2))
-    rows = sum_rows(at, count, (plane[:, :, None] * plane[:, None]).reshape(-1, 9)).reshape(
-        -1, 3, 3
-    )
-    rows += _DAMPING * np.bincount(at, minlength=count).clip(1)[:, None, None] * np.eye(3)
-    inverse = np.cross(rows[:, [1, 2, 0]], rows[:, [2, 0, 1]])
-    inverse /= dot(inverse[:, 0], rows[:, 0])[:, None, None]
-    move = np.zeros((count, 3))
-    for _ in range(3):  # each time takes back most of what the damping has cost
-        lacking = plane * (height - dot(move[at], plane))[:, None]
-        move += dot(inverse, sum_rows(at, count, lacking)[:, None])
-    lift = np.maximum(dot(move[own], way), wanted / _LONGEST_MITRE)
-    longest = _LONGEST_MITRE * most / np.maximum(lengths(move), 1e-300)
-    return move * np.minimum(extents(own, count, wanted / lift)[1].clip(0), longest)[:, None]
+    move = moves_into_planes(at, count, plane, height, _DAMPING, passes=3)
+    lift = np.maximum(dot(move[own], way), wanted / _LONGEST_MITRE**2)
+    return move * extents(own, count, wanted / lift)[1].clip(0)[:, None]
 
 
 def _swept(

@@ -1,12 +1,9 @@
 """A surface at a distance from others, as a valid solid."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from .._mesh.lattice import Lattice
 from .._mesh.measures import volumes
-from .._mesh.simplify import simplified
 from .._printing.offsets import offset_surface
 from .._progress import Progress
 from .._search.surface_tree import SurfaceTree
@@ -17,8 +14,6 @@ from ..arrays import Mask, arange
 # The least volume of a shell that is kept, in cubes of the offset distance. The offset of even a
 # single point holds about four, so a smaller shell is a bubble that the sampling made.
 _BUBBLE = 1.0
-# Of the distance, by which the contour is simplified: for a cavity, and around a thin wall.
-_INWARD_TOLERANCE, TOLERANCE = 0.025, 0.15
 
 
 def offset_solid(
@@ -37,14 +32,13 @@ def offset_solid(
     offset = offset_surface(tree, distance, name, inside=inward)
     if not len(offset.triangles):
         return Draft.of(offset.points, offset.triangles, offset.nearest, lattice)
-    tolerance = (_INWARD_TOLERANCE if inward else TOLERANCE) * distance
-    offset = replace(offset, triangles=simplified(offset.points, offset.triangles, tolerance))
-    offset = offset.only(np.ones(len(offset.triangles), bool))
     triangles = offset.triangles[:, ::-1] if inward else offset.triangles
     draft = Draft.of(
         lattice.round(offset.points), triangles, offset.nearest[triangles[:, 0]], lattice
     )
-    finished = finish(draft.welded_at(arange(len(offset.points))), progress, may_vanish=True)
+    finished = finish(
+        draft.welded_at(arange(len(offset.points))), progress, may_vanish=True, sturdy=False
+    )
     if not len(finished.triangles):
         return finished.draft
     return finished.draft.only(~bubbles(finished, np.ones(len(finished.draft), bool), distance))

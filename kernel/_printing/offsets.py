@@ -1,23 +1,24 @@
 """The surface at a distance from some triangles.
 
-It is contoured on cells that are small where it bends, and its vertices are put at exactly that
-distance. It may touch or cross itself slightly, which the exact stages then resolve.
+It is contoured on a grid, its vertices are put at exactly that distance, and it is then
+simplified. It may touch or cross itself slightly, which the exact stages then resolve.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._mesh.grids import Grid, net
+from .._mesh.grids import net
 from .._mesh.measures import diagonal, normals
+from .._mesh.planes import moves_into_planes
+from .._mesh.simplify import simplified
 from .._mesh.splits import split_edges
-from .._mesh.topology import Edges, compact, has_repeats, next_corners
+from .._mesh.topology import next_corners
 from .._search.surface_tree import SurfaceTree
 from ..arrays import (
     FloatArray,
     Index,
     IndexArray,
-    Mask,
     arange,
     dot,
     extents,
@@ -28,13 +29,18 @@ from ..arrays import (
     sum_rows,
     unit,
 )
-from .distance_grid import SIZES, DistanceGrid
+from .distance_grid import find_crossings
 
 # Of the distance. The surface curves no more tightly than that about anything, so between the corners
 # of such a cell, something that they have not seen can come at most 9% closer.
 _CELL = 0.6
 _WIDEST_CELL = 1 / 48  # of the diagonal, so that a thick wall still finds the room that is left
-_TOO_DEEP = 1.04  # distances; facets that follow the surface are off by 3% at most
+_OFF = 0.035  # of the distance, for the middle of an edge
+_REFININGS = 2
+_TO_CREASE = 0.02  # the damping of a move into the planes of the faces around
+_INNER_TOLERANCE, _OUTER_TOLERANCE = 0.025, 0.12  # of the distance
+_LIFT = 0.18  # of the distance, on a ball: so much is cut off by a solid of some twenty faces
+_SAGS = 2.5  # times a point's lift: the bound by which it is simplified is about so far from tight
 _PUSHES = 4
 _OVERSHOOT = 1.5  # of what is missing, so that a point gets out of a corner in a few pushes
 _SAFE = 0.9  # of a point's distance from the triangles: a move so long passes none of them
@@ -53,8 +59,8 @@ class Offset:
     way: FloatArray  # of each point, the unit normal
     nearest: IndexArray  # and the triangle that it is nearest to
 
-    def only(self, kept: Mask) -> "Offset":
-        used, triangles = compact(len(self.points), self.triangles[kept])
+    def lighter(self, tolerance: FloatArray | float) -> "Offset":
+        used, triangles = simplified(self.points, self.triangles, tolerance)
         return Offset(self.points[used], triangles, self.way[used], self.nearest[used])
 
 
@@ -64,56 +70,85 @@ def offset_surface(tree: SurfaceTree, distance: float, name: str, *, inside: boo
     Otherwise it is wanted only to be no nearer than the distance, for which far fewer facets do.
     """
     cell = min(_CELL * distance, max(_WIDEST_CELL * diagonal(tree.vertices), _CELL * distance / 4))
-    coarse = Grid.around(tree.vertices, cell, int(distance / cell) + 4)
-    field = DistanceGrid(tree, distance, Grid(coarse.origin, cell / SIZES[0]), name)
-    field.find_level(inside=inside)
-    if inside:
-        field.refine()
-    crossings, places = field.crossings(), field.grid.places
-    if not len(crossings.near):
+    found = find_crossings(tree, distance, cell, name, inside=inside)
+    if not len(found.cells):
         return Offset(np.zeros((0, 3)), no_indices(3), np.zeros((0, 3)), no_indices())
-    near, far = (field.at(x)[:, :1] for x in (crossings.near, crossings.far))
-    at = (places(crossings.near) * far - places(crossings.far) * near) / (far - near)
-    points, triangles, quads = net(crossings.cells, at)
+    near, far = found.beyond[..., None]
+    at = (found.place[0] * far - found.place[1] * near) / (far - near)
+    points, triangles, quads = net(found.cells, at)
+    if inside:
+        # The end that is short of the level sees the face that bounds the cavity there.
+        point, row = quads.reshape(-1), np.repeat(arange(len(quads)), 4)
+        way, level = found.way[0], dot(found.place[0], found.way[0]) - near[:, 0]
+        height = level[row] - dot(points[point], way[row])
+        points += _towards_creases(point, len(points), way[row], height, distance)
     placed, way, nearest = _projected(tree, points, distance)
     beyond, lost = np.zeros(len(points), Index), nearest < 0
-    beyond[quads] = crossings.far[:, None]
-    placed[lost], way[lost], nearest[lost] = _projected(tree, places(beyond[lost]), distance)
-    offset = Offset(placed, triangles[~has_repeats(triangles)], way, nearest)
-    return (
-        _raised(offset, tree, distance)
-        if inside
-        else _evened(_circumscribed(offset, distance), distance)
+    beyond[quads] = arange(len(quads))[:, None]
+    placed[lost], way[lost], nearest[lost] = _projected(
+        tree, found.place[1, beyond[lost]], distance
     )
+    offset = Offset(placed, triangles, way, nearest)
+    if inside:
+        return _refined(offset, tree, distance).lighter(_INNER_TOLERANCE * distance)
+    offset, lift = _circumscribed(offset, distance)
+    return _evened(offset, distance).lighter(_OUTER_TOLERANCE * distance + _SAGS * lift)
 
 
-def _raised(offset: Offset, tree: SurfaceTree, distance: float) -> Offset:
-    """An edge that cuts under a crease which no cell has seen is bent through a point on the surface."""
-    ends = Edges.of_triangles(offset.triangles).ends
-    middles = offset.points.take(ends.T, axis=0).mean(axis=0)
-    deep = np.flatnonzero(tree.nearest(middles, _TOO_DEEP * distance)[0].triangle < 0)
-    new = _projected(tree, middles[deep], distance)
-    found = np.flatnonzero(new[2] >= 0)
-    if not len(found):
-        return offset
-    old = offset.points, offset.way, offset.nearest
-    points, way, nearest = map(np.concatenate, zip(old, new, strict=True))
-    triangles = split_edges(points, offset.triangles, ends[deep[found]], len(old[0]) + found)[0]
-    return Offset(points, triangles, way, nearest).only(np.ones(len(triangles), bool))
+def _refined(offset: Offset, tree: SurfaceTree, distance: float) -> Offset:
+    """An edge whose middle is off the surface is bent through a point on it, at the crease if any."""
+    first = 0
+    for _ in range(_REFININGS):
+        points, way = offset.points, offset.way
+        a, b = offset.triangles.reshape(-1), next_corners(offset.triangles)
+        rows = np.flatnonzero((a < b) & (b >= first))
+        a, b = a[rows], b[rows]
+        along = points[b] - points[a]
+        rise = np.stack([dot(along, way[a]), -dot(along, way[b])])
+        rows = np.flatnonzero(abs(rise).max(axis=0) > 4 * _OFF * distance)
+        middles = points[a[rows]] + along[rows] / 2
+        off = abs(tree.within(middles, (1 + _OFF) * distance).distance - distance) > _OFF * distance
+        rows, middles = rows[off], middles[off]
+        if not len(rows):
+            break
+        planes, each = np.vstack([way[a[rows]], way[b[rows]]]), np.tile(arange(len(rows)), 2)
+        middles += _towards_creases(
+            each, len(rows), planes, -rise[:, rows].reshape(-1) / 2, distance
+        )
+        new = _projected(tree, middles, distance)
+        found, first = np.flatnonzero(new[2] >= 0), len(points)
+        points, way, nearest = map(
+            np.concatenate, zip((points, way, offset.nearest), new, strict=True)
+        )
+        ends = np.stack([a, b], axis=1)[rows[found]]
+        offset = Offset(
+            points, split_edges(points, offset.triangles, ends, first + found)[0], way, nearest
+        )
+    return offset
 
 
-def _circumscribed(offset: Offset, distance: float) -> Offset:
-    """With each point moved out by as much as its edges cut into a round surface."""
+def _towards_creases(
+    point: IndexArray, count: int, way: FloatArray, height: FloatArray, distance: float
+) -> FloatArray:
+    """Moves into the planes, but never so long that a point could pass through the wall."""
+    move = moves_into_planes(point, count, way, height, _TO_CREASE)
+    return move / np.maximum(lengths(move) / (_CELL * distance), 1)[:, None]
+
+
+def _circumscribed(offset: Offset, distance: float) -> tuple[Offset, FloatArray]:
+    """With the points lifted where it is round, so that few facets stay outside it; and by how much."""
     points, way = offset.points, offset.way
-    a, b = offset.triangles.reshape(-1), offset.triangles[:, [1, 2, 0]].reshape(-1)
-    sag = extents(a, len(points), dot(way[a] - way[b], points[a] - points[b]) / 8)[1]
+    a, b = offset.triangles.reshape(-1), next_corners(offset.triangles)
+    along = points[a] - points[b]
+    bend = dot(way[a] - way[b], along) / np.maximum(dot(along, along), 1e-300)
+    sag = _LIFT * distance * (distance * extents(a, len(points), bend)[1]).clip(0, 1)
     level = (lengths(way[a] - way[b]) < _FLAT).reshape(-1, 3).all(axis=1)
     # None rises above a flat part beside it, or a plate would stand on its rim.
     flat = mask_of(len(points), offset.triangles[level])
     a, b = a[flat[b]], b[flat[b]]
     room = dot(points[b] - points[a], way[b]) / np.maximum(dot(way[a], way[b]), _FLAT)
     sag = np.minimum(sag, extents(a, len(points), room)[0]).clip(0) * ~flat
-    return replace(offset, points=points + way * (sag * (sag > _FLAT * distance))[:, None])
+    return replace(offset, points=points + way * sag[:, None]), sag
 
 
 def _evened(offset: Offset, distance: float) -> Offset:

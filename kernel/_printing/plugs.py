@@ -3,7 +3,6 @@
 import numpy as np
 
 from .._mesh.simplify import simplified
-from .._mesh.topology import compact
 from .._mesh.voxels import pieces
 from .._progress import Progress
 from .._search.surface_tree import SurfaceTree
@@ -22,17 +21,16 @@ def with_rooms_filled(
     """Also gives how many rooms there were, and the gap that was used."""
     progress("measuring")
     tree = SurfaceTree(solid.vertices, solid.triangles, lambda: progress("measuring"))
-    rooms = find_rooms(tree, gap)
-    gap = rooms.gap if rooms.gap > 1.01 * gap else gap
+    rooms = find_rooms(tree, gap, wall)
     if not rooms.inside.any():
-        return None, 0, gap
+        return None, 0, rooms.gap
     progress("offsetting")
     points, triangles = filling(rooms, tree, wall)
-    used, triangles = compact(len(points), simplified(points, triangles, _TOLERANCE * wall))
+    used, triangles = simplified(points, triangles, _TOLERANCE * wall)
     points, lattice = points[used], solid.draft.lattice
     beside = tree.nearest(points[triangles].mean(axis=1))[0].triangle
     source = added_beside(solid.draft.source[beside], "plug")
     plugs = Draft.of(lattice.round(points), triangles, source, lattice)
     both = Draft.side_by_side([solid.draft, plugs.welded_at(arange(len(points)))])
     count = int(np.max(pieces(rooms.inside, rooms.links.within(rooms.inside)))) + 1
-    return united(both, len(solid.draft)), count, gap
+    return united(both, len(solid.draft)), count, rooms.gap

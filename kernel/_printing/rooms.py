@@ -9,17 +9,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._mesh.grids import Grid, net, samples
+from .._mesh.planes import moves_into_planes
 from .._mesh.voxels import Links, dilated, pieces, steps_from
 from .._search.surface_tree import SurfaceTree
-from ..arrays import FloatArray, Index, IndexArray, Mask, arange, dot, full, group_rows, sum_rows
+from ..arrays import FloatArray, Index, IndexArray, Mask, arange, dot, full, group_rows
 
-_CELLS_IN_GAP = 3  # so an opening that is half as wide again as the gap is surely found
+# Cells across a gap. With the fewest, an opening that is half as wide again is surely found.
+_FEWEST_CELLS, _MOST_CELLS = 3, 9
 _MOST_NODES = 16_000_000  # some hundred megabytes; a larger model gets a wider gap
-# In steps from the ball's centre: all that is nearer stays air, and a room has a place that is farther.
-_SWEPT, _DEEP = 3, 6
-_LEAST_ROOM = _CELLS_IN_GAP**3  # nodes
+# In gaps along the grid from the ball's centre. All that is nearer than the first stays air, and a
+# room has a place beyond the second. The corner of a box is at 1.5.
+_SWEPT, _DEEP = 1.0, 1.75
+_LEAST_ROOM = 27  # nodes beyond that
 _IN_WALL = 0.5  # walls: the filling ends so far under the outside of a thin wall, or in a thick one
-_PULLS = 4  # towards the planes of the walls, which take a point into the corner between them
+_DAMPING = 0.1  # a point goes most of the way into the corner between walls, and never far
 
 
 @dataclass(frozen=True)
@@ -27,37 +30,37 @@ class Rooms:
     grid: Grid
     inside: Mask  # of the nodes (x, y, z)
     links: Links  # between neighbours that have only air between them
-
-    @property
-    def gap(self) -> float:
-        return _CELLS_IN_GAP * self.grid.cell
+    gap: float  # wider than was asked for, if the grid would have been too large
 
 
-def find_rooms(solid: SurfaceTree, gap: float) -> Rooms:
-    """Of a valid solid. Its `gap` is wider than this one if the grid would be too large."""
-    size = np.ptp(solid.vertices, axis=0)
-    cell = gap / _CELLS_IN_GAP
-    while np.prod(size / cell + 2 * _CELLS_IN_GAP + 2) > _MOST_NODES:
-        cell *= 1.05
-    grid = Grid.around(solid.vertices, cell, _CELLS_IN_GAP)
-    shape = tuple(grid.index(solid.vertices).max(axis=0) + _CELLS_IN_GAP + 2)
-    radius = _CELLS_IN_GAP / 2
+def find_rooms(solid: SurfaceTree, gap: float, wall: float) -> Rooms:
+    """Of a valid solid."""
+    size, across = (
+        np.ptp(solid.vertices, axis=0),
+        int(np.clip(gap / wall, _FEWEST_CELLS, _MOST_CELLS)),
+    )
+    while np.prod(size * across / gap + across + 6) > _MOST_NODES:
+        across, gap = (across - 1, gap) if across > _FEWEST_CELLS else (across, 1.05 * gap)
+    cell, radius = gap / across, across / 2
+    grid = Grid.around(solid.vertices, cell, across // 2 + 2)
+    shape = tuple(grid.index(solid.vertices).max(axis=0) + across // 2 + 4)
+    swept, far = int(_SWEPT * across), int(_DEEP * across)
     clear, nearest = _clearances(solid, grid, shape, radius)
     # No face passes between two nodes whose empty balls overlap.
     links = Links.where(lambda a, b: a + b > 1, clear)
     fits = clear >= radius
     piece = pieces(fits, Links.where(np.logical_and, fits))
-    steps = steps_from(piece == piece[0, 0, 0], links, _DEEP)
+    steps = steps_from(piece == piece[0, 0, 0], links, far)
 
-    piece = pieces(steps > _DEEP, links.within(steps > _DEEP))
+    piece = pieces(steps > far, links.within(steps > far))
     known = np.flatnonzero((piece >= 0) & (nearest >= 0))
     known = known[group_rows(piece.flat[known])[0]]
     known = known[np.bincount(piece[piece >= 0])[piece.flat[known]] >= _LEAST_ROOM]
     places = grid.origin + cell * np.stack(np.unravel_index(known, shape), axis=1)
     airy = piece.flat[known[~solid.holds(places, nearest.flat[known].astype(Index))]]
     deep = np.isin(piece, airy)
-    back = _DEEP + 1 - _SWEPT
-    return Rooms(grid, steps_from(deep, links.within(steps >= _SWEPT), back) <= back, links)
+    back = far + 1 - swept
+    return Rooms(grid, steps_from(deep, links.within(steps >= swept), back) <= back, links, gap)
 
 
 def _clearances(
@@ -99,7 +102,5 @@ def filling(rooms: Rooms, solid: SurfaceTree, wall: float) -> tuple[FloatArray, 
     cells, place, normal = map(np.concatenate, zip(*found, strict=True))
     points, triangles, quads = net(cells, place)
     point, row = quads.reshape(-1), np.repeat(arange(len(quads)), 4)
-    for _ in range(_PULLS):
-        pull = normal[row] * dot(place[row] - points[point], normal[row])[:, None]
-        points = points + sum_rows(point, len(points), pull) / np.bincount(point)[:, None]
-    return points, triangles
+    height = dot(place[row] - points[point], normal[row])
+    return points + moves_into_planes(point, len(points), normal[row], height, _DAMPING), triangles

@@ -7,12 +7,14 @@ import numpy as np
 from .._mesh.graphs import count_of
 from .._mesh.grids import Grid
 from .._mesh.measures import areas, in_plane_axes, nearest_points, volumes
+from .._mesh.simplify import merges
 from .._mesh.topology import Edges
 from .._progress import Progress
 from .._search.surface_tree import SurfaceTree
 from .._solid.combine import Combination
 from .._solid.draft import ROLES, Draft, added_beside, roles
 from .._solid.finish import Finished, finish
+from .._solid.settling.settle import keep_solid
 from ..arrays import (
     FloatArray,
     Mask,
@@ -32,7 +34,7 @@ from .thickness import Places, measure_walls, step_for
 # Passes. The first of each finds nearly all; what it adds can make a thin place of what was an edge.
 _COPYINGS, _OFFSETS = 2, 4
 _NEARBY = 1.25  # thicknesses from the first thin places, within which later passes stay
-_SPARE = 1.12  # of the thickness, since facets cut inside a round surface
+_SPARE = 1.08  # of the thickness, since facets cut inside a round surface
 _MOST_SAMPLES = 1_000_000
 _COVER = 1.6  # steps between samples: triangles with this radius about them leave no gaps
 _EVEN = np.array([[1, 0], [-0.5, 0.866], [-0.5, -0.866]])
@@ -42,6 +44,7 @@ _AT_NECK = (
     0.25  # thicknesses more each way, or a new neck would be left at the foot of what is added
 )
 _BURIED = 0.1  # thicknesses under a face that must stay in sight, or half its wall
+_UNSEEN = 0.02  # thicknesses, by which added faces may move to be fewer
 _CRACK = 0.25  # thicknesses: the mean width of a new void that is filled too
 
 
@@ -71,19 +74,24 @@ def thickened(finished: Finished, thickness: float, progress: Progress) -> Thick
             near = first.within(thin.middle, _NEARBY * thickness).triangle >= 0
             thin, area = thin.only(near), area[near]
         if not (len(thin) and offsets):
-            return Thickened(finished, found[0], found[-1])
+            break
         lining = (volumes(vertices, triangles, finished.shell) < 0)[finished.shell]
         hidden = lining | _hidden(finished.draft, tree, walls.short, thickness)
         walls = replace(walls, thin=thin)
         if copyings and (
             draft := with_grown_faces(finished, tree, edges, walls, hidden, thickness)
         ):
-            finished, copyings = finish(draft, progress, after=finished), copyings - 1
+            copyings -= 1
         else:
             main = _of_the_main_walls(thin, area, thickness) if offsets == _OFFSETS else thin
-            finished = _grown(finished, tree, main, lining, hidden, thickness, step, progress)
+            draft = _grown(finished.draft, tree, main, lining, hidden, thickness, step, progress)
             copyings, offsets = 0, offsets - 1
-        finished = _without_cracks(finished, thickness, progress)
+        finished = finish(_lighter(draft, thickness), progress, after=finished, sturdy=False)
+        if (cracks := _cracks(finished, thickness)).any():
+            finished = finish(finished.draft.only(~cracks), progress, after=finished, sturdy=False)
+    if len(found) > 1:
+        finished = finish(finished.draft, progress, after=finished)
+    return Thickened(finished, found[0], found[-1])
 
 
 def _hidden(draft: Draft, tree: SurfaceTree, short: Places, thickness: float) -> Mask:
@@ -99,7 +107,7 @@ def _hidden(draft: Draft, tree: SurfaceTree, short: Places, thickness: float) ->
 
 
 def _grown(
-    finished: Finished,
+    draft: Draft,
     tree: SurfaceTree,
     thin: Places,
     lining: Mask,
@@ -107,9 +115,9 @@ def _grown(
     thickness: float,
     step: float,
     progress: Progress,
-) -> Finished:
+) -> Draft:
     """A cavity's wall grows into it, a sheet behind its front, and any other wall to both sides."""
-    draft, radius = finished.draft, _SPARE * thickness / 2
+    radius = _SPARE * thickness / 2
     thin = _from_the_seen_side(tree, thin, hidden)
     into_cavity = lining[thin.opposite] & ~lining[thin.triangle]
     behind = hidden[thin.opposite] & ~hidden[thin.triangle]
@@ -135,13 +143,8 @@ def _grown(
     both = Combination.of([draft, *additions], progress)
     hollow = both.depth_of(np.pad(lining, (0, len(both.operand) - len(lining)))) < 0
     solid = (both.depth(arange(3) < 2) > 0) | (hollow & (both.depth(arange(3) == 2) > 0))
-    grown = both.keep(solid, 0, False, progress)
-    return replace(
-        grown,
-        draft=replace(grown.draft, source=both.source[grown.draft.source]),
-        rounds=finished.rounds + grown.rounds,
-        tally=finished.tally,
-    )
+    grown = keep_solid(both.draft, both.spaces, solid)
+    return replace(grown, source=both.source[grown.source])
 
 
 def _from_the_seen_side(tree: SurfaceTree, thin: Places, hidden: Mask) -> Places:
@@ -187,7 +190,17 @@ def _around(
     return replace(made, source=added_beside(source[made.source], "back"), movement=0.0)
 
 
-def _without_cracks(finished: Finished, thickness: float, progress: Progress) -> Finished:
+def _lighter(draft: Draft, thickness: float) -> Draft:
+    """Cutting leaves many needless vertices among the added faces."""
+    theirs = mask_of(
+        len(draft.vertices), draft.triangles[roles(draft.source) != ROLES.index("back")]
+    )
+    target = merges(draft.vertices, draft.triangles, _UNSEEN * thickness * ~theirs)
+    return draft.rewired(target[draft.triangles], 0.0)
+
+
+def _cracks(finished: Finished, thickness: float) -> Mask:
+    """The triangles of narrow voids that growing has shut in."""
     new = finished.draft.source < 0
     shell, vertices, triangles = finished.shell, finished.vertices, finished.triangles
     volume, area = (
@@ -197,6 +210,4 @@ def _without_cracks(finished: Finished, thickness: float, progress: Progress) ->
     crack = (
         (volume < 0) & (-2 * volume < _CRACK * thickness * area) & mask_of(len(area), shell[new])
     )
-    if not crack.any():
-        return finished
-    return finish(finished.draft.only(~crack[shell]), progress, after=finished)
+    return crack[shell]

@@ -32,6 +32,7 @@ from ..arrays import (
 )
 
 _STEP = 0.5  # thicknesses, between samples
+_AT_END = 0.1  # steps
 _ROUNDING_STEPS = 4  # float steps: a wall that was made just thick enough is not thin
 _SLIVER = 1e-4  # thicknesses: far from the origin, a real wall's faces are as narrow as rounding
 _PARALLEL = np.cos(
@@ -106,6 +107,10 @@ def measure_walls(tree: SurfaceTree, edges: Edges, thickness: float, step: float
         return Walls(thin, thin, counts)
     thick = np.flatnonzero(on_face & (found.triangle < 0))
     let_off = _are_edges(tree, thin, point[thick] - normal[thick] * thickness / 2, thickness)
+    # A groove that is thin in one place is so wherever its rays are short.
+    let_off &= (
+        thin.on_face | ~mask_of(len(counts), thin.triangle[~let_off & ~thin.on_face])[thin.triangle]
+    )
     return Walls(thin, thin.only(~let_off), counts)
 
 
@@ -117,7 +122,9 @@ def _on_grooves(tree: SurfaceTree, edges: Edges, step: float) -> tuple[FloatArra
     along = tree.vertices[edges.head[a]] - start
     counts = np.ceil(lengths(along) / step).astype(Index) * (dot(np.cross(one, other), along) < 0)
     row = np.repeat(arange(len(a)), counts)
-    point = start[row] + along[row] * ((ranges(0 * counts, counts) + 0.5) / counts[row])[:, None]
+    # A long groove has samples close to its ends, since it is often thinnest there.
+    share = (ranges(0 * counts, counts) + _AT_END) / (counts[row] - 1 + 2 * _AT_END)
+    point = start[row] + along[row] * share[:, None]
     return point, unit(one + other)[row], a[row] // 3, np.zeros(len(row), bool)
 
 

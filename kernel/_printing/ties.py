@@ -9,7 +9,7 @@ from .._search.surface_tree import SurfaceTree
 from .._solid.draft import Draft, added_beside
 from .._solid.finish import Finished
 from .._solid.settling.settle import normalize
-from ..arrays import FloatArray, IndexArray, arange, group_rows, least_in_groups
+from ..arrays import FloatArray, IndexArray, arange, dot, group_rows, least_in_groups
 from .thickness import step_for
 
 _SIDES = 8
@@ -31,14 +31,26 @@ def tied(solid: Finished, wall: float) -> tuple[Draft | None, int]:
         start, end, onto = _shortest_ways(vertices, triangles, group[shell], points, face)
         a, b = group[shell[face[start]]], group[shell[onto]]
         needed = spanning_links(count_of(group), a, b)
-        struts.append((start[needed], end[needed]))
+        struts.append((start[needed], end[needed], onto[needed]))
         group = components(count_of(group), a, b)[group]
-    start, end = map(np.concatenate, zip(*struts, strict=True))
-    corners, faces = bars_between(points[start], end, _RADIUS * wall, _SIDES)
+    start, end, onto = map(np.concatenate, zip(*struts, strict=True))
+    tree = SurfaceTree(vertices, triangles)
+    ends = (_sunk(tree, *at, wall / 2) for at in ((points[start], face[start]), (end, onto)))
+    corners, faces = bars_between(next(ends), next(ends), _RADIUS * wall, _SIDES, past=0.0)
     source = added_beside(solid.draft.source[face[start]], "bridge").repeat(len(faces) // len(end))
     lattice = solid.draft.lattice
     bars = Draft.of(lattice.round(corners), faces, source, lattice).welded_at(arange(len(corners)))
     return normalize(Draft.side_by_side([solid.draft, bars]))[0], len(end)
+
+
+def _sunk(tree: SurfaceTree, points: FloatArray, face: IndexArray, depth: float) -> FloatArray:
+    """Points on faces, moved so deep under those and their neighbours that a strut holds fully."""
+    points = points - depth * tree.normals[face]
+    for _ in range(2):
+        near, away = tree.nearest(points)
+        normal = tree.normals[near.triangle]
+        points = points - normal * (depth + dot(away, normal)).clip(0, depth)[:, None]
+    return points
 
 
 def _shortest_ways(

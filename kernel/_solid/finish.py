@@ -63,9 +63,16 @@ class Finished:
 
 
 def finish(
-    draft: Draft, progress: Progress, *, after: Finished | None = None, may_vanish: bool = False
+    draft: Draft,
+    progress: Progress,
+    *,
+    after: Finished | None = None,
+    may_vanish: bool = False,
+    sturdy: bool = True,
 ) -> Finished:
     """Settle, give touching parts their own vertices, and verify. Counts go on from `after`.
+
+    A result that is only a step on the way need not be `sturdy`. It stays marked where it is rough.
 
     Raises:
         RepairError: if defects are left after `MOST_ROUNDS`, or nothing is unless it `may_vanish`.
@@ -83,7 +90,7 @@ def finish(
         if not draft.surface.weight.any():
             done = Finished.empty(draft, rounds)
         elif is_settled(draft):
-            if draft.lattice == Lattice() and fortifyings < _FORTIFYINGS:
+            if sturdy and draft.lattice == Lattice() and fortifyings < _FORTIFYINGS:
                 size = usual_feature(draft.vertices[mask_of(len(draft.vertices), draft.triangles)])
                 draft = fortified(draft, size, close_slits=not fortifyings)
                 fortifyings += 1
@@ -94,7 +101,8 @@ def finish(
             if not (len(done.triangles) or may_vanish):
                 raise NothingLeft("Nothing solid is left: the faces enclose no volume")
             tally = replace(tally, contradictory=tally.contradictory + done.tally.contradictory)
-            return replace(done, rounds=before + rounds, tally=tally)
+            clean = replace(done.draft, rough=done.draft.rough & (not sturdy))
+            return replace(done, draft=clean, rounds=before + rounds, tally=tally)
         last, (draft, contradictory) = draft, normalize(draft)
         if len(draft) > most and draft.lattice.precision == "float64":
             raise RepairError(
@@ -124,8 +132,7 @@ def _verified(draft: Draft, may_vanish: bool) -> Finished | None:
     if not found.valid:
         return None
     used, triangles = compact(len(vertices), triangles)
-    draft = replace(draft.searched(), rough=np.zeros(len(draft.rough), bool))
-    return Finished(vertices[used], triangles, draft, 0, found.counts, tally, shell)
+    return Finished(vertices[used], triangles, draft.searched(), 0, found.counts, tally, shell)
 
 
 def _dust(

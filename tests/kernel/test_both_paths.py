@@ -113,6 +113,19 @@ def test_hidden_parts(same):
 
 
 @needs_the_core
+@pytest.mark.parametrize("seed", range(2))
+def test_printing_and_min_feature(seed, same):
+    rng = np.random.default_rng(seed)
+    shell = shapes.joined(shapes.ball(2), shapes.inside_out(shapes.moved(shapes.ball(2), 0, 0.97)))
+    leaky = kernel.boolean([shell, shapes.box((0, 0, 0), (0.5, 0.1, 2))], "difference")
+    blade = shapes.prism([(2, 0), (4, -0.1), (4, 0.1)])
+    mesh = shapes.tumbled(shapes.joined((leaky.vertices, leaky.triangles), blade), rng)
+    assert same(lambda: kernel.make_printable(*mesh, 0.12))["report"]["filled_volume"] > 2
+    pebble = shapes.pebble(rng, 3)
+    assert same(lambda: kernel.repair(*pebble, min_feature=0.12))["report"]["cleared"]
+
+
+@needs_the_core
 @pytest.mark.parametrize("seed", range(40))
 def test_rubbish(seed, same):
     """Any indices over a few points, at the ends of the floats' range, in any layout of memory."""

@@ -127,9 +127,9 @@ def test_a_sheet_and_a_broken_plate_are_thin_as_they_would_be_repaired():
 def test_a_plate_grows_evenly_to_both_sides_and_keeps_its_sharp_edges(seed):
     plate = shapes.tumbled(shapes.box(0, (10, 10, 0.1)), np.random.default_rng(seed))
     result = repair(*plate, min_wall=0.5)
-    assert_solid(result, 100 * 0.51, 200 + 40 * 0.51, rel=1e-4)
+    assert_solid(result, 100 * 0.52, 200 + 40 * 0.52, rel=1e-4)
     assert len(result.triangles) < 40
-    assert oracle.distance(centres(mesh_of(result)), *plate).max() == pytest.approx(0.205, abs=1e-4)
+    assert oracle.distance(centres(mesh_of(result)), *plate).max() == pytest.approx(0.21, abs=1e-4)
     assert result.report.thickened_area == pytest.approx(200, rel=0.1)
 
 

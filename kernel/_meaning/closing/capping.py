@@ -75,7 +75,8 @@ def cap_openings(pieces: Pieces, options: Options) -> Capped:
         if options.trust_normals:  # then faces that are given both ways bound nothing
             sheet |= np.bincount(closed.body, skin.area * (skin.twinned - 0.5)) > 0
         sheet &= mask_of(len(sheet), closed.body[closed.caps.face])
-        weight, caps = skin.weight * ~sheet[closed.body], _plugs_only(closed, sheet)
+        largest = options.largest_plug * np.bincount(closed.body, skin.area).clip(1e-300)
+        weight, caps = skin.weight * ~sheet[closed.body], _plugs_only(closed, sheet, largest)
 
     part = part.only(skin.triangle)
     flipped = part.source[parities(part.triangles) != parities(closed.faces)]
@@ -109,10 +110,12 @@ def _told(skin: Skin, source: IndexArray, options: Options) -> IndexArray:
     return np.sign(np.bincount(piece, say * skin.area)).astype(Index)[piece]
 
 
-def _plugs_only(closed: Closed, sheet: Mask) -> Caps:
+def _plugs_only(closed: Closed, sheet: Mask, largest: FloatArray) -> Caps:
     """Of the bodies that are sheets, only the small holes beside a larger opening keep caps, with backs."""
     caps, body = closed.caps, closed.body[closed.caps.face]
     plug = sheet[body] & caps.small & mask_of(len(sheet), body[~caps.small])[body]
+    area = np.bincount(caps.opening, areas(caps.vertices, caps.triangles))
+    plug &= area[caps.opening] <= largest[body]
     both = caps.only(np.append(np.flatnonzero(plug | ~sheet[body]), np.flatnonzero(plug)))
     return replace(
         both, triangles=turned(both.triangles, arange(len(both)) >= len(both) - plug.sum())

@@ -69,7 +69,9 @@ def with_struts(
     a, b = a[joining], b[joining]
     if not len(a):
         return None, 0
-    struts, faces = bars_between(vertices[vertex[a]], vertices[vertex[b]], thickness / 2, 3)
+    struts, faces = bars_between(
+        vertices[vertex[a]], vertices[vertex[b]], thickness / 2, 3, past=thickness / 2
+    )
     source = np.repeat(added_beside(draft.source[a // 3], "bridge"), len(faces) // len(a))
     added = Draft.of(draft.lattice.round(struts), faces, source, draft.lattice).welded_at(
         arange(len(struts))

@@ -1,0 +1,117 @@
+"""Results survive being scaled, turned and placed, and `min_feature` clears what is under a length."""
+
+import numpy as np
+import oracle
+import pytest
+import shapes
+from oracle import assert_solid, bodies_and_handles
+
+from exact_repair.kernel import MeshError, boolean, check, cut, hollow, repair
+
+
+def mesh_of(result):
+    return result.vertices, result.triangles
+
+
+def on_a_bed(result, rng):
+    mesh = shapes.moved(
+        (np.float64(result.vertices), result.triangles), 0, 80 / np.ptp(result.vertices)
+    )
+    points, triangles = shapes.moved(shapes.tumbled(mesh, rng), (100, 100, 40))
+    return np.float32(points), triangles
+
+
+def chair(rng):
+    """Flush boxes, which turning has put out of line by a float step."""
+    legs = [shapes.box((x, y, 0), (x + 4, y + 4, 44)) for x in (0, 36) for y in (0, 36)]
+    parts = [shapes.box((0, 0, 40), (40, 40, 44)), shapes.box((0, 36, 40), (40, 40, 84)), *legs]
+    points, triangles = shapes.tumbled(shapes.joined(*parts), rng)
+    return np.float32(points), triangles
+
+
+def shortest_edge(result):
+    corners = np.float64(result.vertices[result.triangles])
+    return np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).min()
+
+
+OPERATIONS = {
+    "repair": lambda mesh: repair(*mesh),
+    "boolean": lambda mesh: boolean([(mesh[0][:8], mesh[1][:12]), mesh], "union"),
+    "cut": lambda mesh: cut(*mesh, mesh[0][0], mesh[0][7] - mesh[0][0] + mesh[0][3] - mesh[0][5])[
+        0
+    ],
+    "hollow": lambda mesh: hollow(*mesh, 1.5),
+    "thicken": lambda mesh: repair(*mesh, min_wall=5),
+}
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("name", OPERATIONS)
+def test_a_result_is_still_valid_on_a_printers_bed(name, seed):
+    rng = np.random.default_rng(seed)
+    result = OPERATIONS[name](chair(rng))
+    assert len(result.triangles)
+    assert oracle.faults(*on_a_bed(result, rng)) == []
+    assert check(*mesh_of(result)).fragile.tolist() == []
+
+
+def test_clearing_specks_moves_next_to_nothing():
+    result = repair(*chair(np.random.default_rng(5)))
+    assert_solid(result, 15360, rel=1e-5)
+    assert result.report.movement < 1e-5 * 100
+
+
+def test_check_finds_a_hairs_breadth_fragile_and_repair_leaves_a_valid_mesh_alone():
+    mesh = shapes.joined(shapes.box(), shapes.box((1 + 2.0**-22, 0.2, 0.2), (2, 0.8, 0.8)))
+    far = shapes.joined(mesh, shapes.box(3, 4))
+    report = check(*far)
+    assert report.valid
+    assert 0 < len(report.fragile) <= report.fragile.max() < 24
+    assert repair(*far).report.rounds == 0
+    assert check(*shapes.without(far, [0])).fragile.tolist() == []
+
+
+BLOCK = shapes.box(0, 10)
+FLAWED = {  # each with the bodies and handles that are left
+    "chamfer": (shapes.prism([(0, 0), (10, 0), (10, 9.99), (9.99, 10), (0, 10)], 0, 10), (1, 0)),
+    "slit": (shapes.joined(shapes.box(0, (5, 10, 10)), shapes.box((5.01, 0, 0), 10)), (1, 0)),
+    "pinhole": (
+        mesh_of(
+            boolean(
+                [BLOCK, shapes.moved(shapes.cylinder(8, 0.02, -1, 11), (3, 4, 0))], "difference"
+            )
+        ),
+        (1, 0),
+    ),
+    "crumb": (shapes.joined(BLOCK, shapes.box(11, 11.02)), (1, 0)),
+    "step": (mesh_of(boolean([BLOCK, shapes.box((2, 2, 9), (8, 8, 10.01))], "union")), (1, 0)),
+}
+
+
+@pytest.mark.parametrize("name", FLAWED)
+def test_min_feature_clears_what_is_smaller_from_a_valid_mesh(name):
+    mesh, topology = FLAWED[name]
+    result = repair(*mesh, min_feature=0.1)
+    assert_solid(result, 1000, rel=0.01)
+    assert bodies_and_handles(*mesh_of(result)) == topology
+    assert (shortest_edge(result) >= 0.1, result.report.features_left) == (True, 0)
+    assert result.report.cleared > 0
+
+
+def test_min_feature_leaves_what_is_larger():
+    ring = shapes.pipe(16, 0.5, 1, 2)
+    result = repair(*ring, min_feature=0.05)
+    assert np.array_equal(result.vertices[result.triangles], np.float32(ring[0][ring[1]]))
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"min_feature": 5}, "would destroy the model"),
+        ({"min_feature": -1}, "min_feature must be"),
+        ({"min_feature": 0.1, "goal": "surface"}, "goal must be 'solid'"),
+    ],
+)
+def test_a_min_feature_that_makes_no_sense_is_named(options, cause):
+    with pytest.raises(MeshError, match=cause):
+        repair(*BLOCK, **options)
