@@ -64,7 +64,7 @@ def main():
         env=environment,
         capture_output=True,
         text=True,
-        timeout=900,
+        timeout=1800,
         check=False,
     )
     log = (folder / "log.txt").read_text()

@@ -11,6 +11,7 @@ from hands import (
     MORE_FOR_PRINTING,
     active,
     add_mesh,
+    camera_kept,
     click,
     finish,
     import_sample,
@@ -25,6 +26,7 @@ from hands import (
     window,
     xdotool,
 )
+from mathutils import Euler
 
 MEND_SIZE, SIZE, SCALE_TO = (0.5, 144), (0.3, 164), (0.7, 164)
 MAKE_PRINTABLE, EXPORT = (0.5, 216), (0.5, 248)
@@ -101,6 +103,13 @@ def ordinary_stl():
 
 def from_import_to_3mf():
     """One number and three clicks, each at a fixed place: no result moves a button."""
+    with camera_kept() as camera:
+        camera.view_rotation = Euler((1.35, 0, 0.2)).to_quaternion()
+        yield from _from_import_to_3mf()
+    yield from _mending_redoing_and_cancelling()
+
+
+def _from_import_to_3mf():
     for load, size in ((figure, 90), (ordinary_stl, 55)):
         name = load.__name__
         yield from new_scene((load, {}))
@@ -114,6 +123,8 @@ def from_import_to_3mf():
         assert (size - 0.01 < longest < size + 1, abs(points[:, 2].min()) < 1e-3) == (True, True)
         log(f"{name}: a 3MF of {longest:.2f} mm for {size}")
 
+
+def _mending_redoing_and_cancelling():
     yield from new_scene((ordinary_stl, {}))
     yield from use(MEND_SIZE, "size_mended")
     assert abs(max(active().dimensions) - 0.07) < 1e-6
