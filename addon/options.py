@@ -1,5 +1,8 @@
 """The options that panel, operators and command share, with their labels and help."""
 
+# Looking for fragile places takes about twice as long as the check, which shows from this size on.
+MOST_FOR_FRAGILE = 100_000  # triangles
+
 # Each option, with its label and its help. One that two tools mean differently has the tool's name first.
 OPTIONS = {
     "goal": ("Goal", "What the result should be"),
@@ -44,6 +47,10 @@ OPTIONS = {
     "check_min_wall": (
         "Min Wall",
         "Also find walls that are thinner than this, and exit with 1 if any is",
+    ),
+    "fragile": (
+        "Always Find Fragile",
+        f"Look for fragile places also in a mesh of over {MOST_FOR_FRAGILE:,} triangles, which takes longer",
     ),
     "thin_walls_thickness": ("Min Wall", "The thinnest wall that can be printed"),
     "base": (

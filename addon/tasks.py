@@ -144,7 +144,7 @@ def _check(task: Parcel, tell: Tell) -> Parcel:
     else:
         report = kernel.check(*task.mesh)
         defects = report.defects
-    if task.details.get("fragile"):
+    if len(task.mesh[1]) <= task.details.get("most_for_fragile", 0):
         tell("looking for specks", 0.3)
         defects = defects | {"fragile": np.unique(report.fragile % len(task.mesh[1]))}
     if "thickness" in task.details:

@@ -115,14 +115,20 @@ def figure(value: float) -> str:
 
 def millimetres(measure: float, power: int = 1) -> str:
     """A length, area or volume of the print, to three digits or all before the point."""
-    measure, unit = (measure / 1000, "cm") if power == 3 and measure >= 1000 else (measure, "mm")
-    unit += POWERS[power - 1]
-    return f"{measure:,.0f} {unit}" if measure >= 100 else f"{measure:.3g} {unit}"
+    if power == 3 and measure >= 1000:
+        return f"{_digits(measure / 1000)} cm{POWERS[2]}"
+    if power == 1 and 0 < measure < 0.001:
+        return f"{1000 * measure:.2g} \N{MICRO SIGN}m"
+    return f"{_digits(measure)} mm{POWERS[power - 1]}"
+
+
+def _digits(value: float) -> str:
+    return f"{value:,.0f}" if 100 <= value < 1e15 else f"{value:.3g}"
 
 
 def print_size(sides: Iterable[float]) -> str:
     """In millimetres."""
-    return " \N{MULTIPLICATION SIGN} ".join(millimetres(x).split()[0] for x in sides) + " mm"
+    return " \N{MULTIPLICATION SIGN} ".join(map(_digits, sides)) + " mm"
 
 
 def odd_size(longest: float, remedy: str) -> str:

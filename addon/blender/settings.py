@@ -153,6 +153,10 @@ def changing_options(**common: Any) -> dict[str, Any]:
     return _switches(common, "copy") | modifiers_option(**common)
 
 
+def fragile_option(**common: Any) -> dict[str, Any]:
+    return _switches(common, "fragile")
+
+
 def modifiers_option(**common: Any) -> dict[str, Any]:
     return _switches(common, "with_modifiers")
 
@@ -210,6 +214,7 @@ class ExactRepairSettings(bpy.types.PropertyGroup):
     __annotations__ = {
         **repair_options(options=set()),
         **changing_options(options=set()),
+        **fragile_option(options=set()),
         **boolean_options(options=set()),
         **cut_options(options=set()),
         **normal_options(options=set()),

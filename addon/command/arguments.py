@@ -7,6 +7,7 @@ from typing import Any
 
 from ...kernel import LARGEST_SET
 from ..about import DESCRIPTION
+from ..data.print_sizes import FINEST_WALL
 from ..formats.registry import FORMATS
 from ..options import (
     CHOICES,
@@ -26,7 +27,7 @@ _EXIT_CODES = (
 COMMANDS = {
     "check": (
         "Find every defect that keeps a mesh from being a valid solid",
-        ("min_wall", "overhang"),
+        ("min_wall", "overhang", "fragile"),
     ),
     "repair": (
         "Make each mesh a valid solid that looks the same",
@@ -85,6 +86,12 @@ def _positive(word: str) -> float:
     return value
 
 
+def _printed_wall(word: str) -> float:
+    if (value := _number(word)) < FINEST_WALL:
+        raise argparse.ArgumentTypeError(f"{word} mm is too fine to print")
+    return value
+
+
 def _degrees(word: str) -> float:
     if not 0 <= (value := _number(word)) <= 90:
         raise argparse.ArgumentTypeError(f"{word!r} is not from 0 to 90 degrees")
@@ -120,7 +127,7 @@ _VALUES: dict[str, dict[str, Any]] = {
     "min_part_size": _LENGTH,
     "min_feature": _LENGTH_OR_NONE,
     "size": _LENGTH | {"type": _positive},
-    "printable_min_wall": _LENGTH | {"type": _positive},
+    "printable_min_wall": _LENGTH | {"type": _printed_wall},
     "one_piece": {"action": argparse.BooleanOptionalAction},
     "grid": _LENGTH_OR_NONE,
     "levels": {"type": _count, "metavar": "N"},

@@ -1,5 +1,6 @@
 """PrusaSlicer slices a thickened sheet, a drained hollow and a terrain with a base, from the command.
 
+Given files, it slices what `exact-repair printable` makes of each at 80 mm instead.
 It needs `prusa-slicer` on the PATH, and exits 1 if that repaired anything or left a layer empty.
 """
 
@@ -49,19 +50,26 @@ def models():
     yield "terrain", (60 * land[0], land[1]), "repair --base 3"
 
 
-def main():
+def fails(source, words):
+    failed = False
+    for output in (f"made/{source.stem}.{kind}" for kind in ("stl", "3mf")):
+        code, out, err = processes.run(*words.split(), source, "-o", output)
+        found, layers = ([err], 0) if code else faults(output)
+        print(out.partition("\n")[0])
+        print(f"  {layers} layers; {', '.join(found) or 'no repair, no empty layer'}", flush=True)
+        failed |= bool(found)
+    return failed
+
+
+def main(given):
+    if given:
+        failures = sum(fails(path, "printable --size 80") for path in given)
+        print(f"{len(given) - failures} of {len(given)} are sliced well")
+        return bool(failures)
     failed = False
     for name, mesh, words in models():
         files.save(Path(f"{name}.stl"), files.binary_stl(mesh))
-        for kind in ("stl", "3mf"):
-            code, out, err = processes.run(
-                *words.split(), f"{name}.stl", "-o", f"made/{name}.{kind}"
-            )
-            found, layers = ([err], 0) if code else faults(f"made/{name}.{kind}")
-            print(
-                f"{out.splitlines()[0]}\n  {layers} layers; {', '.join(found) or 'no repair, no empty layer'}"
-            )
-            failed |= bool(found)
+        failed |= fails(Path(f"{name}.stl"), words)
     raw = faults("sheet.stl")[0]
     print(f"the sheet as it was given: {', '.join(raw)}")
     return failed or not raw
@@ -69,5 +77,6 @@ def main():
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
+        paths = [Path(name).resolve() for name in sys.argv[1:]]
         os.chdir(scratch)
-        sys.exit(main())
+        sys.exit(main(paths))

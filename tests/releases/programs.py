@@ -322,7 +322,7 @@ def small_features():
     speck = shapes.with_speck(shapes.box())
     result = kernel.repair(*speck, min_feature=0.01)
     Path("speck.off").write_text(files.off(speck))
-    checked = _call("check speck.off")
+    checked = _call("check speck.off --fragile")
     return {
         "fragile": [len(kernel.check(*x).fragile) > 0 for x in (speck, shapes.box(), PAIR)],
         "min_feature": [len(result.triangles), result.report.cleared > 0],

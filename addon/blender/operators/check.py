@@ -1,12 +1,15 @@
 """The Check operator, and the one that also finds thin walls."""
 
+import math
+
 import bpy
 
 from ... import wording
+from ...options import MOST_FOR_FRAGILE
 from ...tasks import Parcel, mesh_task
 from ..results import findings, latest
 from ..running.per_object_operator import PerObjectOperator, Ticket, require_unchanged
-from ..settings import CALL, modifiers_option, selected_option, thin_walls_options
+from ..settings import CALL, fragile_option, modifiers_option, selected_option, thin_walls_options
 from ..transfer.meshes import fingerprint, read_geometry
 from ..transfer.mirror_planes import mirror_planes
 from ..transfer.objects import (
@@ -23,7 +26,7 @@ from ..units import print_writer
 
 class _Checking(PerObjectOperator):
     def wishes(self, obj: bpy.types.Object) -> dict[str, float]:
-        return {"fragile": True}
+        raise NotImplementedError
 
     def once_for(self, obj: bpy.types.Object) -> bpy.types.ID:
         return obj if self.with_modifiers else obj.data
@@ -62,7 +65,14 @@ class EXACT_REPAIR_OT_check(_Checking):
 
     bl_idname = "exact_repair.check"
     bl_label = "Check"
-    __annotations__ = {"selected": selected_option(), **modifiers_option(**CALL)}
+    __annotations__ = {
+        "selected": selected_option(),
+        **modifiers_option(**CALL),
+        **fragile_option(**CALL),
+    }
+
+    def wishes(self, obj: bpy.types.Object) -> dict[str, float]:
+        return {"most_for_fragile": math.inf if self.fragile else MOST_FOR_FRAGILE}
 
 
 class EXACT_REPAIR_OT_thin_walls(_Checking):

@@ -51,6 +51,7 @@ class EXACT_REPAIR_PT_options(SubPanel):
         row.prop(settings, "copy")
         column.prop(settings, "with_modifiers")
         column.prop(settings, "live_check")
+        column.prop(settings, "fragile")
 
         column = layout.column(align=True)
         column.label(text="Mark Selection")

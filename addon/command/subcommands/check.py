@@ -9,6 +9,7 @@ import numpy as np
 from .... import kernel
 from ... import wording
 from ...data.overhangs import overhanging
+from ...options import MOST_FOR_FRAGILE
 from ..documents import Document
 from ..kernel_input import arrays_of, precision_of
 from ..opening import Wishes, open_document
@@ -21,13 +22,14 @@ from .outcome import Outcome
 
 def check(order: Order, source: Path, target: Path) -> Outcome:
     document = open_document(source, source, Wishes(order.join, order.join or order.with_modifiers))
-    marked, notes = inspect(document, source, fragile=True), list[str]()
+    most = math.inf if order.options.get("fragile") else MOST_FOR_FRAGILE
+    marked, notes = inspect(document, source, most_for_fragile=most), list[str]()
     objects: list[dict[str, Any]] = [
         {
             "name": x.part.name,
             "triangles": len(x.part.mesh.triangles),
             "before": {kind: x.counts[kind] for kind in kernel.DEFECT_KINDS},
-            "fragile": x.counts["fragile"],
+            "fragile": x.counts.get("fragile"),
         }
         for x in marked
     ]
@@ -43,7 +45,7 @@ def check(order: Order, source: Path, target: Path) -> Outcome:
         )
     if area := sum(row.get("overhang_area", 0) for row in objects):
         notes.append(f"Overhangs with an area of {area:.4g}")
-    if fragile := sum(row["fragile"] for row in objects):
+    if fragile := sum(row["fragile"] or 0 for row in objects):
         notes.append(f"{wording.fragile_faces(fragile)}; repair --min-feature clears them")
     status = "defective" if found else "thin" if thin else "valid"
     return Outcome(status, "; ".join([found] * bool(found) + notes), objects, [marked])

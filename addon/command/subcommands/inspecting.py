@@ -25,12 +25,17 @@ def naming(part: Part, document: Document) -> Iterator[None]:
 
 
 def inspect(
-    document: Document, path: Path, parts: Sequence[Part] | None = None, *, fragile: bool = False
+    document: Document,
+    path: Path,
+    parts: Sequence[Part] | None = None,
+    *,
+    most_for_fragile: float = 0,
 ) -> list[MarkedPart]:
     marked = []
     for part in document.parts if parts is None else parts:
         with naming(part, document):
             report = kernel.check(*arrays_of(part, path), **precision_of(part))
-            flaws = {"fragile": report.fragile} if fragile else {}
+            wanted = len(part.mesh.triangles) <= most_for_fragile
+            flaws = {"fragile": report.fragile} if wanted else {}
         marked.append(MarkedPart(part, report.defects | flaws))
     return marked

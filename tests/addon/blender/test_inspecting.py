@@ -206,6 +206,13 @@ def test_fragile_places_are_visited_are_no_defect_and_go_with_min_feature():
     assert (state_of(bpy.context.scene, obj)[0], len(obj.data.polygons)) == ("Valid solid", 24)
 
 
+def test_a_large_mesh_is_searched_for_fragile_places_only_on_request():
+    obj = new_object(shapes.joined(shapes.torus(250, 201), shapes.with_speck(shapes.box(2, 3))))
+    for asked in (False, True):
+        ops.check(fragile=asked)
+        assert ("fragile" in shown(obj)) == asked
+
+
 @pytest.mark.parametrize("mode", ["OBJECT", "EDIT"])
 def test_clear_removes_all_that_is_ours_and_nothing_else(mode):
     obj = new_object(shapes.joined(shapes.without(shapes.box(0, 3), [0]), shapes.box(2, 4)))
