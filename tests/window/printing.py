@@ -18,6 +18,7 @@ from hands import (
     in_view,
     log,
     new_scene,
+    point_at,
     press,
     shoot,
     shown,
@@ -117,7 +118,10 @@ def _from_import_to_3mf():
         yield from click(SIZE)
         xdotool("key", "ctrl+a", *str(size), "Return")
         yield from use(SCALE_TO, f"{name}_scaled")
-        yield from use(MAKE_PRINTABLE, f"{name}_printable")
+        yield from click(MAKE_PRINTABLE)
+        yield from point_at("UI", *EXPORT)  # as one does who waits
+        yield from finish()
+        yield from shoot(f"{name}_printable")
         points = yield from export_with_enter()
         longest = np.ptp(points, axis=0).max()
         assert (size - 0.01 < longest < size + 1, abs(points[:, 2].min()) < 1e-3) == (True, True)

@@ -37,8 +37,6 @@ class EXACT_REPAIR_OT_export(KernelOperator):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        if not super().poll(context):
-            return False
         cls.poll_message_set("Select the objects to print")
         return bool(context.selected_objects)
 

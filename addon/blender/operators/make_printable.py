@@ -42,8 +42,6 @@ class EXACT_REPAIR_OT_make_printable(KernelOperator):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        if not super().poll(context):
-            return False
         cls.poll_message_set("Select the objects to print")
         return bool(context.selected_objects)
 
@@ -80,10 +78,8 @@ class EXACT_REPAIR_OT_make_printable(KernelOperator):
         inward = np.eye(4)
         inward[:3, 3] = -self._foot
         model = placing.placed(model_of_scene(Path(), set(objects)), inward)
-        self._count, name = (
-            len(model.parts),
-            (context.object if context.object in objects else objects[0]).name,
-        )
+        named = context.object in objects and context.object.type not in ("CAMERA", "LIGHT")
+        self._count, name = len(model.parts), (context.object if named else model.parts[0]).name
         self._parts = [Part(f"{name} Printable", _united(model))]
         self._names = _layer_names(objects)
 

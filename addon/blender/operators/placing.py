@@ -14,7 +14,6 @@ from ...data import resting
 from ...data.mesh_edits import concatenated, moved, transformed
 from ...data.polymesh import Mesh
 from ..print_lengths import millimetres_per_unit
-from ..running.job import Job
 from ..settings import CALL, fill_from_scene, size_option
 from ..transfer.meshes import read_geometry
 from ..transfer.objects import Refusal, object_mode
@@ -35,8 +34,8 @@ class _Placing(bpy.types.Operator):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        cls.poll_message_set("Select the objects to print, and let other work end")
-        return bool(context.selected_objects) and Job.running is None
+        cls.poll_message_set("Select the objects to print")
+        return bool(context.selected_objects)
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         fill_from_scene(self, context.scene)

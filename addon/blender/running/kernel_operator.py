@@ -45,13 +45,15 @@ class KernelOperator(bpy.types.Operator):
         """Apply what came of each task, and report."""
         raise NotImplementedError
 
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
+    def _must_wait(self) -> bool:
+        """Not a poll: a button that is greyed out stays so for as long as the mouse is over it."""
         if Job.running is not None:
-            cls.poll_message_set(f"{Job.running.title} is still running")
-        return Job.running is None
+            self.report({"ERROR"}, f"{Job.running.title} is still running. Esc cancels it")
+        return Job.running is not None
 
     def execute(self, context: bpy.types.Context) -> set[str]:
+        if self._must_wait():
+            return {"CANCELLED"}
         tasks = self._prepared(context)
         if not self.options.is_repeat or context.window is None:
             return self._concluded(context, [perform(task) for task in tasks])
@@ -80,6 +82,8 @@ class KernelOperator(bpy.types.Operator):
 
     def start(self, context: bpy.types.Context) -> set[str]:
         """In the second process."""
+        if self._must_wait():
+            return {"CANCELLED"}
         try:
             self._job = Job(self.bl_label, lambda: self._prepared(context))
         except OSError as error:

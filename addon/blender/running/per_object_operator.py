@@ -90,7 +90,7 @@ class PerObjectOperator(KernelOperator):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        return super().poll(context) and has_mesh(cls, context)
+        return has_mesh(cls, context)
 
     def prepare(self, context: bpy.types.Context) -> list[Parcel]:
         distinct: dict[Any, bpy.types.Object] = {}

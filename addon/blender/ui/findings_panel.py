@@ -11,7 +11,6 @@ from ..results.display import display_of
 from ..results.freshness import seems_current
 from ..results.tour import current_stop
 from ..running import live_check
-from ..running.job import Job
 from ..transfer.objects import scale_of
 from ..transfer.poses import obstacle
 from ..units import length_writer, print_writer
@@ -30,7 +29,6 @@ class EXACT_REPAIR_PT_results(SubPanel):
         return _has_news(context.object) or has_list(context.scene)
 
     def draw(self, context: bpy.types.Context) -> None:
-        self.layout.enabled = Job.running is None
         if findings.has_findings(context.object):
             _draw_findings(self.layout, context, context.object)
         draw_objects(self.layout, context)

@@ -4,9 +4,11 @@ import shutil
 import time
 from pathlib import Path
 
+import bpy
 import numpy as np
 import pytest
 import shapes
+from scenes import new_object
 
 from exact_repair.addon.blender.running.job import Job
 from exact_repair.addon.tasks import Parcel, perform
@@ -78,3 +80,12 @@ def test_files_that_windows_holds_for_a_moment_are_removed_all_the_same(scratch,
     )
     job.close()
     assert list(scratch.iterdir()) == []
+
+
+def test_other_work_is_refused_while_a_job_runs(scratch):
+    obj = new_object(shapes.without(shapes.box(), [0]))
+    job = Job("Hollow", lambda: [task("check", shapes.box())])
+    with pytest.raises(RuntimeError, match="Hollow is still running"):
+        bpy.ops.exact_repair.repair()
+    job.close()
+    assert len(obj.data.polygons) == 11
