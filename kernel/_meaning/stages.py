@@ -36,7 +36,7 @@ def _stitch(work: Repair) -> None:
     given, solid = work.given, work.options.goal == "solid"
     broken = broken_shells(given.surface, given.edges) if solid else np.ones(len(given), bool)
     if solid:
-        given = with_own_specks(given, everywhere=bool(broken.any()))
+        given = with_own_specks(given, everywhere=bool(broken.any() and len(given.contacts)))
     work.pieces = pieces = join_pieces(given, broken, work.options)
     work.note(
         stitches=pieces.stitches,

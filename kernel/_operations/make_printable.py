@@ -1,5 +1,6 @@
 """`make_printable`: one solid that can go straight to a slicer."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
@@ -86,9 +87,7 @@ def make_printable(
         one_piece=one_piece,
         finished=Finished(points, corners, draft, 0, before.counts) if before.valid else None,
     )
-    mending = () if before.valid else (STITCH, *CLOSE, Stage(_open_mouths, then=CLOSE), DEBRIS)
-    steps = _fill_voids, _fill_rooms, _thicken, _fill_voids, _make_whole
-    finished = run_stages(work, (*mending, *map(Stage, steps)))
+    finished = run_stages(work, _stages(valid=before.valid))
 
     order, arrays = arrays_of(finished, finished.draft.source)
     report = PrintableReport(
@@ -103,6 +102,15 @@ def make_printable(
     )
     tell("done")
     return PrintableResult(**arrays, role=roles(finished.draft.source)[order], report=report)
+
+
+def _stages(*, valid: bool) -> Iterator[Stage[_Printing]]:
+    """The flow."""
+    if not valid:
+        yield from (STITCH, *CLOSE)
+        yield Stage(_open_mouths, then=CLOSE)
+        yield DEBRIS
+    yield from map(Stage, (_fill_voids, _fill_rooms, _thicken, _fill_voids, _make_whole))
 
 
 def _open_mouths(work: _Printing) -> bool:

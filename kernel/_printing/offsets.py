@@ -147,7 +147,7 @@ def _circumscribed(offset: Offset, distance: float) -> tuple[Offset, FloatArray]
     flat = mask_of(len(points), offset.triangles[level])
     a, b = a[flat[b]], b[flat[b]]
     room = dot(points[b] - points[a], way[b]) / np.maximum(dot(way[a], way[b]), _FLAT)
-    sag = np.minimum(sag, extents(a, len(points), room)[0]).clip(0) * ~flat
+    sag = np.where(flat, 0.0, np.minimum(sag, extents(a, len(points), room)[0]).clip(0))
     return replace(offset, points=points + way * sag[:, None]), sag
 
 

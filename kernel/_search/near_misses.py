@@ -31,6 +31,11 @@ class NearMisses:
     def only(self, kept: Mask) -> "NearMisses":
         return NearMisses(*(column[kept] for column in vars(self).values()))
 
+    def measured(self, vertices: FloatArray) -> "NearMisses":
+        """Again, now that the vertices have moved a little."""
+        of_edges = self.share[:, 1] > 0
+        return _measured(vertices, self.corners[~of_edges], self.corners[of_edges], np.inf)
+
 
 def near_misses(vertices: FloatArray, triangles: IndexArray, reach: float, at: Mask) -> NearMisses:
     """Those within reach that have one of the vertices `at`. What shares a vertex is no miss.
@@ -45,12 +50,16 @@ def near_misses(vertices: FloatArray, triangles: IndexArray, reach: float, at: M
     slivers = np.take_along_axis(
         thin, (longest_sides(vertices, thin)[:, None] + [2, 0, 1, 1]) % 3, 1
     )
-    found = (
-        _to_triangles(vertices, np.vstack([np.hstack([points[point], triangles[face]]), slivers])),
-        _between_edges(vertices, np.hstack([ends[one], ends[other]])),
-    )
+    to_faces = np.vstack([np.hstack([points[point], triangles[face]]), slivers])
+    return _measured(vertices, to_faces, np.hstack([ends[one], ends[other]]), reach)
+
+
+def _measured(
+    vertices: FloatArray, to_faces: IndexArray, of_edges: IndexArray, reach: float
+) -> NearMisses:
+    found = _to_triangles(vertices, to_faces), _between_edges(vertices, of_edges)
     both = NearMisses(*map(np.concatenate, zip(*(vars(x).values() for x in found), strict=True)))
-    return both.only(both.distance <= reach)
+    return both.only(np.isfinite(both.distance) & (both.distance <= reach))
 
 
 @compiled

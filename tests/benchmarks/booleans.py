@@ -37,6 +37,7 @@ def chain(call):
                 f"{1e6 * seconds / triangles:.1f} us a triangle, {_sliver_share(*mesh):.2%} slivers",
                 flush=True,
             )
+    print("faults once it is on a printer's bed:", oracle.faults(*shapes.on_a_bed(mesh, rng)))
 
 
 def _sliver_share(points, triangles):
@@ -92,7 +93,9 @@ def manifold(a, b, operation):
 
 
 def _three_results(tool, a, b, judge=True):
-    """For each operation the best seconds, whether the result is valid or empty, and its volume."""
+    """For each operation the best seconds, whether the result is valid or empty, its volume,
+    and whether it is still valid on a printer's bed.
+    """
     rows = []
     for operation in OPERATIONS:
         times = []
@@ -102,11 +105,12 @@ def _three_results(tool, a, b, judge=True):
             done = run()
             times.append(time.perf_counter() - start)
         seconds, mesh = min(times), read(done)
-        rows.append(
-            (seconds, judge and not oracle.faults(*mesh), shapes.volume(*mesh))
-            if len(mesh[1])
-            else (seconds, True, 0)
-        )
+        if not (len(mesh[1]) and judge):
+            rows.append((seconds, True, 0, True))
+            continue
+        placed = shapes.on_a_bed(mesh, np.random.default_rng(0))
+        valid, sturdy = (not oracle.faults(*x) for x in (mesh, placed))
+        rows.append((seconds, valid, shapes.volume(*mesh), sturdy))
     return np.array(rows)
 
 
@@ -155,6 +159,7 @@ def pairs(call):
         ]
         errors.append(np.abs(missing) / (first + second))
         valid.update(ours=own[:, 1].sum(), cuts=not any(oracle.faults(*half) for half in halves))
+        valid.update({"ours on a bed": own[:, 3].sum()})
         line += (
             f"{own[:, 0].sum():6.2f} s, {own[:, 1].sum():.0f} valid, off by {errors[-1].max():.0e}"
         )

@@ -13,14 +13,6 @@ def mesh_of(result):
     return result.vertices, result.triangles
 
 
-def on_a_bed(result, rng):
-    mesh = shapes.moved(
-        (np.float64(result.vertices), result.triangles), 0, 80 / np.ptp(result.vertices)
-    )
-    points, triangles = shapes.moved(shapes.tumbled(mesh, rng), (100, 100, 40))
-    return np.float32(points), triangles
-
-
 def chair(rng):
     """Flush boxes, which turning has put out of line by a float step."""
     legs = [shapes.box((x, y, 0), (x + 4, y + 4, 44)) for x in (0, 36) for y in (0, 36)]
@@ -51,7 +43,7 @@ def test_a_result_is_still_valid_on_a_printers_bed(name, seed):
     rng = np.random.default_rng(seed)
     result = OPERATIONS[name](chair(rng))
     assert len(result.triangles)
-    assert oracle.faults(*on_a_bed(result, rng)) == []
+    assert oracle.faults(*shapes.on_a_bed(mesh_of(result), rng)) == []
     assert check(*mesh_of(result)).fragile.tolist() == []
 
 

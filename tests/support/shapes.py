@@ -98,6 +98,13 @@ def tumbled(mesh, rng):
     return turned(mesh, rng.normal(size=3), rng.uniform(0, np.pi))
 
 
+def on_a_bed(mesh, rng):
+    """Scaled to 80 mm, turned, put on a printer's bed, and stored as float32."""
+    points = np.float64(mesh[0])
+    points = (points - points.mean(axis=0)) * 80 / np.ptp(points, axis=0).max()
+    return np.float32(tumbled((points, mesh[1]), rng)[0] + (100, 100, 40)), mesh[1]
+
+
 def volume(vertices, triangles):
     points = np.asarray(vertices, float)
     return np.linalg.det((points - points[0])[triangles]).sum() / 6

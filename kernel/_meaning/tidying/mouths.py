@@ -44,7 +44,10 @@ def at_mouths(solid: Finished, capped: Capped, gap: float) -> IndexArray:
     flaw = capped.caps.torn | (np.bincount(capped.caps.opening) == 1)[capped.caps.opening]
     flaws = donors(capped.draft.source[capped.is_cap][flaw])
     mouth &= ~mask_of(len(rim), cap[np.isin(donor, flaws)])
+    # One that does not face up is a doorway if there is more wall around it than it takes away.
     for one in np.flatnonzero(mouth & (facing[:, 2] < _SQUARELY * wide)):
-        wall = (piece == own[one]) & (dot(way, facing[one]) > _SQUARELY * wide[one])
+        level = dot(vertices[solid.triangles[:, 0]], facing[one] / wide[one])
+        wall = abs(level - np.median(level[rows[cap == one]])) < np.sqrt(wide[one]) / 4
+        wall &= (piece == own[one]) & (dot(way, facing[one]) > _SQUARELY * wide[one])
         mouth[one] = theirs[wall].sum() > wide[one]
     return np.unique(donor[mouth[cap]])

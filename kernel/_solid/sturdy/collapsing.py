@@ -102,7 +102,7 @@ def _pairs(count: int, a: IndexArray, b: IndexArray, turn: int) -> IndexArray:
 def without_slivers(draft: Draft, size: float, free: Mask, turn: int) -> Draft:
     """Each sliver's long side is swapped for the other diagonal, where that leaves wider triangles."""
     vertices, triangles, edges = draft.vertices, draft.triangles, draft.edges
-    thin = np.flatnonzero(_are_thin(draft, size) | are_obtuse(draft, size))
+    thin = np.flatnonzero(specks(draft, size))
     side = 3 * thin + longest_sides(vertices, triangles[thin])
     side = side[(edges.twin[side] >= 0) & free[edges.tail[side]] & free[edges.head[side]]]
     # An obtuse one may be wider than the surface may move, so its neighbour must lie in its plane.
@@ -125,8 +125,8 @@ def without_slivers(draft: Draft, size: float, free: Mask, turn: int) -> Draft:
     return checked(draft, apex, with_flips)[0]
 
 
-def has_specks(draft: Draft, size: float) -> bool:
-    return bool(_are_thin(draft, size).any() or are_obtuse(draft, size).any())
+def specks(draft: Draft, size: float) -> Mask:
+    return _are_thin(draft, size) | are_obtuse(draft, size)
 
 
 def are_obtuse(draft: Draft, size: float) -> Mask:

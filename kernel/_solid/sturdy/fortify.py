@@ -1,11 +1,13 @@
 """A settled draft with no specks or near misses where it is `rough`. Each step is checked exactly."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ..._mesh.measures import diagonal, heights
-from ..._mesh.topology import compact
+from ..._mesh.topology import compact, next_corners
 from ..._progress import Progress
 from ..._search.boxes import near_any, widened_boxes
 from ..._search.near_misses import near_misses
@@ -14,7 +16,7 @@ from ..draft import Draft
 from ..settling.window import Window
 from .collapsing import (
     are_obtuse,
-    has_specks,
+    specks,
     without_middle_vertices,
     without_short_edges,
     without_slivers,
@@ -27,6 +29,7 @@ _FEATURE = 1.5e-6
 _FARTHEST = 5  # feature sizes, by which a vertex may be moved in all
 _CLEARANCE = 0.7  # feature sizes: what cannot be collapsed is moved apart as far as this
 _WINDOWS = 3  # a change can make a near miss just beyond the last window
+_WAYS = 3  # of choosing which edges to collapse
 _TURNS = 30  # neighbours cannot change in the same turn, so a row of slivers takes many
 # Of the clearance: where many layers have no room for it, less will do.
 _SEPARATIONS = (1, 1, 1, 0.5, 0.5)
@@ -66,16 +69,20 @@ def under(vertices: FloatArray, triangles: IndexArray, length: float) -> Mask:
 def cleared_under(draft: Draft, length: float, progress: Progress) -> Draft:
     """As `fortified`, for a length that may be as long as many of the mesh's edges."""
     progress("settling")
-    everywhere = full(len(draft.vertices), _FARTHEST * length)
-    draft = _collapsed(draft, length, everywhere)
+    draft = _collapsed(draft, full(len(draft.vertices), _FARTHEST * length), length, _TURNS)
     progress("settling")
-    return fortified(draft.searched(), length, close_slits=True, clearance=length)
+    draft = fortified(draft, length, close_slits=True, clearance=length)
+    return replace(draft, changed=np.ones(len(draft), bool))
 
 
 def fortified(draft: Draft, size: float, *, close_slits: bool, clearance: float = 0.0) -> Draft:
     """It is not proved that all is cleared. If it has pressed slits shut, the draft must be cut again."""
     spare, rough = full(len(draft.vertices), _FARTHEST * size), draft.rough
     touched, clearance = np.zeros(len(rough), bool), clearance or _CLEARANCE * size
+
+    def clear(part: Draft, own: FloatArray) -> Draft:
+        return _parted(_collapsed(part, own, size, _TURNS), clearance, own)
+
     for window_number in range(_WINDOWS):
         trouble = _troubled(draft, size, clearance)
         if not trouble.any():
@@ -85,24 +92,37 @@ def fortified(draft: Draft, size: float, *, close_slits: bool, clearance: float 
             and not window_number
             and (pressed := with_slits_pressed(draft, trouble, size))
         ):
-            return pressed
-        # Whatever shares a vertex with the trouble may move, so all that is near its triangles must be seen.
-        movable = mask_of(len(trouble), draft.triangles[draft.touching(trouble)])
-        window = Window.near(draft.searched(), draft.touching(movable), _FARTHEST * size)
-        used, part = window.used, window.part
-        own = np.where(movable[used], spare[used], 0)
-        part = _parted(_collapsed(replace(part, rough=trouble[used]), size, own), clearance, own)
-        if part.triangles is window.part.triangles and part.vertices is window.part.vertices:
+            return replace(pressed, rough=trouble | (pressed.drift > draft.drift))
+        draft, changed = _in_a_window(draft, trouble, size, spare, clear)
+        if not changed.any():
             break
-        spare[used] = np.where(movable[used], own, spare[used])
-        draft = window.put_back(part)
-        draft = replace(draft, rough=mask_of(len(spare), draft.triangles[draft.changed]))
-        draft = replace(draft, changed=np.zeros(len(draft), bool))
-        rough, touched = rough | draft.rough, touched | draft.rough
+        draft, touched = replace(draft, rough=changed), touched | changed
     if not touched.any():
         return draft
     # What was done within the windows is searched once more, in the whole mesh.
-    return replace(draft, rough=rough, changed=draft.touching(touched))
+    return replace(draft, rough=rough | touched, changed=draft.touching(touched))
+
+
+def _in_a_window(
+    draft: Draft,
+    trouble: Mask,
+    size: float,
+    spare: FloatArray,
+    work: Callable[[Draft, FloatArray], Draft],
+) -> tuple[Draft, Mask]:
+    """Does the work near these vertices. Also gives the vertices at which it has changed anything."""
+    # Whatever shares a vertex with the trouble may move, so all that is near its triangles must be seen.
+    movable = mask_of(len(trouble), draft.triangles[draft.touching(trouble)])
+    sound = replace(draft, changed=np.zeros(len(draft), bool))
+    window = Window.near(sound, draft.touching(movable), _FARTHEST * size)
+    used, own = window.used, np.where(movable, spare, 0)[window.used]
+    part = work(replace(window.part, rough=trouble[used]), own)
+    if part.triangles is window.part.triangles and part.vertices is window.part.vertices:
+        return draft, np.zeros(len(trouble), bool)
+    spare[used] = np.where(movable[used], own, spare[used])
+    draft = window.put_back(part)
+    changed = mask_of(len(trouble), draft.triangles[draft.changed])
+    return replace(draft, changed=np.zeros(len(draft), bool)), changed
 
 
 def _troubled(draft: Draft, size: float, clearance: float) -> Mask:
@@ -119,24 +139,38 @@ def _troubled(draft: Draft, size: float, clearance: float) -> Mask:
     return mask_of(len(draft.vertices), np.append(thin, used[misses.corners]))
 
 
-def _collapsed(draft: Draft, size: float, spare: FloatArray) -> Draft:
-    free, idle = spare > 0, 0
-    for turn in range(_TURNS):
+def _collapsed(draft: Draft, spare: FloatArray, size: float, turns: int) -> Draft:
+    """Each way of collapsing is tried once. The turns that are left go on only where that has helped."""
+    start, free = draft, spare > 0
+    for turn in range(turns, turns + _WAYS):
+        if not specks(draft, size).any():
+            return draft
         before = draft
-        draft = without_short_edges(draft, size, spare, turn)
-        draft = without_slivers(draft, size, free, turn)
-        if draft.triangles is before.triangles:
+        draft = without_slivers(without_short_edges(draft, size, spare, turn), size, free, turn)
+        if draft.triangles is before.triangles or turn == turns + _WAYS - 1:
             draft = without_middle_vertices(draft, size, spare)
-        idle = idle + 1 if draft.triangles is before.triangles else 0
-        if idle == 3 or not has_specks(draft, size):
-            break
-    return draft
+    left = specks(draft, size) & draft.touching(_neighbours(start) != _neighbours(draft))
+    if turns <= _WAYS or not left.any():
+        return draft
+    onward = partial(_collapsed, size=size, turns=turns - _WAYS)
+    return _in_a_window(draft, mask_of(len(spare), draft.triangles[left]), size, spare, onward)[0]
+
+
+def _neighbours(draft: Draft) -> FloatArray:
+    """For each vertex, a sum that changes if its neighbours do."""
+    return np.bincount(
+        draft.triangles.reshape(-1), next_corners(draft.triangles), len(draft.vertices)
+    )
 
 
 def _parted(draft: Draft, clearance: float, spare: FloatArray) -> Draft:
+    misses = near_misses(draft.vertices, draft.triangles, _WATCHED * clearance, draft.rough)
     for share in _SEPARATIONS:
-        misses = near_misses(draft.vertices, draft.triangles, _WATCHED * clearance, draft.rough)
-        if not (misses.distance < share * clearance).any():
+        near = misses.distance < share * clearance
+        if not near.any():
             break
-        draft = separated(draft, misses, share * clearance, spare)
+        for _ in range(2):  # those that a move could run into, and those that these could
+            near = mask_of(len(spare), misses.corners[near])[misses.corners].any(axis=1)
+        draft = separated(draft, misses.only(near), share * clearance, spare)
+        misses = misses.measured(draft.vertices)
     return draft
