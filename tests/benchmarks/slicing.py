@@ -35,7 +35,7 @@ def faults(name):
     layers = gcode.read_text().split(";LAYER_CHANGE")[1:] if gcode.exists() else []
     printed = sum(bool(re.search(r"^G1 X\S+ Y\S+ E\.?\d", layer, re.MULTILINE)) for layer in layers)
     height = float(re.search(r"size_z = (\S+)", info)[1])
-    if printed < len(layers) or abs(printed - height / LAYER) > 1 or "mpty layer" in said:
+    if printed < len(layers) or abs(printed - round(height / LAYER)) > 1 or "mpty layer" in said:
         found.append(f"{printed} layers of {height / LAYER:.0f} have filament")
     return found, printed
 
