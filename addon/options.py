@@ -37,7 +37,7 @@ OPTIONS = {
     "printable_gap": (
         "Gap",
         "Shut openings narrower than this many millimetres, and fill the space behind them. "
-        "Two walls, unless it is set; 0 shuts none",
+        "Unless it is set, two walls, and four for a wide room; 0 shuts none",
     ),
     "one_piece": ("One Piece", "Tie loose parts together with struts. Not for hinges and sets"),
     "min_wall": (

@@ -8,7 +8,6 @@ from ..arrays import (
     FloatArray,
     Index,
     IndexArray,
-    arange,
     chunks,
     dot,
     lengths,
@@ -130,28 +129,6 @@ def nearby_origin(positions: FloatArray) -> FloatArray:
     low, high = positions.min(axis=0), positions.max(axis=0)
     step = np.ldexp(1.0, int(np.frexp((high - low).max())[1]))
     return np.trunc(np.clip(0, low, high) / step) * step
-
-
-def distances(points: FloatArray, corners: FloatArray) -> FloatArray:
-    """From each point to its row's triangle (k, 3, 3)."""
-    along, offset = corners[:, [1, 2, 0]] - corners, points[:, None] - corners
-    t = (dot(offset, along) / np.maximum(dot(along, along), 1e-300)).clip(0, 1)
-    normal = unit(np.cross(along[:, 0], along[:, 1]))
-    over = (dot(np.cross(along, offset), normal[:, None]) > 0).all(axis=1)
-    return np.where(
-        over, abs(dot(offset[:, 0], normal)), lengths(offset - t[..., None] * along).min(axis=1)
-    )
-
-
-def nearest_points(points: FloatArray, corners: FloatArray) -> FloatArray:
-    """To each point, on its row's triangle (k, 3, 3)."""
-    along, offset = corners[:, [1, 2, 0]] - corners, points[:, None] - corners
-    t = (dot(offset, along) / np.maximum(dot(along, along), 1e-300)).clip(0, 1)
-    aside = offset - t[..., None] * along
-    aside = aside[arange(len(points)), dot(aside, aside).argmin(axis=1)]
-    normal = unit(np.cross(along[:, 0], along[:, 1]))
-    over = (dot(np.cross(along, offset), normal[:, None]) > 0).all(axis=1)
-    return points - np.where(over[:, None], normal * dot(offset[:, 0], normal)[:, None], aside)
 
 
 def solid_angles(points: FloatArray, corners: FloatArray) -> FloatArray:

@@ -23,17 +23,20 @@ from .._solid.cavities import fill_cavities
 from .._solid.draft import Draft, roles
 from .._solid.driver import Stage, run_stages
 from .._solid.finish import Finished, finish
+from .._solid.small_parts import part_sizes
 from .._solid.stl_parting import part
 from .._solid.survey import survey
 from ..arrays import Index
 
 _GAP = 2.0  # walls: a narrower opening is no use for taking out supports, resin or powder
-_TYINGS = 3  # parting what touches can loosen a part again
+_ROOMY_GAP = 4.0  # walls, for a room that is wider than its opening. A screw hole is none
+_TYINGS = 5  # parting what touches can loosen a part again
 
 
 @dataclass(kw_only=True)
 class _Printing(Repair):
     gap: float
+    automatic: bool  # whether the user has left the gap to us
     one_piece: bool
     filled_volume: float = 0.0
 
@@ -57,8 +60,9 @@ def make_printable(
         vertices: (n, 3) coordinates.
         triangles: (m, 3) indices into them.
         min_wall: walls that are thinner are thickened to this. `report.thin_area` says what is left.
-        gap: space behind openings that are narrower is filled. By default two walls; 0 fills only
-            what is sealed. For a very large model it is widened, and `report.gap` says how far.
+        gap: space behind openings that are narrower is filled. 0 fills only what is sealed. By
+            default it is two walls, and four for a room that is wider than that. For a very large
+            model it is widened. `report.gap` has the widest that was used.
         one_piece: tie each loose part to its nearest neighbour, with a strut as thick as a wall.
         precision: "float32", or "float64" to take and return such coordinates.
         progress: as for `repair`.
@@ -84,6 +88,7 @@ def make_printable(
         options=Options(min_wall=float(min_wall)),
         progress=tell,
         gap=float(_GAP * min_wall if gap is None else gap),
+        automatic=gap is None,
         one_piece=one_piece,
         finished=Finished(points, corners, draft, 0, before.counts) if before.valid else None,
     )
@@ -115,7 +120,7 @@ def _stages(*, valid: bool) -> Iterator[Stage[_Printing]]:
 
 def _open_mouths(work: _Printing) -> bool:
     """A piece whose cap shuts a wide opening is closed again, as a sheet."""
-    rims = at_mouths(work.result, work.capped, work.gap)
+    rims = at_mouths(work.result, work.capped, work.gap, work.options.min_wall)
     if len(rims):
         treat_as = np.zeros(count_of(work.given.source), Index)
         treat_as[rims] = TREATMENTS.index("sheet")
@@ -129,12 +134,17 @@ def _fill_voids(work: _Printing) -> None:
 
 
 def _fill_rooms(work: _Printing) -> None:
-    if work.gap:
-        draft, count, work.gap = with_rooms_filled(
-            work.result, work.gap, work.options.min_wall, work.progress
+    wall = work.options.min_wall
+    gaps = [work.gap] * bool(work.gap) + [_ROOMY_GAP * wall] * work.automatic
+    for roomy, gap in enumerate(gaps):
+        draft, count, gap = with_rooms_filled(
+            work.result, gap, wall, work.progress, roomy=bool(roomy)
         )
-        _take_filled(work, draft, count)
-        _take_filled(work, fill_cavities(work.result.draft)[0] if count else None, 0)
+        if count or not roomy:
+            work.gap = max(work.gap, gap)
+        if count:
+            _take_filled(work, draft, count)
+            _take_filled(work, fill_cavities(work.result.draft)[0], 0)
 
 
 def _take_filled(work: _Printing, draft: Draft | None, count: int) -> None:
@@ -154,11 +164,15 @@ def _thicken(work: _Printing) -> Finished:
 
 def _make_whole(work: _Printing) -> Finished:
     """Tied, with no void that a strut has shut in, and with no two vertices at one position."""
-    finished = work.result
+    finished, wall = work.result, work.options.min_wall
     if finished.draft.rough.any():
         finished = finish(finished.draft, work.progress, after=finished)
-    for _ in range(_TYINGS):
-        draft, count = tied(finished, work.options.min_wall) if work.one_piece else (None, 0)
+    for attempt in range(_TYINGS):
+        # Thickening has left no part of the user's so small. These are what cutting has chipped off.
+        size = part_sizes(finished.vertices, finished.triangles, finished.shell)
+        if (chips := (size < min(wall / 2, size.max()))[finished.shell]).any():
+            finished = finish(finished.draft.only(~chips), work.progress, after=finished)
+        draft, count = tied(finished, wall, surely=attempt > 0) if work.one_piece else (None, 0)
         if draft is not None:
             finished = finish(draft, work.progress, after=finished)
             work.add(struts=count, bridges=count)

@@ -6,7 +6,7 @@ The faces that are thin all over are pushed out, and what they sweep is added to
 import numpy as np
 
 from .._mesh.graphs import components, count_of
-from .._mesh.measures import areas, side_lengths
+from .._mesh.measures import areas, normals, side_lengths
 from .._mesh.planes import moves_into_planes
 from .._mesh.topology import Edges, fans, next_corner
 from .._search.surface_tree import SurfaceTree
@@ -70,6 +70,9 @@ def with_grown_faces(
             for x in (walls.thin, walls.short)
         )
         works = np.bincount(patch, area) >= _NARROWEST * thickness * outline
+        # A long sliver in a flat part turns over at the least push aside, and does no harm.
+        folded = np.minimum(-dot(normals(start + move, fan), tree.normals) / 2, growth**2).clip(0)
+        works &= np.bincount(patch, folded) <= _CRUMPLED * np.bincount(patch, area)
         works &= thin > _WALL_SHARE * short
         wild = (
             lengths(move)

@@ -34,6 +34,7 @@ from .distance_grid import find_crossings
 # Of the distance. The surface curves no more tightly than that about anything, so between the corners
 # of such a cell, something that they have not seen can come at most 9% closer.
 _CELL = 0.6
+_OUTER_CELL = 0.85  # around a thin wall, where only the least distance matters
 _WIDEST_CELL = 1 / 48  # of the diagonal, so that a thick wall still finds the room that is left
 _OFF = 0.035  # of the distance, for the middle of an edge
 _REFININGS = 2
@@ -70,6 +71,7 @@ def offset_surface(tree: SurfaceTree, distance: float, name: str, *, inside: boo
     Otherwise it is wanted only to be no nearer than the distance, for which far fewer facets do.
     """
     cell = min(_CELL * distance, max(_WIDEST_CELL * diagonal(tree.vertices), _CELL * distance / 4))
+    cell = cell if inside else _OUTER_CELL * distance
     found = find_crossings(tree, distance, cell, name, inside=inside)
     if not len(found.cells):
         return Offset(np.zeros((0, 3)), no_indices(3), np.zeros((0, 3)), no_indices())

@@ -16,12 +16,12 @@ _TOLERANCE = 0.25  # walls: half of what the filling has to spare within one
 
 
 def with_rooms_filled(
-    solid: Finished, gap: float, wall: float, progress: Progress
+    solid: Finished, gap: float, wall: float, progress: Progress, *, roomy: bool
 ) -> tuple[Draft | None, int, float]:
     """Also gives how many rooms there were, and the gap that was used."""
     progress("measuring")
     tree = SurfaceTree(solid.vertices, solid.triangles, lambda: progress("measuring"))
-    rooms = find_rooms(tree, gap, wall)
+    rooms = find_rooms(tree, gap, wall, roomy=roomy)
     if not rooms.inside.any():
         return None, 0, rooms.gap
     progress("offsetting")

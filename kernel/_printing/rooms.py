@@ -33,8 +33,8 @@ class Rooms:
     gap: float  # wider than was asked for, if the grid would have been too large
 
 
-def find_rooms(solid: SurfaceTree, gap: float, wall: float) -> Rooms:
-    """Of a valid solid."""
+def find_rooms(solid: SurfaceTree, gap: float, wall: float, *, roomy: bool) -> Rooms:
+    """Of a valid solid. With `roomy`, only those in which the ball would fit: no slots or bores."""
     size, across = (
         np.ptp(solid.vertices, axis=0),
         int(np.clip(gap / wall, _FEWEST_CELLS, _MOST_CELLS)),
@@ -58,7 +58,7 @@ def find_rooms(solid: SurfaceTree, gap: float, wall: float) -> Rooms:
     known = known[np.bincount(piece[piece >= 0])[piece.flat[known]] >= _LEAST_ROOM]
     places = grid.origin + cell * np.stack(np.unravel_index(known, shape), axis=1)
     airy = piece.flat[known[~solid.holds(places, nearest.flat[known].astype(Index))]]
-    deep = np.isin(piece, airy)
+    deep = np.isin(piece, np.intersect1d(airy, piece[fits]) if roomy else airy)
     back = far + 1 - swept
     return Rooms(grid, steps_from(deep, links.within(steps >= swept), back) <= back, links, gap)
 

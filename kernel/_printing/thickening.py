@@ -6,11 +6,11 @@ import numpy as np
 
 from .._mesh.graphs import count_of
 from .._mesh.grids import Grid
-from .._mesh.measures import areas, in_plane_axes, nearest_points, volumes
+from .._mesh.measures import areas, in_plane_axes, volumes
 from .._mesh.simplify import merges
 from .._mesh.topology import Edges
 from .._progress import Progress
-from .._search.surface_tree import SurfaceTree
+from .._search.surface_tree import SurfaceTree, ways_from
 from .._solid.combine import Combination
 from .._solid.draft import ROLES, Draft, added_beside, roles
 from .._solid.finish import Finished, finish
@@ -32,7 +32,7 @@ from .offset_solids import offset_solid
 from .thickness import Places, measure_walls, step_for
 
 # Passes. The first of each finds nearly all; what it adds can make a thin place of what was an edge.
-_COPYINGS, _OFFSETS = 2, 4
+_COPYINGS, _OFFSETS = 2, 6
 _NEARBY = 1.25  # thicknesses from the first thin places, within which later passes stay
 _SPARE = 1.08  # of the thickness, since facets cut inside a round surface
 _MOST_SAMPLES = 1_000_000
@@ -44,7 +44,7 @@ _AT_NECK = (
     0.25  # thicknesses more each way, or a new neck would be left at the foot of what is added
 )
 _BURIED = 0.1  # thicknesses under a face that must stay in sight, or half its wall
-_UNSEEN = 0.02  # thicknesses, by which added faces may move to be fewer
+_UNSEEN = 0.035  # thicknesses, by which added faces may move to be fewer
 _CRACK = 0.25  # thicknesses: the mean width of a new void that is filled too
 
 
@@ -57,15 +57,15 @@ class Thickened:
 
 def thickened(finished: Finished, thickness: float, progress: Progress) -> Thickened:
     """Walls grow by copies of their own faces for as long as that works, and then by an offset."""
-    found, copyings, offsets = [], _COPYINGS, _OFFSETS
+    found, copyings, offsets, around = [], _COPYINGS, _OFFSETS, None
     while True:
         progress("measuring")
         vertices, triangles = finished.vertices, finished.triangles
         tree = SurfaceTree(vertices, triangles, lambda: progress("measuring"))
         edges = Edges.of_triangles(triangles)
         step = step_for(vertices, triangles, thickness, _MOST_SAMPLES)
-        walls = measure_walls(tree, edges, thickness, step)
-        thin = walls.thin
+        walls = measure_walls(tree, edges, thickness, step, around)
+        thin = every = walls.thin
         area = (areas(vertices, triangles) / walls.samples)[thin.triangle]
         found.append(float(area[thin.on_face].sum() or area.clip(max=step**2).sum()))
         if len(thin) and len(found) == 1:
@@ -74,7 +74,10 @@ def thickened(finished: Finished, thickness: float, progress: Progress) -> Thick
             near = first.within(thin.middle, _NEARBY * thickness).triangle >= 0
             thin, area = thin.only(near), area[near]
         if not (len(thin) and offsets):
-            break
+            if around is None:
+                break
+            around = None  # what is left is told from a look at all of it
+            continue
         lining = (volumes(vertices, triangles, finished.shell) < 0)[finished.shell]
         hidden = lining | _hidden(finished.draft, tree, walls.short, thickness)
         walls = replace(walls, thin=thin)
@@ -85,7 +88,7 @@ def thickened(finished: Finished, thickness: float, progress: Progress) -> Thick
         else:
             main = _of_the_main_walls(thin, area, thickness) if offsets == _OFFSETS else thin
             draft = _grown(finished.draft, tree, main, lining, hidden, thickness, step, progress)
-            copyings, offsets = 0, offsets - 1
+            copyings, offsets, around = 0, offsets - 1, every.middle if offsets > 1 else None
         finished = finish(_lighter(draft, thickness), progress, after=finished, sturdy=False)
         if (cracks := _cracks(finished, thickness)).any():
             finished = finish(finished.draft.only(~cracks), progress, after=finished, sturdy=False)
@@ -97,7 +100,7 @@ def thickened(finished: Finished, thickness: float, progress: Progress) -> Thick
 def _hidden(draft: Draft, tree: SurfaceTree, short: Places, thickness: float) -> Mask:
     """The faces that look at the filling of a room, and on other walls those that are not the user's."""
     role = roles(draft.source)
-    hidden, plug = role == ROLES.index("back"), role == ROLES.index("plug")
+    hidden, plug = draft.source < 0, role == ROLES.index("plug")
     if plug.any():
         met = tree.entries(short.point, short.normal, thickness).triangle
         inward = short.only((met >= 0) & plug[met])
@@ -170,9 +173,12 @@ def _of_the_main_walls(thin: Places, area: FloatArray, thickness: float) -> Plac
 
 def _pieces_at(tree: SurfaceTree, thin: Places, radius: float) -> FloatArray:
     """(k, 3, 3) what lies around each place, of its triangle."""
-    corners, point = tree.vertices[tree.triangles[thin.triangle]], thin.point[:, None]
+    own, point = tree.triangles[thin.triangle], thin.point[:, None]
     pieces = point + radius * _EVEN @ np.stack(in_plane_axes(thin.normal), axis=1)
-    pieces = np.stack([nearest_points(pieces[:, k], corners) for k in range(3)], axis=1)
+    pieces -= ways_from(tree.vertices, own.repeat(3, axis=0), pieces.reshape(-1, 3)).reshape(
+        -1, 3, 3
+    )
+    corners = tree.vertices[own]
     whole = row_max(lengths(corners - point)) <= radius
     return np.where(
         thin.on_face[:, None, None], np.where(whole[:, None, None], corners, pieces), point
@@ -195,7 +201,8 @@ def _lighter(draft: Draft, thickness: float) -> Draft:
     theirs = mask_of(
         len(draft.vertices), draft.triangles[roles(draft.source) != ROLES.index("back")]
     )
-    target = merges(draft.vertices, draft.triangles, _UNSEEN * thickness * ~theirs)
+    new = mask_of(len(theirs), draft.triangles[draft.changed])
+    target = merges(draft.vertices, draft.triangles, _UNSEEN * thickness * (new & ~theirs))
     return draft.rewired(target[draft.triangles], 0.0)
 
 

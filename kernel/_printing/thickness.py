@@ -32,6 +32,7 @@ from ..arrays import (
 )
 
 _STEP = 0.5  # thicknesses, between samples
+_AROUND = 2.0  # thicknesses
 _AT_END = 0.1  # steps
 _ROUNDING_STEPS = 4  # float steps: a wall that was made just thick enough is not thin
 _SLIVER = 1e-4  # thicknesses: far from the origin, a real wall's faces are as narrow as rounding
@@ -88,13 +89,19 @@ def step_for(vertices: FloatArray, triangles: IndexArray, thickness: float, most
     return max(_STEP * thickness, float(widest))
 
 
-def measure_walls(tree: SurfaceTree, edges: Edges, thickness: float, step: float) -> Walls:
-    """Of a valid solid, whose triangles have these edges."""
+def measure_walls(
+    tree: SurfaceTree, edges: Edges, thickness: float, step: float, around: FloatArray | None = None
+) -> Walls:
+    """Of a valid solid, whose triangles have these edges; or only of what is `around` some points."""
     point, triangle = samples(tree.vertices, tree.triangles, step)
     on_faces = point, tree.normals.take(triangle, axis=0), triangle, np.ones(len(point), bool)
     point, normal, triangle, on_face = map(
         np.concatenate, zip(on_faces, _on_grooves(tree, edges, step), _in_pits(tree), strict=True)
     )
+    counts = np.bincount(triangle[on_face], minlength=len(tree.triangles))
+    if around is not None:
+        near = _are_near(point, around, Grid.around(tree.vertices, 2 * _AROUND * thickness, 2))
+        point, normal, triangle, on_face = (x[near] for x in (point, normal, triangle, on_face))
     rounding = _ROUNDING_STEPS * float(spacing(abs(tree.vertices).max(axis=0)))
     found = tree.exits(point, -normal, thickness - rounding)
     every = Places(point, normal, triangle, on_face, found.triangle, found.distance)
@@ -102,7 +109,10 @@ def measure_walls(tree: SurfaceTree, edges: Edges, thickness: float, step: float
     # A sliver that rounding has left faces any way, and is no wall.
     sliver = min(rounding, _SLIVER * thickness)
     thin = every.only(rows[heights(tree.vertices, tree.triangles[triangle[rows]]) > sliver])
-    counts = np.bincount(triangle[on_face], minlength=len(tree.triangles))
+    if around is not None and len(thin):  # the others are there for the balls that fit under them
+        thin = thin.only(
+            SurfaceTree.of_points(around).within(thin.point, _AROUND * thickness).triangle >= 0
+        )
     if not len(thin):
         return Walls(thin, thin, counts)
     thick = np.flatnonzero(on_face & (found.triangle < 0))

@@ -17,8 +17,11 @@ _RADIUS = 0.56  # walls, at the corners: across its sides a strut is a little ov
 _MOST_SAMPLES = 50_000
 
 
-def tied(solid: Finished, wall: float) -> tuple[Draft | None, int]:
-    """For a solid with no cavities. Also gives the number of struts."""
+def tied(solid: Finished, wall: float, *, surely: bool) -> tuple[Draft | None, int]:
+    """For a solid with no cavities. Also gives the number of struts.
+
+    They end out of sight, within the walls. To hold `surely` at a thin place too, they reach past it.
+    """
     vertices, triangles, shell = solid.vertices, solid.triangles, solid.shell
     if not shell.any():
         return None, 0
@@ -35,8 +38,13 @@ def tied(solid: Finished, wall: float) -> tuple[Draft | None, int]:
         group = components(count_of(group), a, b)[group]
     start, end, onto = map(np.concatenate, zip(*struts, strict=True))
     tree = SurfaceTree(vertices, triangles)
-    ends = (_sunk(tree, *at, wall / 2) for at in ((points[start], face[start]), (end, onto)))
-    corners, faces = bars_between(next(ends), next(ends), _RADIUS * wall, _SIDES, past=0.0)
+    ends = (
+        _sunk(tree, *at, wall / 2 * (not surely))
+        for at in ((points[start], face[start]), (end, onto))
+    )
+    corners, faces = bars_between(
+        next(ends), next(ends), _RADIUS * wall, _SIDES, past=wall / 2 * surely
+    )
     source = added_beside(solid.draft.source[face[start]], "bridge").repeat(len(faces) // len(end))
     lattice = solid.draft.lattice
     bars = Draft.of(lattice.round(corners), faces, source, lattice).welded_at(arange(len(corners)))

@@ -13,6 +13,7 @@ from ..arrays import FloatArray, IndexArray, Mask, dot, lengths, mask_of, no_ind
 from .box_tree import Pairs, in_batches
 from .boxes import in_order, overlaps_between, overlaps_within, widened_boxes
 
+_SAMPLE, _MOST_NEIGHBOURS = 32, 1000  # as in a fan of thousands of slivers
 _SPARE = 1.001  # of the reach, so that the first, quick search misses nothing by its own rounding
 
 
@@ -40,18 +41,32 @@ class NearMisses:
 def near_misses(vertices: FloatArray, triangles: IndexArray, reach: float, at: Mask) -> NearMisses:
     """Those within reach that have one of the vertices `at`. What shares a vertex is no miss.
 
-    But the apex of a sliver is one, with its own long side for the triangle.
+    But the apex of a sliver is one, with its own long side for the triangle. Where thousands of
+    long triangles crowd, some are passed over.
     """
     points = np.flatnonzero(mask_of(len(vertices), triangles))[:, None]
-    ends = Edges.of_triangles(triangles).ends
-    face, point = in_order([_close_elements(vertices, triangles, points, _SPARE * reach, at)])
+    faces = _uncrowded(vertices, triangles)
+    ends = Edges.of_triangles(faces).ends
+    face, point = in_order([_close_elements(vertices, faces, points, _SPARE * reach, at)])
     one, other = in_order([_close_elements(vertices, ends, ends, _SPARE * reach, at)])
     thin = triangles[(heights(vertices, triangles) <= reach) & at[triangles].any(axis=1)]
     slivers = np.take_along_axis(
         thin, (longest_sides(vertices, thin)[:, None] + [2, 0, 1, 1]) % 3, 1
     )
-    to_faces = np.vstack([np.hstack([points[point], triangles[face]]), slivers])
+    to_faces = np.vstack([np.hstack([points[point], faces[face]]), slivers])
     return _measured(vertices, to_faces, np.hstack([ends[one], ends[other]]), reach)
+
+
+def _uncrowded(vertices: FloatArray, triangles: IndexArray) -> IndexArray:
+    """Without the longest, for as long as their boxes meet so many others that a search would be slow."""
+    while len(triangles) > _MOST_NEIGHBOURS:
+        some = triangles[:: len(triangles) // _SAMPLE + 1]
+        met = sum(len(a) for a, _ in overlaps_between(vertices, some, vertices, triangles))
+        if met <= _MOST_NEIGHBOURS * len(some):
+            break
+        size = np.sort(np.ptp(vertices[triangles], axis=1), axis=1)[:, 1]
+        triangles = triangles[np.sort(np.argsort(size, kind="stable")[: 3 * len(size) // 4])]
+    return triangles
 
 
 def _measured(

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._mesh.measures import nearest_points
 from ..arrays import FloatArray, IndexArray, Mask, full, least_in_groups, lengths
 from .box_index import BoxIndex
 from .box_tree import in_batches
 from .boxes import box_elements
+from .surface_tree import ways_from
 
 # From points and triangles, by their indices, to whether each pair counts.
 PairTest = Callable[[IndexArray, IndexArray], Mask]
@@ -54,8 +54,7 @@ def nearest_triangles(
             if counts is not None:
                 kept = counts(point, triangle)
                 point, triangle = point[kept], triangle[kept]
-            at = points[point]
-            way = nearest_points(at, vertices[triangles[triangle]]) - at
+            way = -ways_from(vertices, triangles.take(triangle, axis=0), points.take(point, axis=0))
             distance = lengths(way) * (1 if cost is None else cost(point, triangle, way))
             better = (distance < best[point]) | (
                 (distance == best[point]) & (triangle < found[point])
@@ -64,5 +63,5 @@ def nearest_triangles(
             rows = rows[least_in_groups(point[rows], distance[rows], triangle[rows])]
             best[point[rows]], found[point[rows]] = distance[rows], triangle[rows]
     point = np.flatnonzero(found >= 0)
-    place = nearest_points(points[point], vertices[triangles[found[point]]])
+    place = points[point] - ways_from(vertices, triangles[found[point]], points[point])
     return Nearest(point, found[point], place, best[point])

@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import oracle
 import pytest
 from scipy.sparse.csgraph import minimum_spanning_tree
 from shapes import box, joined, sphere
@@ -10,7 +11,6 @@ from shapes import box, joined, sphere
 from exact_repair.kernel._arrangement.cells import cut_into_cells
 from exact_repair.kernel._arrangement.spaces import find_spaces
 from exact_repair.kernel._mesh.graphs import spanning_links
-from exact_repair.kernel._mesh.measures import distances
 from exact_repair.kernel._mesh.min_cut import best_choice
 from exact_repair.kernel._mesh.surface import Surface, weld
 from exact_repair.kernel._search.contacts import find_contacts
@@ -43,9 +43,7 @@ def test_spanning_links_are_the_earliest_that_join(seed):
 def test_the_nearest_triangle_is_found_within_the_radius(widen):
     vertices, triangles = sphere()
     points = np.random.default_rng(0).normal(0, 0.7, (200, 3))
-    least = np.array(
-        [distances(np.tile(p, (len(triangles), 1)), vertices[triangles]).min() for p in points]
-    )
+    least = oracle.distance(points, vertices, triangles)
     near = nearest_triangles(vertices, triangles, points, 0.3, widen=widen)
     assert near.point.tolist() == np.flatnonzero(least <= 0.3).tolist()
     assert np.allclose(np.linalg.norm(near.place - points[near.point], axis=1), least[near.point])

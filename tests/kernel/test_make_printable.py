@@ -56,10 +56,16 @@ def test_a_room_that_leaks_through_a_slit_is_filled_and_its_outside_stays(slit, 
 
 
 def test_the_gap_decides_whether_an_opening_is_shut():
-    assert solid_at(printed(oven(3.2)), (10, 10, 10)) == [False]
+    assert solid_at(printed(oven(3.2), gap=2), (10, 10, 10)) == [False]
     shut = printed(oven(3.2), gap=4)
     assert (solid_at(shut, (10, 10, 10)), ROLES.index("plug") in shut.role) == ([True], True)
     assert solid_at(printed(oven(0.5), gap=0), (10, 10, 10)) == [False]
+
+
+def test_by_default_a_room_behind_a_small_hole_is_filled_and_a_screw_hole_is_not():
+    assert [solid_at(printed(oven(x)), (10, 10, 10)) for x in (3.2, 6.5)] == [[True], [False]]
+    bored = shapes.pipe(16, 1.6, 8, 40)
+    assert printed(bored).report.volume == pytest.approx(shapes.volume(*bored))
 
 
 def test_engraving_and_inside_corners_stay_as_they_are():

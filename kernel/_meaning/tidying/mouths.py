@@ -1,25 +1,30 @@
-"""Caps over what a print is to leave open: a cup's mouth, or a doorway in a wall.
+"""Caps over what a print is to leave open: a cup's mouth, a doorway, or the way to faces within.
 
 Other wide openings are sides that nobody modelled, as under a floor tile, and keep their caps.
 """
 
 import numpy as np
 
+from ..._mesh.grids import samples
 from ..._mesh.measures import areas, normals, side_lengths
 from ..._mesh.topology import Edges, shells
+from ..._search.surface_tree import SurfaceTree
 from ..._solid.draft import ROLES, donors, roles
 from ..._solid.finish import Finished
-from ...arrays import IndexArray, dot, lengths, mask_of, sum_rows, unit
+from ...arrays import FloatArray, IndexArray, dot, lengths, mask_of, sum_rows, unit
 from ..closing.capping import Capped
 from .debris import pieces_of
 
 # Of its piece's area. Through a smaller opening little can be seen, and what is behind it is a hidden room.
 LEAST_MOUTH = 0.015
+_LEAST_TOP = 0.05  # the same for one that faces up: a cup has far more, and an open shaft less
 _IN_SIGHT = 0.9  # of a piece's faces: if its cap buries more, it covers up innards, and stays
+_NOTICED = 0.04  # of the surface: caps that cover up so much more of it change how the model looks
+_SAMPLES = 10_000
 _SQUARELY = 0.7  # the cosine at which a face counts as facing up, down, or as another does
 
 
-def at_mouths(solid: Finished, capped: Capped, gap: float) -> IndexArray:
+def at_mouths(solid: Finished, capped: Capped, gap: float, wall: float) -> IndexArray:
     """Input triangles at the rims of such caps. A torn hole is no mouth, nor is one missing triangle."""
     vertices, source = solid.vertices, solid.draft.source
     rows = np.flatnonzero(np.isin(roles(source), [ROLES.index("cap"), ROLES.index("bridge")]))
@@ -39,15 +44,40 @@ def at_mouths(solid: Finished, capped: Capped, gap: float) -> IndexArray:
     size, theirs = np.bincount(of_input, given), area * (source >= 0)
     own = np.empty(len(rim), piece.dtype)
     own[cap] = piece[rows]
-    mouth = (wide > LEAST_MOUTH * size[own]) & (4 * wide >= gap * rim)
-    mouth &= (np.bincount(piece, theirs, len(size)) > _IN_SIGHT * size)[own]
     flaw = capped.caps.torn | (np.bincount(capped.caps.opening) == 1)[capped.caps.opening]
     flaws = donors(capped.draft.source[capped.is_cap][flaw])
-    mouth &= ~mask_of(len(rim), cap[np.isin(donor, flaws)])
-    # One that does not face up is a doorway if there is more wall around it than it takes away.
-    for one in np.flatnonzero(mouth & (facing[:, 2] < _SQUARELY * wide)):
+    able = (4 * wide >= gap * rim) & ~mask_of(len(rim), cap[np.isin(donor, flaws)])
+    mouth = able & (wide > LEAST_MOUTH * size[own])
+    mouth &= (np.bincount(piece, theirs, len(size)) > _IN_SIGHT * size)[own]
+    cup = (facing[:, 2] > _SQUARELY * wide) & (wide > _LEAST_TOP * size[own])
+    # Any other is a doorway if there is more wall around it than it takes away.
+    for one in np.flatnonzero(mouth & ~cup):
         level = dot(vertices[solid.triangles[:, 0]], facing[one] / wide[one])
-        wall = abs(level - np.median(level[rows[cap == one]])) < np.sqrt(wide[one]) / 4
-        wall &= (piece == own[one]) & (dot(way, facing[one]) > _SQUARELY * wide[one])
-        mouth[one] = theirs[wall].sum() > wide[one]
+        frame = abs(level - np.median(level[rows[cap == one]])) < np.sqrt(wide[one]) / 4
+        frame &= (piece == own[one]) & (dot(way, facing[one]) > _SQUARELY * wide[one])
+        mouth[one] = theirs[frame].sum() > wide[one]
+    broad = able & (wide > LEAST_MOUTH * area.sum())
+    if broad.any():
+        reach = 4 * wide / rim.clip(1e-300)
+        covered = _covered(solid, capped, caps[broad[cap]], cap[broad[cap]], reach, wall)
+        mouth |= covered[broad].sum() > _NOTICED * area.sum() and broad & (covered > wide / 4)
     return np.unique(donor[mouth[cap]])
+
+
+def _covered(
+    solid: Finished,
+    capped: Capped,
+    caps: IndexArray,
+    cap: IndexArray,
+    reach: FloatArray,
+    wall: float,
+) -> FloatArray:
+    """For each cap, the area of the user's faces within its reach that are now over a wall deep."""
+    draft = capped.draft.only(~capped.is_cap)
+    area = areas(draft.vertices, draft.triangles)
+    points, face = samples(draft.vertices, draft.triangles, float(np.sqrt(area.sum() / _SAMPLES)))
+    share = (area / np.bincount(face))[face]
+    deep = SurfaceTree(solid.vertices, solid.triangles).within(points, wall).triangle < 0
+    near = SurfaceTree(solid.vertices, caps).within(points[deep], np.inf)
+    behind = cap[near.triangle]
+    return np.bincount(behind, share[deep] * (near.distance < reach[behind]), len(reach))

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from ..._mesh.measures import diagonal, heights
-from ..._mesh.topology import compact, next_corners
+from ..._mesh.topology import compact, edge_keys, next_corners, pair_keys
 from ..._progress import Progress
 from ..._search.boxes import near_any, widened_boxes
 from ..._search.near_misses import near_misses
-from ...arrays import FloatArray, IndexArray, Mask, full, mask_of
+from ...arrays import FloatArray, IndexArray, Mask, full, look_up, mask_of
 from ..draft import Draft
 from ..settling.window import Window
 from .collapsing import (
@@ -28,7 +28,7 @@ from .slits import with_slits_pressed
 _FEATURE = 1.5e-6
 _FARTHEST = 5  # feature sizes, by which a vertex may be moved in all
 _CLEARANCE = 0.7  # feature sizes: what cannot be collapsed is moved apart as far as this
-_WINDOWS = 3  # a change can make a near miss just beyond the last window
+_WINDOWS = 2  # a change can make a near miss just beyond the last window
 _WAYS = 3  # of choosing which edges to collapse
 _TURNS = 30  # neighbours cannot change in the same turn, so a row of slivers takes many
 # Of the clearance: where many layers have no room for it, less will do.
@@ -36,6 +36,7 @@ _SEPARATIONS = (1, 1, 1, 0.5, 0.5)
 _WATCHED = 4  # clearances: what is nearer than this could be run into by a move
 # Of its triangles: a mesh with more specks has real detail of that size, which must stay.
 _MEANT = 0.1
+_Work = Callable[[Draft, FloatArray], Draft]  # on a window, with how far each vertex may yet move
 
 
 def usual_feature(points: FloatArray) -> float:
@@ -62,8 +63,12 @@ def under(vertices: FloatArray, triangles: IndexArray, length: float) -> Mask:
     thin = heights(vertices, triangles) < length
     # Among thin ones every neighbour is a near miss, and there would be no end of them.
     misses = near_misses(vertices, triangles[~thin], length, np.ones(len(vertices), bool))
-    near = misses.only(misses.distance < length)
-    return thin | mask_of(len(vertices), near.corners[near.share != 0])[triangles].any(axis=1)
+    near, count = misses.only(misses.distance < length), len(vertices)
+    # Each is named by its edges, or by a side of its face. A vertex has too many triangles to tell.
+    of_edges = near.corners[near.share[:, 1] > 0]
+    missed = np.sort(pair_keys(np.vstack([near.corners[:, 2:], of_edges[:, :2]]), count))
+    sides = edge_keys(triangles.reshape(-1), next_corners(triangles), count)
+    return thin | (look_up(missed, sides) >= 0).reshape(-1, 3).any(axis=1)
 
 
 def cleared_under(draft: Draft, length: float, progress: Progress) -> Draft:
@@ -78,27 +83,34 @@ def cleared_under(draft: Draft, length: float, progress: Progress) -> Draft:
 def fortified(draft: Draft, size: float, *, close_slits: bool, clearance: float = 0.0) -> Draft:
     """It is not proved that all is cleared. If it has pressed slits shut, the draft must be cut again."""
     spare, rough = full(len(draft.vertices), _FARTHEST * size), draft.rough
-    touched, clearance = np.zeros(len(rough), bool), clearance or _CLEARANCE * size
+    given, touched, clearance = draft, np.zeros(len(rough), bool), clearance or _CLEARANCE * size
 
-    def clear(part: Draft, own: FloatArray) -> Draft:
-        return _parted(_collapsed(part, own, size, _TURNS), clearance, own)
+    collapse = partial(_collapsed, size=size, turns=_TURNS)
+    part = partial(_parted, clearance=clearance)
 
-    for window_number in range(_WINDOWS):
-        trouble = _troubled(draft, size, clearance)
-        if not trouble.any():
+    def both(window: Draft, own: FloatArray) -> Draft:
+        return part(collapse(window, own), own)
+
+    # Specks come first, since they are found without a search, and are the cause of most near misses.
+    steps: list[_Work] = [collapse, part, *[both] * _WINDOWS]
+    for step in steps:
+        trouble = _specks(draft, clearance, size)
+        if step is not collapse:
+            trouble |= _near_missing(draft, clearance)
+        if trouble.any():
+            if (
+                close_slits
+                and step in (collapse, part)
+                and (pressed := with_slits_pressed(draft, trouble, size))
+            ):
+                return replace(pressed, changed=pressed.changed | pressed.touching(touched))
+            draft, changed = _in_a_window(draft, trouble, size, spare, step)
+            touched |= changed
+            draft = replace(draft, rough=changed | (rough if step is collapse else False))
+        elif step is not collapse:
             break
-        if (
-            close_slits
-            and not window_number
-            and (pressed := with_slits_pressed(draft, trouble, size))
-        ):
-            return replace(pressed, rough=trouble | (pressed.drift > draft.drift))
-        draft, changed = _in_a_window(draft, trouble, size, spare, clear)
-        if not changed.any():
-            break
-        draft, touched = replace(draft, rough=changed), touched | changed
     if not touched.any():
-        return draft
+        return given
     # What was done within the windows is searched once more, in the whole mesh.
     return replace(draft, rough=rough | touched, changed=draft.touching(touched))
 
@@ -108,7 +120,7 @@ def _in_a_window(
     trouble: Mask,
     size: float,
     spare: FloatArray,
-    work: Callable[[Draft, FloatArray], Draft],
+    work: _Work,
 ) -> tuple[Draft, Mask]:
     """Does the work near these vertices. Also gives the vertices at which it has changed anything."""
     # Whatever shares a vertex with the trouble may move, so all that is near its triangles must be seen.
@@ -125,18 +137,26 @@ def _in_a_window(
     return replace(draft, changed=np.zeros(len(draft), bool)), changed
 
 
-def _troubled(draft: Draft, size: float, clearance: float) -> Mask:
-    """The vertices of specks and near misses."""
-    own = draft.triangles[draft.touching(draft.rough)]
-    if not len(own):
+def _specks(draft: Draft, clearance: float, size: float) -> Mask:
+    """Their vertices."""
+    own = draft.only(draft.touching(draft.rough))
+    found = (heights(own.vertices, own.triangles) < clearance) | are_obtuse(own, size)
+    return mask_of(len(draft.vertices), own.triangles[found])
+
+
+def _near_missing(draft: Draft, clearance: float) -> Mask:
+    """The vertices of near misses."""
+    near = draft.touching(draft.rough)
+    if not near.any():
         return np.zeros(len(draft.vertices), bool)
-    boxes = widened_boxes(draft.vertices, own, size)
-    near = draft.triangles[near_any(*boxes, draft.vertices, draft.triangles)]
-    used, near = compact(len(draft.vertices), near)
-    misses = near_misses(draft.vertices[used], near, clearance, draft.rough[used])
-    thin = own[heights(draft.vertices, own) < clearance]
-    thin = np.vstack([thin, draft.triangles[are_obtuse(draft, size)]])
-    return mask_of(len(draft.vertices), np.append(thin, used[misses.corners]))
+    if near.mean() < 1 / 2:
+        boxes = widened_boxes(draft.vertices, draft.triangles[near], clearance)
+        near = near_any(*boxes, draft.vertices, draft.triangles)
+    else:
+        near[:] = True
+    used, triangles = compact(len(draft.vertices), draft.triangles[near])
+    misses = near_misses(draft.vertices[used], triangles, clearance, draft.rough[used])
+    return mask_of(len(draft.vertices), used[misses.corners])
 
 
 def _collapsed(draft: Draft, spare: FloatArray, size: float, turns: int) -> Draft:
@@ -163,7 +183,7 @@ def _neighbours(draft: Draft) -> FloatArray:
     )
 
 
-def _parted(draft: Draft, clearance: float, spare: FloatArray) -> Draft:
+def _parted(draft: Draft, spare: FloatArray, clearance: float) -> Draft:
     misses = near_misses(draft.vertices, draft.triangles, _WATCHED * clearance, draft.rough)
     for share in _SEPARATIONS:
         near = misses.distance < share * clearance
