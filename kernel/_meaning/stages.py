@@ -119,7 +119,8 @@ def take_out(work: Repair, lining: Mask) -> bool:
 
 
 STITCH = Stage(_stitch)
-CLOSE = Stage(_cap), Stage(_choose), Stage(_back_sheets)
+BACK = Stage(_back_sheets)
+CLOSE = Stage(_cap), Stage(_choose), BACK
 DEBRIS = Stage(_drop_debris, cosmetic=True)
 # Struts can make handles, and closing handles leaves new debris.
 TIDY = DEBRIS, Stage(_tie_parts, cosmetic=True), Stage(_drop_handles, cosmetic=True), DEBRIS

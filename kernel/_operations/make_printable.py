@@ -10,12 +10,13 @@ from .._errors import RepairError, require_length
 from .._interface.arguments import read_lattice, read_mesh, require_wall_within
 from .._interface.results import PrintableReport, PrintableResult, arrays_of, figures_of
 from .._meaning.options import TREATMENTS, Options
-from .._meaning.stages import CLOSE, DEBRIS, STITCH, Repair
-from .._meaning.tidying.mouths import LEAST_MOUTH, at_mouths
+from .._meaning.stages import BACK, CLOSE, DEBRIS, STITCH, Repair
+from .._meaning.tidying.mouths import LEAST_MOUTH, at_mouths, facing_as_in
 from .._mesh.graphs import count_of
 from .._mesh.measures import volume
+from .._mesh.orientation import turned
 from .._mesh.topology import compact
-from .._printing.plugs import with_rooms_filled
+from .._printing.plugs import facing_rooms, with_rooms_filled
 from .._printing.thickening import thickened
 from .._printing.ties import tied
 from .._progress import Progress, ProgressCallback
@@ -114,6 +115,7 @@ def _stages(*, valid: bool) -> Iterator[Stage[_Printing]]:
     if not valid:
         yield from (STITCH, *CLOSE)
         yield Stage(_open_mouths, then=CLOSE)
+        yield Stage(_turn_sheets, then=(BACK,))
         yield DEBRIS
     yield from map(Stage, (_fill_voids, _fill_rooms, _thicken, _fill_voids, _make_whole))
 
@@ -125,8 +127,22 @@ def _open_mouths(work: _Printing) -> bool:
         treat_as = np.zeros(count_of(work.given.source), Index)
         treat_as[rims] = TREATMENTS.index("sheet")
         work.options = replace(work.options, treat_as=treat_as, largest_plug=LEAST_MOUTH)
+        work.pieces = replace(work.pieces, part=facing_as_in(work.result, work.pieces.part))
         work.note(caps=0, bridges=0, bores=0, cap_area=0.0, sheets=0)
     return bool(len(rims))
+
+
+def _turn_sheets(work: _Printing) -> bool:
+    """A sheet whose front is in a room is turned, so that it grows into that and its outside stays."""
+    sheets = work.choice.sheets
+    if not (len(sheets) and work.gap):
+        return False
+    inward = facing_rooms(work.result, sheets, work.gap, work.options.min_wall)
+    if inward.any():
+        sheets = replace(sheets, triangles=turned(sheets.triangles, inward))
+        work.choice = replace(work.choice, sheets=sheets)
+        work.note(sheets=0)
+    return bool(inward.any())
 
 
 def _fill_voids(work: _Printing) -> None:

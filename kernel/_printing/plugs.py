@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from .._mesh.grids import samples
+from .._mesh.measures import normals
 from .._mesh.simplify import simplified
 from .._mesh.voxels import pieces
 from .._progress import Progress
@@ -9,7 +11,7 @@ from .._search.surface_tree import SurfaceTree
 from .._solid.draft import Draft, added_beside
 from .._solid.finish import Finished
 from .._solid.settling.settle import united
-from ..arrays import arange
+from ..arrays import Mask, arange, unit
 from .rooms import filling, find_rooms
 
 _TOLERANCE = 0.25  # walls: half of what the filling has to spare within one
@@ -34,3 +36,15 @@ def with_rooms_filled(
     both = Draft.side_by_side([solid.draft, plugs.welded_at(arange(len(points)))])
     count = int(np.max(pieces(rooms.inside, rooms.links.within(rooms.inside)))) + 1
     return united(both, len(solid.draft)), count, rooms.gap
+
+
+def facing_rooms(solid: Finished, faces: Draft, gap: float, wall: float) -> Mask:
+    """Those with a room before them, and mostly the open air behind."""
+    rooms = find_rooms(SurfaceTree(solid.vertices, solid.triangles), gap, wall, roomy=False)
+    vertices, grid = faces.vertices, rooms.grid
+    points, face = samples(vertices, faces.triangles, 4 * grid.cell)
+    way = grid.cell * unit(normals(vertices, faces.triangles))[face]
+    before, behind = (
+        rooms.inside[tuple(grid.index(points + x + grid.cell / 2).T)] for x in (way, -way)
+    )
+    return np.bincount(face, before.astype(float) - behind) > np.bincount(face) / 2

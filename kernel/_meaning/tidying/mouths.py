@@ -3,13 +3,17 @@
 Other wide openings are sides that nobody modelled, as under a floor tile, and keep their caps.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
+from ..._mesh.graphs import count_of
 from ..._mesh.grids import samples
 from ..._mesh.measures import areas, normals, side_lengths
+from ..._mesh.orientation import turned
 from ..._mesh.topology import Edges, shells
 from ..._search.surface_tree import SurfaceTree
-from ..._solid.draft import ROLES, donors, roles
+from ..._solid.draft import ROLES, Draft, donors, roles
 from ..._solid.finish import Finished
 from ...arrays import FloatArray, IndexArray, dot, lengths, mask_of, sum_rows, unit
 from ..closing.capping import Capped
@@ -62,6 +66,18 @@ def at_mouths(solid: Finished, capped: Capped, gap: float, wall: float) -> Index
         covered = _covered(solid, capped, caps[broad[cap]], cap[broad[cap]], reach, wall)
         mouth |= covered[broad].sum() > _NOTICED * area.sum() and broad & (covered > wide / 4)
     return np.unique(donor[mouth[cap]])
+
+
+def facing_as_in(solid: Finished, part: Draft) -> Draft:
+    """The input's faces, turned where the solid has them the other way round."""
+    own = solid.draft.only(solid.draft.source >= 0)
+    facing = sum_rows(
+        own.source,
+        count_of(np.append(own.source, donors(part.source))),
+        normals(own.vertices, own.triangles),
+    )
+    against = dot(facing[donors(part.source)], normals(part.vertices, part.triangles)) < 0
+    return replace(part, triangles=turned(part.triangles, against))
 
 
 def _covered(
