@@ -38,4 +38,5 @@ def with_slits_pressed(draft: Draft, at: Mask, size: float) -> Draft | None:
     ways = (facing[one[able], None] * far[..., None]).reshape(-1, 3)
     # A corner between slits that face different ways moves along each, but only once along any.
     low, high = extents(corners.reshape(-1), len(vertices), ways)
-    return draft.moved_to(vertices + np.minimum(low, 0) + np.maximum(high, 0))
+    pressed = draft.moved_to(vertices + np.minimum(low, 0) + np.maximum(high, 0))
+    return pressed if pressed.offending.any() else None
