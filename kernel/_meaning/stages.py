@@ -5,10 +5,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .._mesh.handles import handle_count
+from .._mesh.lattice import Lattice
 from .._solid.draft import Draft
 from .._solid.driver import Stage, Work
 from .._solid.finish import Finished
 from .._solid.open_surface import clean_surface, is_clean
+from .._solid.stl_parting import part_at_added
 from .._solid.sturdy.fortify import with_own_specks
 from ..arrays import Mask, full
 from .choosing.choose import Choice, choose
@@ -109,6 +111,12 @@ def _tie_parts(work: Repair) -> Draft | None:
     return draft
 
 
+def _part_pinches(work: Repair) -> Finished | None:
+    if not _has_guessed(work) or work.result.draft.lattice != Lattice():
+        return None
+    return part_at_added(work.result, work.progress)
+
+
 def take_out(work: Repair, lining: Mask) -> bool:
     """Leaves the solid without the lining of some rooms, for `CLOSE` to cap the cracks that led into them."""
     if lining.any():
@@ -123,5 +131,10 @@ BACK = Stage(_back_sheets)
 CLOSE = Stage(_cap), Stage(_choose), BACK
 DEBRIS = Stage(_drop_debris, cosmetic=True)
 # Struts can make handles, and closing handles leaves new debris.
-TIDY = DEBRIS, Stage(_tie_parts, cosmetic=True), Stage(_drop_handles, cosmetic=True), DEBRIS
+TIDY = (
+    DEBRIS,
+    *(Stage(x, cosmetic=True) for x in (_tie_parts, _drop_handles)),
+    DEBRIS,
+    Stage(_part_pinches, cosmetic=True),
+)
 SURFACE = STITCH, Stage(_cap), Stage(_cut_surface)

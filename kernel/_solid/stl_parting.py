@@ -5,10 +5,22 @@ from dataclasses import replace
 import numpy as np
 
 from .._errors import RepairError
+from .._mesh.handles import handle_count
 from .._mesh.measures import corner_normals, sides
 from .._mesh.surface import weld
 from .._progress import Progress
-from ..arrays import FloatArray, Index, IndexArray, Mask, full, lengths, mask_of, sum_rows, unit
+from ..arrays import (
+    FloatArray,
+    Index,
+    IndexArray,
+    Mask,
+    arange,
+    full,
+    lengths,
+    mask_of,
+    sum_rows,
+    unit,
+)
 from .draft import Draft
 from .finish import Finished, finish
 
@@ -31,6 +43,24 @@ def part(finished: Finished, progress: Progress) -> tuple[Finished, int]:
     raise RepairError("Parts that touch at {location} could not be parted for STL", location=place)
 
 
+def part_at_added(finished: Finished, progress: Progress) -> Finished:
+    """Where added faces touch others. That is the nearest of misses, and stops a volume mesher."""
+    for attempt in range(_PARTINGS):
+        first, added = weld(finished.vertices), finished.triangles[finished.draft.source < 0]
+        shared = (np.bincount(first)[first] > 1) & mask_of(len(first), first[added])[first]
+        if not shared.any():
+            break
+        apart = finish(_drawn_back(finished, shared, attempt), progress, after=finished)
+        if _form(apart) != _form(finished):
+            break
+        finished = apart
+    return finished
+
+
+def _form(solid: Finished) -> tuple[int, int]:
+    return len(np.unique(solid.shell)), handle_count(solid.triangles, solid.shell)
+
+
 def shares_position(vertices: FloatArray) -> Mask:
     first = weld(vertices)
     return np.bincount(first)[first] > 1
@@ -43,6 +73,9 @@ def _drawn_back(finished: Finished, shared: Mask, attempt: int) -> Draft:
     was = np.empty(len(vertices), Index)
     was[triangles] = old.triangles
     apart = replace(old.with_copies(was, triangles), changed=near)
+    if not (shares_position(vertices) <= shared).all():  # those that are to touch stay one vertex
+        first = np.where(shared, arange(len(vertices)), weld(vertices))
+        apart = replace(apart, triangles=first[triangles])
     distance = full(len(vertices), old.lattice.step(vertices).max() * 1.5**attempt)
     if attempt:  # settling has brought them together again; it would, from within its reach
         distance = np.maximum(distance, 2 * apart.reach)

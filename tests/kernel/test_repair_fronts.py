@@ -4,7 +4,7 @@ import numpy as np
 import oracle
 import pytest
 from oracle import assert_solid, bodies_and_handles
-from shapes import box, grid, joined, moved, without
+from shapes import box, fine_box, grid, joined, moved, without, without_where
 
 from exact_repair.kernel import repair
 
@@ -50,3 +50,12 @@ def test_open_halves_that_overlap_are_not_slid_together():
     result = repair(*joined(left, right))
     assert_solid(result, 10)
     assert (result.vertices[:, 0].min(), result.vertices[:, 0].max()) == (0, 10)
+
+
+def test_a_cube_that_lacks_a_square_on_two_opposite_sides_is_not_drilled():
+    cube = without_where(
+        fine_box(2, 0, 4), lambda x, y, z: (abs(x - 1.5) < 0.5) & (abs(y - 1.5) < 0.5)
+    )
+    result = repair(*cube)
+    assert_solid(result, 64)
+    assert (parts_of(result), result.report.bores, result.report.caps) == ((1, 0), 0, 2)

@@ -141,7 +141,7 @@ def test_a_pot_that_hangs_from_its_lip_gets_no_lid():
 def test_a_hole_at_a_pinched_edge_is_capped():
     pair = joined(box(), box((1, 1, 0), (2, 2, 1)))
     at_pinch = np.flatnonzero((pair[0][pair[1]][..., :2] == 1).all(axis=2).sum(axis=1) == 2)
-    assert_solid(repair(*without(pair, at_pinch[0])), 2, 12)
+    assert_solid(repair(*without(pair, at_pinch[0])), 2, 12, rel=1e-5)
 
 
 def test_a_moebius_strip_gets_a_thickness():

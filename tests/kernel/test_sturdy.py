@@ -7,6 +7,13 @@ import shapes
 from oracle import assert_solid, bodies_and_handles
 
 from exact_repair.kernel import MeshError, boolean, check, cut, hollow, repair
+from exact_repair.kernel._meaning.operands import as_solid
+from exact_repair.kernel._meaning.tidying.small_handles import without_handles
+from exact_repair.kernel._mesh.handles import short_loops
+from exact_repair.kernel._mesh.lattice import Lattice
+from exact_repair.kernel._mesh.topology import Edges
+from exact_repair.kernel._progress import Progress
+from exact_repair.kernel._solid.finish import finish
 
 
 def mesh_of(result):
@@ -107,3 +114,26 @@ def test_min_feature_leaves_what_is_larger():
 def test_a_min_feature_that_makes_no_sense_is_named(options, cause):
     with pytest.raises(MeshError, match=cause):
         repair(*BLOCK, **options)
+
+
+def test_closing_small_handles_never_severs_a_part():
+    threads = [shapes.box((9, y, 5), (13, y + 0.02, 5.02)) for y in (3, 7)]
+    pair = boolean([BLOCK, shapes.box((12, 0, 0), (22, 10, 10)), *threads], "union")
+    assert bodies_and_handles(*mesh_of(pair)) == (1, 1)
+    solid = finish(as_solid(np.float64(pair.vertices), pair.triangles, Lattice())[0], Progress())
+
+    def loops_of(now):
+        anywhere = np.ones(len(now.vertices), bool)
+        return short_loops(now.vertices, Edges.of_triangles(now.triangles), 0.3, anywhere)
+
+    assert len(loops_of(solid)) >= 2
+    assert bodies_and_handles(*mesh_of(without_handles(solid, loops_of, 0.1, Progress()))) == (1, 0)
+
+
+def test_a_cap_does_not_touch_other_faces_at_a_point():
+    """The tip of a tetrahedron stands where the missing top of a box was."""
+    tip = shapes.tetrahedron((3, 4, 10), (2, 2, 14), (6, 2, 14), (4, 7, 14))
+    tip = tip if shapes.volume(*tip) > 0 else shapes.inside_out(tip)
+    result = repair(*shapes.joined(shapes.without_where(BLOCK, lambda x, y, z: z == 10), tip))
+    assert_solid(result, 1000 + shapes.volume(*tip), rel=1e-3)
+    assert len(np.unique(result.vertices, axis=0)) == len(result.vertices)

@@ -15,6 +15,7 @@ from ..._mesh.measures import areas, diagonal, side_lengths
 from ..._mesh.splits import split_edges
 from ..._mesh.topology import Edges, next_corners
 from ..._progress import Progress
+from ..._search.surface_tree import SurfaceTree
 from ..._solid.draft import ROLES, Draft, added_beside, roles
 from ..._solid.finish import CRUMB_SHARE, Finished, finish
 from ..._solid.settling.settle import normalize
@@ -29,7 +30,7 @@ _LONGEST_LOOP = 5  # usual sides of the input's rims
 # Of the diagonal, for twice a loop's area over its length: a wider hole may be meant.
 _WIDEST = 2.5e-3
 _SCRAP = 20  # times that width
-_ROUNDS = 8  # closing one handle can leave a smaller one, and loops that touch take turns
+_ROUNDS = 10  # closing one handle can leave a smaller one, and loops that touch take turns
 
 
 def without_small_handles(finished: Finished, pieces: Pieces, progress: Progress) -> Finished:
@@ -56,18 +57,26 @@ def without_handles(
     progress: Progress,
 ) -> Finished:
     """Without those that the loops lead around, which are no wider than `width`."""
-    best, shells = finished, len(np.unique(finished.shell))
+    best, shells, spared = finished, len(np.unique(finished.shell)), np.zeros((0, 3))
     for _ in range(_ROUNDS):
         loops = loops_of(finished) if handle_count(finished.triangles, finished.shell) else []
+        loops = [x for x in loops if not (lengths(spared - finished.vertices[x[0]]) <= width).any()]
         if not loops:
             break
-        finished = finish(normalize(_cut_at(finished, loops))[0], progress, after=finished)
-        if (islands := _islands(finished, width)).any():
-            finished = finish(finished.draft.only(~islands), progress, after=finished)
-        # Loops that are cut together can sever a part, which is worse than the handles were.
-        area = np.sort(np.bincount(finished.shell, areas(finished.vertices, finished.triangles)))
-        if area[:-shells].sum() < CRUMB_SHARE * area.sum():
-            best = min(finished, best, key=lambda x: handle_count(x.triangles, x.shell))
+        cut = finish(normalize(_cut_at(finished, loops))[0], progress, after=finished)
+        if (islands := _islands(cut, width)).any():
+            cut = finish(cut.draft.only(~islands), progress, after=cut)
+        # Loops that are cut together can sever a part. Then one of them is spared, and it is done again.
+        area = np.bincount(cut.shell, areas(cut.vertices, cut.triangles))
+        extra = np.argsort(area, kind="stable")[:-shells]
+        if area[extra].sum() < CRUMB_SHARE * area.sum():
+            finished = cut
+            best = min(cut, best, key=lambda x: handle_count(x.triangles, x.shell))
+            continue
+        places = finished.vertices[[x[0] for x in loops]]
+        for shell in np.flatnonzero((area >= area[extra].max() / 4) & (area < area.max())):
+            own = SurfaceTree(cut.vertices, cut.triangles[cut.shell == shell])
+            spared = np.vstack([spared, places[own.within(places, np.inf).distance.argmin()]])
     return best
 
 
