@@ -13,7 +13,7 @@ from .._search.surface_tree import SurfaceTree
 from .._solid.draft import Draft, added_beside
 from .._solid.finish import Finished
 from .._solid.settling.settle import united
-from ..arrays import FloatArray, IndexArray, Mask, arange, dot, extents, lengths
+from ..arrays import FloatArray, IndexArray, Mask, arange, dot, extents, lengths, sum_rows, unit
 from .thickness import Walls
 
 _SPARE = 1.04  # of the thickness: a copy is a little nearer to the far side where the wall curves
@@ -25,6 +25,8 @@ _STEEP = 0.7  # a neighbour at such a crease is a rim, whose plane the growth ca
 _BURIED = 0.05  # of the growth, by which it ends within a rim that stands over it
 _DAMPING = 0.01  # faces that differ by under a tenth of a radian count as one plane
 _LONGEST_MITRE = 1.9  # times the growth: a little more than at the corner of a box
+_BROAD = 200  # squares of the thickness
+_SMOOTHINGS = 20
 _WEEDINGS = 12
 _NARROWEST = 0.35  # thicknesses, for a patch's area over its outline: a narrower one would be a fin
 _WALL_SHARE = 0.25  # of a patch's short rays must be at a wall, and not at an edge or a low ridge
@@ -70,15 +72,21 @@ def with_grown_faces(
             for x in (walls.thin, walls.short)
         )
         works = np.bincount(patch, area) >= _NARROWEST * thickness * outline
-        # A long sliver in a flat part turns over at the least push aside, and does no harm.
-        folded = np.minimum(-dot(normals(start + move, fan), tree.normals) / 2, growth**2).clip(0)
-        works &= np.bincount(patch, folded) <= _CRUMPLED * np.bincount(patch, area)
-        works &= thin > _WALL_SHARE * short
-        wild = (
-            lengths(move)
-            > _LONGEST_MITRE * extents(fan.reshape(-1), len(move), growth.repeat(3))[1]
-        )
-        failed = growing & (~works[patch] | wild[fan].any(axis=1))
+        # The back of a broad sheet is rather smoothed than left, since an offset would spoil its front.
+        broad = np.bincount(patch, area * hidden) > _BROAD * thickness**2
+        rough = _folded(tree.normals, start + move, fan, growth, patch) / np.bincount(
+            patch, area
+        ).clip(1e-300)
+        if (broad & (rough > _CRUMPLED)).any():
+            move = _smoothed(move, fan[(broad & (rough > _CRUMPLED))[patch]])
+            rough = _folded(tree.normals, start + move, fan, growth, patch) / np.bincount(
+                patch, area
+            ).clip(1e-300)
+        works &= (rough <= _CRUMPLED * np.where(broad, 3, 1)) & (thin > _WALL_SHARE * short)
+        longest = _LONGEST_MITRE * extents(fan.reshape(-1), len(move), growth.repeat(3))[1].clip(0)
+        wild = lengths(move) > longest
+        move[wild] *= (longest[wild] / lengths(move[wild]))[:, None]
+        failed = growing & (~works[patch] | wild[fan].any(axis=1) & ~broad[patch])
         if not failed.any():
             break
         growth = growth * ~failed
@@ -87,6 +95,22 @@ def with_grown_faces(
     if not growing.any():
         return None
     return _swept(solid, np.flatnonzero(growing), joined, fan.reshape(-1), start + move)
+
+
+def _folded(
+    normal: FloatArray, moved: FloatArray, fan: IndexArray, growth: FloatArray, patch: IndexArray
+) -> FloatArray:
+    """Each patch's area that has turned over. A long sliver does so at the least push, and counts little."""
+    return np.bincount(patch, np.minimum(-dot(normals(moved, fan), normal) / 2, growth**2).clip(0))
+
+
+def _smoothed(move: FloatArray, triangles: IndexArray) -> FloatArray:
+    """With the directions evened out over these triangles."""
+    corners, way = triangles.reshape(-1), unit(move)
+    for _ in range(_SMOOTHINGS):
+        around = sum_rows(corners, len(way), way[triangles].sum(axis=1).repeat(3, axis=0))
+        way[corners] = unit(around)[corners]
+    return way * lengths(move)[:, None]
 
 
 def _growth(tree: SurfaceTree, walls: Walls, hidden: Mask, thickness: float) -> FloatArray:

@@ -165,3 +165,11 @@ def test_a_closed_figure_stands_in_its_plinth():
     assert_solid(result, shapes.volume(*shapes.ball(3)) + np.pi * 1.2**2 * 0.25, rel=0.01)
     assert oracle.bodies_and_handles(*mesh_of(result)) == (1, 0)
     assert (result.report.bases, result.vertices[:, 2].min()) == (1, pytest.approx(-1.2))
+
+
+def test_a_rough_scanned_sheet_keeps_its_front_when_it_is_thickened():
+    rng = np.random.default_rng(0)
+    sheet = shapes.grid(50, 50, lambda x, y: 0.1 * np.sin(5 * x) + rng.normal(0, 0.003, x.shape))
+    result = repair(*sheet, treat_as="sheet", min_wall=0.05)
+    assert_solid(result)
+    assert (oracle.distance(sheet[0][sheet[1]].mean(axis=1), *mesh_of(result)) < 1e-6).mean() > 0.95

@@ -29,7 +29,7 @@ _SQUARELY = 0.7  # the cosine at which a face counts as facing up, down, or as a
 
 
 def at_mouths(solid: Finished, capped: Capped, gap: float, wall: float) -> IndexArray:
-    """Input triangles at the rims of such caps. A torn hole is no mouth, nor is one missing triangle."""
+    """Input triangles at the rims of such caps. A scan has no mouth, and one lost triangle is none."""
     vertices, source = solid.vertices, solid.draft.source
     rows = np.flatnonzero(np.isin(roles(source), [ROLES.index("cap"), ROLES.index("bridge")]))
     if not len(rows):
@@ -51,7 +51,8 @@ def at_mouths(solid: Finished, capped: Capped, gap: float, wall: float) -> Index
     flaw = capped.caps.torn | (np.bincount(capped.caps.opening) == 1)[capped.caps.opening]
     flaws = donors(capped.draft.source[capped.is_cap][flaw])
     able = (4 * wide >= gap * rim) & ~mask_of(len(rim), cap[np.isin(donor, flaws)])
-    mouth = able & (wide > LEAST_MOUTH * size[own])
+    torn = donors(capped.draft.source[capped.is_cap][capped.caps.torn])
+    mouth = able & (wide > LEAST_MOUTH * size[own]) & ~np.isin(own, own[cap[np.isin(donor, torn)]])
     mouth &= (np.bincount(piece, theirs, len(size)) > _IN_SIGHT * size)[own]
     cup = (facing[:, 2] > _SQUARELY * wide) & (wide > _LEAST_TOP * size[own])
     # Any other is a doorway if there is more wall around it than it takes away.
