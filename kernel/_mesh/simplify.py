@@ -4,7 +4,7 @@ import numpy as np
 
 from .._columns import columns_of, cross, inner
 from .._compiled import compiled
-from ..arrays import FloatArray, IndexArray, Mask, arange, extents, full, mask_of, scattered
+from ..arrays import FloatArray, Index, IndexArray, Mask, arange, extents, full, mask_of, scattered
 from .topology import compact, has_repeats
 
 _PASSES = 24  # each removes about a fifth of the vertices that can go
@@ -39,7 +39,7 @@ def merges(points: FloatArray, triangles: IndexArray, tolerance: FloatArray) -> 
 def _slid(
     points: FloatArray, triangles: IndexArray, tolerance: FloatArray, passes: int, attempts: int
 ) -> IndexArray:
-    count, fresh = len(points), (tolerance > 0) * attempts
+    count, fresh = len(points), (tolerance > 0).astype(Index) * attempts
     error, tries, goes_to = np.zeros(len(triangles)), fresh.copy(), arange(count)
     for turn in range(passes):
         start = triangles.reshape(-1)

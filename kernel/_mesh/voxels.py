@@ -66,4 +66,4 @@ def pieces(nodes: Mask, links: Links) -> IndexArray:
         new[..., 1:] &= ~linked[..., :-1] | starts[low][..., 1:] | starts[high][..., 1:]
         ends.append(np.stack([run[low][new], run[high][new]]))
     piece = components(int(run.flat[-1]) + 1, *np.hstack(ends).astype(np.int64))
-    return (piece.astype(np.int32) - 1)[run * nodes]
+    return (piece.astype(np.int32) - 1)[np.where(nodes, run, 0)]
