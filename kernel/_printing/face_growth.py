@@ -83,9 +83,13 @@ def with_grown_faces(
                 patch, area
             ).clip(1e-300)
         works &= (rough <= _CRUMPLED * np.where(broad, 3, 1)) & (thin > _WALL_SHARE * short)
-        longest = _LONGEST_MITRE * extents(fan.reshape(-1), len(move), growth.repeat(3))[1].clip(0)
-        wild = lengths(move) > longest
-        move[wild] *= (longest[wild] / lengths(move[wild]))[:, None]
+        most = extents(fan.reshape(-1), len(move), growth.repeat(3))[1].clip(0)
+        wild = lengths(move) > _LONGEST_MITRE * most
+        if wild.any():  # those that are not weeded out go straight on
+            outward = sum_rows(
+                fan.reshape(-1), len(move), (tree.normals * area[:, None]).repeat(3, axis=0)
+            )
+            move[wild] = unit(outward[wild]) * most[wild, None]
         failed = growing & (~works[patch] | wild[fan].any(axis=1) & ~broad[patch])
         if not failed.any():
             break

@@ -33,7 +33,7 @@ from .thickness import Places, measure_walls, step_for
 
 # Passes. The first of each finds nearly all; what it adds can make a thin place of what was an edge.
 _COPYINGS, _OFFSETS = 2, 6
-_NEARBY = 1.25  # thicknesses from the first thin places, within which later passes stay
+_NEARBY = 1.25  # thicknesses from the thin places of the first offset, within which later ones stay
 _SPARE = 1.08  # of the thickness, since facets cut inside a round surface
 _MOST_SAMPLES = 1_000_000
 _COVER = 1.6  # steps between samples: triangles with this radius about them leave no gaps
@@ -68,7 +68,7 @@ def thickened(finished: Finished, thickness: float, progress: Progress) -> Thick
         thin = every = walls.thin
         area = (areas(vertices, triangles) / walls.samples)[thin.triangle]
         found.append(float(area[thin.on_face].sum() or area.clip(max=step**2).sum()))
-        if len(thin) and len(found) == 1:
+        if len(thin) and offsets == _OFFSETS:
             first = SurfaceTree.of_points(thin.middle)
         elif len(thin):
             near = first.within(thin.middle, _NEARBY * thickness).triangle >= 0
