@@ -38,7 +38,7 @@ def filled_volume(points, triangles):
 def cases(call):
     kinds = [None]
     if call.damage:
-        sys.path.append(str(call.damage.parent))
+        sys.path.insert(0, str(call.damage.parent))  # its own imports go before the tests' helpers
         kinds = importlib.import_module(call.damage.stem).KINDS
     for path in sorted(call.folder.glob("*.npz")):
         with np.load(path) as arrays:
