@@ -15,7 +15,7 @@ from ..._solid.stl_parting import part
 from ..._solid.sturdy.fortify import cleared_under, under
 from .small_handles import without_handles
 
-_ROUNDS = 4  # each clears what the last one's moves have made
+_ROUNDS = 5  # each clears what the last one's moves have made
 # Of the volume. A model that changes by more is no longer the one that the user had.
 _MOST_CHANGE = 0.1
 
@@ -60,7 +60,7 @@ def _cleared(given: Finished, length: float, progress: Progress) -> Cleared:
 
     count = left = flaws(given)
     finished = given
-    for _ in range(_ROUNDS):
+    for number in range(_ROUNDS):
         if not left:
             break
         crumbs = part_sizes(finished.vertices, finished.triangles, finished.shell) < 2 * length
@@ -69,7 +69,9 @@ def _cleared(given: Finished, length: float, progress: Progress) -> Cleared:
             finished = finish(rest, progress, after=finished)
         finished = part(without_handles(finished, loops_of, length, progress), progress)[0]
         draft = finished.draft.roughened(np.ones(len(finished.draft.rough), bool))
-        finished = finish(cleared_under(draft, length, progress), progress, after=finished)
+        # Closing slits makes new slivers, so the later rounds leave it out.
+        draft = cleared_under(draft, length, progress, close_slits=number < _ROUNDS - 3)
+        finished = finish(draft, progress, after=finished)
         left = flaws(finished)
     handles = [handle_count(x.triangles, x.shell) for x in (given, finished)]
     return Cleared(finished, count, left, max(handles[0] - handles[1], 0))

@@ -61,7 +61,8 @@ def at_mouths(solid: Finished, capped: Capped, gap: float, wall: float) -> Index
         frame = abs(level - np.median(level[rows[cap == one]])) < np.sqrt(wide[one]) / 4
         frame &= (piece == own[one]) & (dot(way, facing[one]) > _SQUARELY * wide[one])
         mouth[one] = theirs[frame].sum() > wide[one]
-    broad = able & (wide > LEAST_MOUTH * area.sum())
+    # Many files have Y up, and a building of theirs would be left as foil for its open underside.
+    broad = able & (wide > LEAST_MOUTH * area.sum()) & (facing[:, 1] > -_SQUARELY * wide)
     if broad.any():
         reach = 4 * wide / rim.clip(1e-300)
         covered = _covered(solid, capped, caps[broad[cap]], cap[broad[cap]], reach, wall)

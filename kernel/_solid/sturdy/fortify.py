@@ -71,12 +71,12 @@ def under(vertices: FloatArray, triangles: IndexArray, length: float) -> Mask:
     return thin | (look_up(missed, sides) >= 0).reshape(-1, 3).any(axis=1)
 
 
-def cleared_under(draft: Draft, length: float, progress: Progress) -> Draft:
+def cleared_under(draft: Draft, length: float, progress: Progress, *, close_slits: bool) -> Draft:
     """As `fortified`, for a length that may be as long as many of the mesh's edges."""
     progress("settling")
     draft = _collapsed(draft, full(len(draft.vertices), _FARTHEST * length), length, _TURNS)
     progress("settling")
-    draft = fortified(draft, length, close_slits=True, clearance=length)
+    draft = fortified(draft, length, close_slits=close_slits, clearance=length)
     return replace(draft, changed=np.ones(len(draft), bool))
 
 
