@@ -71,7 +71,8 @@ def _cleared(given: Finished, length: float, progress: Progress) -> Cleared:
         draft = finished.draft.roughened(np.ones(len(finished.draft.rough), bool))
         # Closing slits makes new slivers, so the later rounds leave it out.
         draft = cleared_under(draft, length, progress, close_slits=number < _ROUNDS - 3)
-        finished = finish(draft, progress, after=finished)
+        # Collapsing can pinch a neck to a point, which no mesher takes.
+        finished = part(finish(draft, progress, after=finished), progress)[0]
         left = flaws(finished)
     handles = [handle_count(x.triangles, x.shell) for x in (given, finished)]
     return Cleared(finished, count, left, max(handles[0] - handles[1], 0))
