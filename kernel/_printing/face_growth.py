@@ -3,6 +3,8 @@
 The faces that are thin all over are pushed out, and what they sweep is added to the solid.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from .._mesh.graphs import components, count_of
@@ -25,87 +27,106 @@ _STEEP = 0.7  # a neighbour at such a crease is a rim, whose plane the growth ca
 _BURIED = 0.05  # of the growth, by which it ends within a rim that stands over it
 _DAMPING = 0.01  # faces that differ by under a tenth of a radian count as one plane
 _LONGEST_MITRE = 1.9  # times the growth: a little more than at the corner of a box
-_BROAD = 200  # squares of the thickness
-_SMOOTHINGS = 20
-_WEEDINGS = 12
+_BROAD = 200  # squares of the thickness: a sheet with less is a detail
+_SMOOTHINGS = 20  # each reaches one face farther
+_WEEDINGS = 12  # leaving out some faces changes the moves of those beside them
 _NARROWEST = 0.35  # thicknesses, for a patch's area over its outline: a narrower one would be a fin
 _WALL_SHARE = 0.25  # of a patch's short rays must be at a wall, and not at an edge or a low ridge
 _CRUMPLED = 0.1  # of a patch's area: if more is turned over by growing, it is too rough for this
+_CRUMPLED_BACK = 0.3  # the same for the back of a broad sheet
+
+
+@dataclass(frozen=True)
+class _Creases:
+    """For each side of each triangle."""
+
+    edges: Edges
+    cosine: FloatArray  # between its face and the one beyond
+    valley: Mask  # and not a ridge
+
+    @classmethod
+    def of(cls, tree: SurfaceTree, edges: Edges) -> "_Creases":
+        own, beyond = tree.normals.repeat(3, axis=0), tree.normals[edges.twin // 3]
+        along = tree.vertices[edges.head] - tree.vertices[edges.tail]
+        return cls(edges, dot(own, beyond), dot(np.cross(own, beyond), along) < 0)
+
+
+@dataclass(frozen=True)
+class _Copies:
+    """Growing faces that meet gently are a patch, and share a moved point at each corner."""
+
+    joined: Mask  # the sides within patches
+    fan: IndexArray  # (m, 3) each corner's point
+    points: FloatArray
+    failed: Mask  # the growing faces for which this does not work
 
 
 def with_grown_faces(
     solid: Finished, tree: SurfaceTree, edges: Edges, walls: Walls, hidden: Mask, thickness: float
 ) -> Draft | None:
     """A wall grows to its `hidden` side if it has one. None if there is no wall that can grow so."""
-    vertices, triangles = solid.vertices, solid.triangles
-    growth = _growth(tree, walls, hidden, thickness)
-    side, twin = arange(3 * len(triangles)), edges.twin
-    cosine = dot(tree.normals[side // 3], tree.normals[twin // 3])
-    valley = (
-        dot(
-            np.cross(tree.normals[side // 3], tree.normals[twin // 3]),
-            vertices[edges.head] - vertices[edges.tail],
-        )
-        < 0
-    )
-    gentle = cosine > np.where(valley, _SHARPEST_VALLEY, _SHARPEST_RIDGE)
+    growth, creases = _growth(tree, walls, hidden, thickness), _Creases.of(tree, edges)
     for _ in range(2):  # a face that its samples have missed grows with those around it
-        beside = np.sort((growth[twin // 3] * (cosine > _STEEP)).reshape(-1, 3), axis=1)[:, 1]
-        growth = np.where(growth > 0, growth, beside)
-    area, length = areas(vertices, triangles), side_lengths(vertices, triangles)
+        beside = growth[edges.twin // 3] * (creases.cosine > _STEEP)
+        growth = np.where(growth > 0, growth, np.sort(beside.reshape(-1, 3), axis=1)[:, 1])
     for _ in range(_WEEDINGS):
-        growing = growth > 0
-        joined = growing[side // 3] & growing[twin // 3] & gentle
-        links = np.flatnonzero(joined & (side < twin))
-        fan = fans(edges, links, twin[links])
-        rim = np.flatnonzero(growing[side // 3] & ~joined & (abs(cosine) < _STEEP))
-        move = _moves(tree.normals, growth, fan, rim, twin[rim] // 3, valley[rim])
-        start = np.zeros_like(move)
-        start[fan] = vertices[edges.tail]
-        fan = fan.reshape(-1, 3)
-
-        patch = components(len(triangles), links // 3, twin[links] // 3)
-        free = (~joined & ~(valley & (cosine < _STEEP))).reshape(-1, 3)
-        outline = np.bincount(patch, (length * free).sum(axis=1))
-        thin, short = (
-            np.bincount(patch[x.triangle], minlength=len(outline))
-            for x in (walls.thin, walls.short)
-        )
-        works = np.bincount(patch, area) >= _NARROWEST * thickness * outline
-        # The back of a broad sheet is rather smoothed than left, since an offset would spoil its front.
-        broad = np.bincount(patch, area * hidden) > _BROAD * thickness**2
-        rough = _folded(tree.normals, start + move, fan, growth, patch) / np.bincount(
-            patch, area
-        ).clip(1e-300)
-        if (broad & (rough > _CRUMPLED)).any():
-            move = _smoothed(move, fan[(broad & (rough > _CRUMPLED))[patch]])
-            rough = _folded(tree.normals, start + move, fan, growth, patch) / np.bincount(
-                patch, area
-            ).clip(1e-300)
-        works &= (rough <= _CRUMPLED * np.where(broad, 3, 1)) & (thin > _WALL_SHARE * short)
-        most = extents(fan.reshape(-1), len(move), growth.repeat(3))[1].clip(0)
-        wild = lengths(move) > _LONGEST_MITRE * most
-        if wild.any():  # those that are not weeded out go straight on
-            outward = sum_rows(
-                fan.reshape(-1), len(move), (tree.normals * area[:, None]).repeat(3, axis=0)
-            )
-            move[wild] = unit(outward[wild]) * most[wild, None]
-        failed = growing & (~works[patch] | wild[fan].any(axis=1) & ~broad[patch])
-        if not failed.any():
+        if not growth.any():
             break
-        growth = growth * ~failed
-    else:
-        return None
-    if not growing.any():
-        return None
-    return _swept(solid, np.flatnonzero(growing), joined, fan.reshape(-1), start + move)
+        copies = _copied(tree, creases, growth, walls, hidden, thickness)
+        if not copies.failed.any():
+            return _swept(solid, np.flatnonzero(growth), copies)
+        growth = growth * ~copies.failed
+    return None
 
 
-def _folded(
-    normal: FloatArray, moved: FloatArray, fan: IndexArray, growth: FloatArray, patch: IndexArray
-) -> FloatArray:
-    """Each patch's area that has turned over. A long sliver does so at the least push, and counts little."""
-    return np.bincount(patch, np.minimum(-dot(normals(moved, fan), normal) / 2, growth**2).clip(0))
+def _copied(
+    tree: SurfaceTree,
+    creases: _Creases,
+    growth: FloatArray,
+    walls: Walls,
+    hidden: Mask,
+    thickness: float,
+) -> _Copies:
+    edges, cosine, valley = creases.edges, creases.cosine, creases.valley
+    twin, growing = edges.twin, growth > 0
+    joined = growing.repeat(3) & growing[twin // 3]
+    joined &= cosine > np.where(valley, _SHARPEST_VALLEY, _SHARPEST_RIDGE)
+    links = np.flatnonzero(joined & (arange(len(twin)) < twin))
+    of_corner = fans(edges, links, twin[links])
+    rim = np.flatnonzero(growing.repeat(3) & ~joined & (abs(cosine) < _STEEP))
+    move = _moves(tree.normals, growth, of_corner, rim, twin[rim] // 3, valley[rim])
+    start, fan = np.zeros_like(move), of_corner.reshape(-1, 3)
+    start[of_corner] = tree.vertices[edges.tail]
+
+    patch, area = (
+        components(len(fan), links // 3, twin[links] // 3),
+        areas(tree.vertices, tree.triangles),
+    )
+    size, free = np.bincount(patch, area), (~joined & ~(valley & (cosine < _STEEP))).reshape(-1, 3)
+    outline = np.bincount(patch, (side_lengths(tree.vertices, tree.triangles) * free).sum(axis=1))
+    thin, short = (
+        np.bincount(patch[x.triangle], minlength=len(size)) for x in (walls.thin, walls.short)
+    )
+    works = (size >= _NARROWEST * thickness * outline) & (thin > _WALL_SHARE * short)
+
+    def crumpled() -> FloatArray:
+        """Each patch's share that has turned over. A long sliver does so easily, and counts little."""
+        turned = -dot(normals(start + move, fan), tree.normals) / 2
+        return np.bincount(patch, np.minimum(turned, growth**2).clip(0)) / size.clip(1e-300)
+
+    # The back of a broad sheet is rather smoothed than left, since an offset would spoil its front.
+    broad = np.bincount(patch, area * hidden) > _BROAD * thickness**2
+    if (rough := broad & (crumpled() > _CRUMPLED)).any():
+        move = _smoothed(move, fan[rough[patch]])
+    works &= crumpled() <= np.where(broad, _CRUMPLED_BACK, _CRUMPLED)
+
+    # A point that would go far aside fails its faces. On such a back it goes straight out instead.
+    most = extents(of_corner, len(move), growth.repeat(3))[1].clip(0)
+    wild = lengths(move) > _LONGEST_MITRE * most
+    outward = sum_rows(of_corner, len(move), (tree.normals * area[:, None]).repeat(3, axis=0))
+    move[wild] = unit(outward[wild]) * most[wild, None]
+    failed = growing & (~works[patch] | wild[fan].any(axis=1) & ~broad[patch])
+    return _Copies(joined, fan, start + move, failed)
 
 
 def _smoothed(move: FloatArray, triangles: IndexArray) -> FloatArray:
@@ -157,20 +178,19 @@ def _moves(
     return move * extents(own, count, wanted / lift)[1].clip(0)[:, None]
 
 
-def _swept(
-    solid: Finished, faces: IndexArray, joined: Mask, fan: IndexArray, moved: FloatArray
-) -> Draft:
+def _swept(solid: Finished, faces: IndexArray, copies: _Copies) -> Draft:
     """The solid with all that lies between these faces and their copies."""
     draft, sides = solid.draft, (3 * faces[:, None] + arange(3)).reshape(-1)
+    fan = copies.fan.reshape(-1)
     used, top = np.unique(fan[sides], return_inverse=True)
     old, new = draft.triangles.reshape(-1), np.zeros_like(fan)
     new[sides] = len(draft.vertices) + top
-    free = sides[~joined[sides]]
+    free = sides[~copies.joined[sides]]
     p, q, r, s = old[free], old[next_corner(free)], new[next_corner(free)], new[free]
     triangles = new[sides], draft.triangles[faces, ::-1], np.stack([p, q, r, p, r, s], axis=1)
     of_face = np.concatenate([faces, faces, np.repeat(free // 3, 2)])
     both = draft.extended(
-        np.vstack([draft.vertices, moved[used]]),
+        np.vstack([draft.vertices, copies.points[used]]),
         np.vstack([x.reshape(-1, 3) for x in triangles]),
         added_beside(draft.source[of_face], "back"),
     )[0]

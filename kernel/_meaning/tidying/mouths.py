@@ -3,7 +3,7 @@
 Other wide openings are sides that nobody modelled, as under a floor tile, and keep their caps.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from ..._mesh.topology import Edges, shells
 from ..._search.surface_tree import SurfaceTree
 from ..._solid.draft import ROLES, Draft, donors, roles
 from ..._solid.finish import Finished
-from ...arrays import FloatArray, IndexArray, dot, lengths, mask_of, sum_rows, unit
+from ...arrays import FloatArray, IndexArray, Mask, dot, lengths, mask_of, sum_rows, unit
 from ..closing.capping import Capped
 from .debris import pieces_of
 
@@ -28,46 +28,97 @@ _SAMPLES = 10_000
 _SQUARELY = 0.7  # the cosine at which a face counts as facing up, down, or as another does
 
 
+@dataclass(frozen=True)
+class _Shown:
+    """The caps in a solid's surface. All but the first two are given for each connected one."""
+
+    rows: IndexArray  # the solid's triangles
+    cap: IndexArray  # and which each is of
+    facing: FloatArray  # its area as a vector, but for what faces down
+    area: FloatArray  # the length of that
+    width: FloatArray
+
+    @classmethod
+    def of(cls, solid: Finished, rows: IndexArray) -> "_Shown":
+        vertices, caps = solid.vertices, solid.triangles[rows]
+        edges, normal = Edges.of_triangles(caps), normals(vertices, caps) / 2
+        cap, free = shells(edges), (edges.twin < 0).reshape(-1, 3)
+        rim = np.bincount(cap, (side_lengths(vertices, caps) * free).sum(axis=1))
+        # A doorway that reaches down to a missing floor shares its cap with that.
+        facing = sum_rows(cap, len(rim), normal * (unit(normal)[:, 2:] > -_SQUARELY))
+        return cls(rows, cap, facing, lengths(facing), 4 * lengths(facing) / rim.clip(1e-300))
+
+
 def at_mouths(solid: Finished, capped: Capped, gap: float, wall: float) -> IndexArray:
-    """Input triangles at the rims of such caps. A scan has no mouth, and one lost triangle is none."""
-    vertices, source = solid.vertices, solid.draft.source
+    """Input triangles at the rims of such caps. A torn hole is no mouth, nor is one lost triangle."""
+    source, offered = solid.draft.source, capped.caps
     rows = np.flatnonzero(np.isin(roles(source), [ROLES.index("cap"), ROLES.index("bridge")]))
     if not len(rows):
         return rows
-    caps, donor = solid.triangles[rows], donors(source[rows])
-    edges, normal = Edges.of_triangles(caps), normals(vertices, solid.triangles) / 2
-    cap, area, way = shells(edges), lengths(normal), unit(normal)
-    free = (edges.twin < 0).reshape(-1, 3)
-    rim = np.bincount(cap, (side_lengths(vertices, caps) * free).sum(axis=1))
-    # A doorway that reaches down to a missing floor shares its cap with that.
-    facing = sum_rows(cap, len(rim), normal[rows] * (way[rows, 2:] > -_SQUARELY))
-    wide = lengths(facing)
+    shown, donor = _Shown.of(solid, rows), donors(source[rows])
 
-    piece, of_input = pieces_of(solid, capped)
-    given = areas(capped.draft.vertices, capped.draft.triangles) * ~capped.is_cap
-    size, theirs = np.bincount(of_input, given), area * (source >= 0)
-    own = np.empty(len(rim), piece.dtype)
-    own[cap] = piece[rows]
-    flaw = capped.caps.torn | (np.bincount(capped.caps.opening) == 1)[capped.caps.opening]
-    flaws = donors(capped.draft.source[capped.is_cap][flaw])
-    able = (4 * wide >= gap * rim) & ~mask_of(len(rim), cap[np.isin(donor, flaws)])
-    torn = donors(capped.draft.source[capped.is_cap][capped.caps.torn])
-    mouth = able & (wide > LEAST_MOUTH * size[own]) & ~np.isin(own, own[cap[np.isin(donor, torn)]])
+    def made_of(triangles: Mask) -> Mask:
+        rims = donors(capped.draft.source[capped.is_cap][triangles])
+        return mask_of(len(shown.area), shown.cap[np.isin(donor, rims)])
+
+    torn = made_of(offered.torn)
+    able = (
+        (shown.width >= gap)
+        & ~torn
+        & ~made_of((np.bincount(offered.opening) == 1)[offered.opening])
+    )
+    mouth = _cups_and_doorways(solid, capped, shown, able, torn) | _covering(
+        solid, capped, shown, able, wall
+    )
+    return np.unique(donor[mouth[shown.cap]])
+
+
+def _cups_and_doorways(
+    solid: Finished, capped: Capped, shown: _Shown, able: Mask, torn: Mask
+) -> Mask:
+    """A piece with a `torn` hole is a scan, and has none."""
+    normal, (piece, of_input) = (
+        normals(solid.vertices, solid.triangles) / 2,
+        pieces_of(solid, capped),
+    )
+    size = np.bincount(
+        of_input, areas(capped.draft.vertices, capped.draft.triangles) * ~capped.is_cap
+    )
+    theirs, own = lengths(normal) * (solid.draft.source >= 0), np.empty(len(able), piece.dtype)
+    own[shown.cap] = piece[shown.rows]
+    mouth = able & (shown.area > LEAST_MOUTH * size[own]) & ~np.isin(own, own[torn])
     mouth &= (np.bincount(piece, theirs, len(size)) > _IN_SIGHT * size)[own]
-    cup = (facing[:, 2] > _SQUARELY * wide) & (wide > _LEAST_TOP * size[own])
+    ways = unit(shown.facing)
+    cup = (ways[:, 2] > _SQUARELY) & (shown.area > _LEAST_TOP * size[own])
     # Any other is a doorway if there is more wall around it than it takes away.
     for one in np.flatnonzero(mouth & ~cup):
-        level = dot(vertices[solid.triangles[:, 0]], facing[one] / wide[one])
-        frame = abs(level - np.median(level[rows[cap == one]])) < np.sqrt(wide[one]) / 4
-        frame &= (piece == own[one]) & (dot(way, facing[one]) > _SQUARELY * wide[one])
-        mouth[one] = theirs[frame].sum() > wide[one]
+        level = dot(solid.vertices[solid.triangles[:, 0]], ways[one])
+        level -= np.median(level[shown.rows[shown.cap == one]])
+        frame = (abs(level) < np.sqrt(shown.area[one]) / 4) & (
+            dot(unit(normal), ways[one]) > _SQUARELY
+        )
+        mouth[one] = theirs[frame & (piece == own[one])].sum() > shown.area[one]
+    return mouth
+
+
+def _covering(solid: Finished, capped: Capped, shown: _Shown, able: Mask, wall: float) -> Mask:
+    """The caps close behind which many of the user's faces are now over a wall deep."""
+    whole = areas(solid.vertices, solid.triangles).sum()
     # Many files have Y up, and a building of theirs would be left as foil for its open underside.
-    broad = able & (wide > LEAST_MOUTH * area.sum()) & (facing[:, 1] > -_SQUARELY * wide)
-    if broad.any():
-        reach = 4 * wide / rim.clip(1e-300)
-        covered = _covered(solid, capped, caps[broad[cap]], cap[broad[cap]], reach, wall)
-        mouth |= covered[broad].sum() > _NOTICED * area.sum() and broad & (covered > wide / 4)
-    return np.unique(donor[mouth[cap]])
+    broad = able & (shown.area > LEAST_MOUTH * whole) & (unit(shown.facing)[:, 1] > -_SQUARELY)
+    if not broad.any():
+        return broad
+    draft = capped.draft.only(~capped.is_cap)
+    area = areas(draft.vertices, draft.triangles)
+    points, face = samples(draft.vertices, draft.triangles, float(np.sqrt(area.sum() / _SAMPLES)))
+    deep = SurfaceTree(solid.vertices, solid.triangles).within(points, wall).triangle < 0
+    rows = np.flatnonzero(broad[shown.cap])
+    near = SurfaceTree(solid.vertices, solid.triangles[shown.rows[rows]]).within(
+        points[deep], np.inf
+    )
+    behind, share = shown.cap[rows[near.triangle]], (area / np.bincount(face))[face[deep]]
+    covered = np.bincount(behind, share * (near.distance < shown.width[behind]), len(broad))
+    return broad & (covered > shown.area / 4) & (covered.sum() > _NOTICED * whole)
 
 
 def facing_as_in(solid: Finished, part: Draft) -> Draft:
@@ -80,22 +131,3 @@ def facing_as_in(solid: Finished, part: Draft) -> Draft:
     )
     against = dot(facing[donors(part.source)], normals(part.vertices, part.triangles)) < 0
     return replace(part, triangles=turned(part.triangles, against))
-
-
-def _covered(
-    solid: Finished,
-    capped: Capped,
-    caps: IndexArray,
-    cap: IndexArray,
-    reach: FloatArray,
-    wall: float,
-) -> FloatArray:
-    """For each cap, the area of the user's faces within its reach that are now over a wall deep."""
-    draft = capped.draft.only(~capped.is_cap)
-    area = areas(draft.vertices, draft.triangles)
-    points, face = samples(draft.vertices, draft.triangles, float(np.sqrt(area.sum() / _SAMPLES)))
-    share = (area / np.bincount(face))[face]
-    deep = SurfaceTree(solid.vertices, solid.triangles).within(points, wall).triangle < 0
-    near = SurfaceTree(solid.vertices, caps).within(points[deep], np.inf)
-    behind = cap[near.triangle]
-    return np.bincount(behind, share[deep] * (near.distance < reach[behind]), len(reach))
