@@ -66,6 +66,8 @@ def without_handles(
         cut = finish(normalize(_cut_at(finished, loops))[0], progress, after=finished)
         if (islands := _islands(cut, width)).any():
             cut = finish(cut.draft.only(~islands), progress, after=cut)
+        if _own_area(finished) - _own_area(cut) > len(loops) * CRUMB_SHARE * _own_area(finished):
+            break  # handles that take so much with them were no small ones
         # Loops that are cut together can sever a part. Then one of them is spared, and it is done again.
         area = np.bincount(cut.shell, areas(cut.vertices, cut.triangles))
         extra = np.argsort(area, kind="stable")[:-shells]
@@ -78,6 +80,10 @@ def without_handles(
             own = SurfaceTree(cut.vertices, cut.triangles[cut.shell == shell])
             spared = np.vstack([spared, places[own.within(places, np.inf).distance.argmin()]])
     return best
+
+
+def _own_area(solid: Finished) -> float:
+    return float(areas(solid.vertices, solid.triangles[solid.draft.source >= 0]).sum())
 
 
 def _spurious_loops(
