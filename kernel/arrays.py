@@ -106,7 +106,12 @@ def sort_rows(*columns: NDArray[Any]) -> IndexArray:
             key <<= width
             key |= column.astype(Index, copy=False) - least
         else:
-            return np.argsort(key, kind="stable")
+            if bits > 32:
+                return np.argsort(key, kind="stable")
+            # numpy sorts 16 bits by counting, which is twice as quick again.
+            order = np.argsort(key.astype(np.uint16), kind="stable")
+            high = (key >> 16).astype(np.uint16)
+            return order[np.argsort(high[order], kind="stable")] if bits > 16 else order
     return np.lexsort(columns[::-1])
 
 
@@ -179,11 +184,23 @@ def scattered(*columns: IndexArray) -> IndexArray:
     return (state >> np.uint64(32)).view(np.int64)
 
 
+@compiled
 def dot(a: FloatArray, b: FloatArray) -> FloatArray:
-    """Row by row, along the last axis."""
-    return np.einsum("...i,...i->...", a, b)
+    """Row by row, along a short last axis. numpy's own sums round differently on different processors."""
+    total = a[..., 0] * b[..., 0]
+    for k in range(1, a.shape[-1]):
+        total += a[..., k] * b[..., k]
+    return total
 
 
+@compiled
+def cross_rows(a: FloatArray, b: FloatArray) -> FloatArray:
+    """As `np.cross`, which takes long to start."""
+    ax, ay, az, bx, by, bz = (rows[..., k] for rows in (a, b) for k in range(3))
+    return np.stack([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx], axis=-1)
+
+
+@compiled
 def lengths(vectors: FloatArray) -> FloatArray:
     return np.sqrt(dot(vectors, vectors))
 
@@ -193,6 +210,7 @@ def row_max(values: NDArray[Any]) -> NDArray[Any]:
     return np.maximum(np.maximum(values[..., 0], values[..., 1]), values[..., 2])
 
 
+@compiled
 def unit(vectors: FloatArray) -> FloatArray:
     """Scaled to length 1; zero vectors stay zero."""
     length = lengths(vectors)[..., None]

@@ -70,6 +70,7 @@ cdef class Tree(Loop):
     cdef Elements elements
     cdef Vector origin
     cdef double scale
+    cdef Vector margin  # by which the boxes are widened
     cdef Box *boxes  # of the elements, in the tree's order
     cdef int32_t *order
     cdef Node *nodes
@@ -77,12 +78,12 @@ cdef class Tree(Loop):
     cdef Keyed *items
     cdef Box *unsorted
 
-    def __init__(self, points, elements):
+    def __init__(self, points, elements, double margin=0):
         cdef Held passing = Held()
         cdef Index row, count = len(elements)
         if count >> 30:
             raise MemoryError
-        self.held = Held()
+        self.held, self.margin = Held(), vector(margin, margin, margin)
         self.elements = elements_of(self.held, points, elements)
         self.choose_frame(len(points))
         self.unsorted = <Box *>passing.scratch(count * sizeof(Box))
@@ -128,7 +129,7 @@ cdef class Tree(Loop):
         cdef Index row
         for row in range(start, stop):
             bounds_of(&self.elements, row, &low, &high)
-            self.unsorted[row] = self.box_between(low, high)
+            self.unsorted[row] = self.box_between(minus(low, self.margin), plus(high, self.margin))
 
     cdef void encode(self, Index start, Index stop) noexcept nogil:
         """By where their middles are among themselves."""
@@ -190,6 +191,7 @@ cdef class Tree(Loop):
         widen(&node.box, &self.nodes[node.first].box)
 
 
+@cython.final
 cdef class Overlaps(PairLoop):
     """Of a tree's elements with others, or with later ones of its own. Exact, on the doubles."""
 
@@ -197,7 +199,6 @@ cdef class Overlaps(PairLoop):
     cdef Tree tree
     cdef Elements others
     cdef bint within
-    cdef double margin  # by which the others' boxes are widened. With one, `wanted` has the last word
     cdef uint8_t *near  # if only this is wanted
 
     def __init__(self, Tree tree, points, elements):
@@ -205,25 +206,37 @@ cdef class Overlaps(PairLoop):
         self.others = elements_of(self.held, points, elements)
 
     cdef void run(self, Index start, Index stop, int thread) noexcept nogil:
-        cdef Index row
-        for row in range(start, stop if self.tree.size else start):
-            self.find(self.tree.order[row] if self.within else row, thread)
+        """Rows that follow each other mostly lie together, so a few at a time are ruled out by one box."""
+        cdef Vector low[LEAF]
+        cdef Vector high[LEAF]
+        cdef Index rows[LEAF]
+        cdef Vector least, most
+        cdef Index k, count, hint, found
+        while start < stop and self.tree.size:
+            count = min(stop - start, <Index>LEAF)
+            for k in range(count):
+                rows[k] = self.tree.order[start + k] if self.within else start + k
+                bounds_of(&self.others, rows[k], &low[k], &high[k])
+                least, most = lower(least, low[k]) if k else low[0], higher(most, high[k]) if k else high[0]
+            hint = 0 if self.within else self.find(least, most, -1, thread)
+            for k in range(count if hint >= 0 else 0):
+                if self.near == NULL:
+                    self.find(low[k], high[k], rows[k], thread)
+                elif reaches(&self.tree.elements, hint, low[k], high[k]):
+                    self.near[rows[k]] = True
+                else:
+                    found = self.find(low[k], high[k], -1, thread)
+                    self.near[rows[k]], hint = found >= 0, hint if found < 0 else found
+            start += count
         self.count_in(thread)
 
-    cdef bint wanted(self, Index own, Index row) noexcept nogil:
-        return True
-
-    @cython.final
-    cdef inline void find(self, Index row, int thread) noexcept nogil:
+    cdef inline Index find(self, Vector low, Vector high, Index row, int thread) noexcept nogil:
+        """Adds the pairs of the box with this row. For a row of -1, it returns one element that meets it, or -1."""
         cdef int32_t waiting[DEEPEST]
         cdef int depth = 1
         cdef const Node *nodes = self.tree.nodes
         cdef const Node *node
-        cdef Vector low, high, a, b
         cdef Index at, own
-        bounds_of(&self.others, row, &low, &high)
-        a = vector(self.margin, self.margin, self.margin)
-        low, high = minus(low, a), plus(high, a)
         cdef Box box = self.tree.box_between(low, high)
         waiting[0] = 0
         while depth:
@@ -238,15 +251,17 @@ cdef class Overlaps(PairLoop):
                 own = self.tree.order[at]
                 if (self.within and own >= row) or not meet(&box, &self.tree.boxes[at]):
                     continue
-                bounds_of(&self.tree.elements, own, &a, &b)
-                if a.x > high.x or a.y > high.y or a.z > high.z or b.x < low.x or b.y < low.y or b.z < low.z:
-                    continue
-                if self.margin and not self.wanted(own, row):
-                    continue
-                if self.near != NULL:
-                    self.near[row] = True
-                    return
-                self.add(thread, own, row)
+                if reaches(&self.tree.elements, own, low, high):
+                    if row < 0:
+                        return own
+                    self.add(thread, own, row)
+        return -1
+
+
+cdef inline bint reaches(const Elements *of, Index row, Vector low, Vector high) noexcept nogil:
+    cdef Vector a, b
+    bounds_of(of, row, &a, &b)
+    return (a.x <= high.x) & (a.y <= high.y) & (a.z <= high.z) & (b.x >= low.x) & (b.y >= low.y) & (b.z >= low.z)
 
 
 cdef class BoxIndex(Tree):

@@ -22,7 +22,7 @@ cdef inline double height_of(Vector a, Vector b, Vector c) noexcept nogil:
 
 
 cdef enum Measure:
-    NORMAL, AREA, HEIGHT, CONE
+    NORMAL, SIDES, AREA, HEIGHT, CONE
 
 
 @cython.final
@@ -36,10 +36,14 @@ cdef class Measuring(OnTriangles):
         cdef const Vector *at = self.at
         cdef const Index *corner
         cdef Index row
+        cdef int k
         for row in range(start, stop):
             corner = self.corner + 3 * row
             if self.measure == NORMAL:
                 (<Vector *>self.out)[row] = normal_of(at, corner)
+            elif self.measure == SIDES:
+                for k in range(3):
+                    self.out[3 * row + k] = length(minus(at[corner[after(k)]], at[corner[k]]))
             elif self.measure == AREA:
                 self.out[row] = length(normal_of(at, corner)) / 2
             elif self.measure == HEIGHT:
@@ -48,7 +52,7 @@ cdef class Measuring(OnTriangles):
                 self.out[row] = inner(minus(at[corner[0]], at[self.apex[self.shell[row]]]), normal_of(at, corner)) / 6
 
     cdef object measured(self, Measure measure):
-        found = _empty((self.size, 3)) if measure == NORMAL else _empty(self.size)
+        found = _empty((self.size, 3)) if measure in (NORMAL, SIDES) else _empty(self.size)
         self.measure, self.out = measure, self.held.floats(found)
         self.over(0, self.size, 8192)
         return found
@@ -61,6 +65,10 @@ cdef object measured(vertices, triangles, Measure measure):
 
 def normals(vertices, triangles):
     return measured(vertices, triangles, NORMAL)
+
+
+def side_lengths(vertices, triangles):
+    return measured(vertices, triangles, SIDES)
 
 
 def areas(vertices, triangles):

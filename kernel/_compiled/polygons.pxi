@@ -1,15 +1,15 @@
 # Triangulating, for `_arrangement/polygons.py` and `delaunay.py`. Each step is as it is there.
 
 cdef enum:
-    MOST_CORNERS = 32
+    MOST_CORNERS = 48
 
 
 cdef bint span_loop(const double *x, const double *y, int size, int *corners) noexcept nogil:
-    """The triangles with the least sum of squared sides over area, level by level from the first."""
+    """The triangles with the least sum of squared sides over area."""
     cdef double best[MOST_CORNERS][MOST_CORNERS]
     cdef int apex[MOST_CORNERS][MOST_CORNERS]
     cdef double area, error, total
-    cdef int span, i, j, k, side, row, start = 0, stop = 1, count = 1
+    cdef int span, i, j, k
     for span in range(1, size):
         for i in range(size - span):
             k = i + span
@@ -23,6 +23,13 @@ cdef bint span_loop(const double *x, const double *y, int size, int *corners) no
                         best[i][k], apex[i][k] = total, j
     if best[0][size - 1] == INFINITY:
         return False
+    unfold(apex, size, corners)
+    return True
+
+
+cdef void unfold(int apex[MOST_CORNERS][MOST_CORNERS], int size, int *corners) noexcept nogil:
+    """From the apex over each chord to the triangles, level by level from the first."""
+    cdef int i, k, side, row, start = 0, stop = 1, count = 1
     corners[0], corners[1], corners[2] = 0, apex[0][size - 1], size - 1
     while start < stop:
         for side in range(2):
@@ -32,7 +39,6 @@ cdef bint span_loop(const double *x, const double *y, int size, int *corners) no
                     corners[3 * count], corners[3 * count + 1], corners[3 * count + 2] = i, apex[i][k], k
                     count += 1
         start, stop = stop, count
-    return True
 
 
 cdef inline double square(double x, double y) noexcept nogil:

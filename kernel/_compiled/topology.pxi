@@ -42,6 +42,20 @@ def components(Index count, a, b):
     return labels
 
 
+def spanning_links(Index count, a, b):
+    cdef Held held = Held()
+    found = _zeros(len(a), bool)
+    cdef Index *parent = held.indices(np.arange(count, dtype=INDEX))
+    cdef Index *one = held.indices(a)
+    cdef Index *other = held.indices(b)
+    cdef uint8_t *chosen = held.flags(found)
+    cdef Index link
+    for link in range(len(a)):
+        chosen[link] = root_of(parent, one[link]) != root_of(parent, other[link])
+        unite(parent, one[link], other[link])
+    return found
+
+
 def patches_of(twins):
     cdef Held held = Held()
     cdef Index face, side, count = len(twins) // 3
@@ -258,14 +272,14 @@ def weld(vertices):
     return targets
 
 
-def may_have_copies(triangles):
+def may_be_copies(triangles):
     """Each is filed under its lowest vertex, as a word of the other two."""
     cdef Held held = Held()
     cdef const Index *corner = held.indices(triangles)
     cdef Index row, a, b, c, low, high, start = 0, count = len(triangles)
     cdef Index vertices = count_of(corner, 3 * count)
     if max(count, vertices) >> 32:
-        return True
+        return NotImplemented
     cdef uint64_t *words = <uint64_t *>held.scratch(8 * count)
     cdef uint32_t *ends = <uint32_t *>held.cleared(4 * vertices)
     for row in range(count):
@@ -276,13 +290,19 @@ def may_have_copies(triangles):
         low, high = min(a, b, c), max(a, b, c)
         words[ends[low]] = <uint64_t>(a + b + c - low - high) << 32 | <uint64_t>high
         ends[low] += 1
+    cdef uint8_t *copied = <uint8_t *>held.cleared(vertices)  # at each lowest vertex
+    cdef bint some = False
     for low in range(vertices):
         sort_words(words + start, ends[low] - start)
         for row in range(start + 1, ends[low]):
             if words[row] == words[row - 1]:
-                return True
+                copied[low] = some = True
         start = ends[low]
-    return False
+    found = _zeros(count * some, bool)
+    cdef uint8_t *doubted = held.flags(found)
+    for row in range(count * some):
+        doubted[row] = copied[min(corner[3 * row], corner[3 * row + 1], corner[3 * row + 2])]
+    return np.flatnonzero(found)
 
 
 def compact(Index count, triangles):

@@ -22,6 +22,10 @@ cdef inline Vector times(Vector a, double factor) noexcept nogil:
     return vector(a.x * factor, a.y * factor, a.z * factor)
 
 
+cdef inline Vector divided(Vector a, double by) noexcept nogil:
+    return vector(a.x / by, a.y / by, a.z / by)
+
+
 cdef inline double inner(Vector a, Vector b) noexcept nogil:
     return a.x * b.x + a.y * b.y + a.z * b.z
 
@@ -36,7 +40,7 @@ cdef inline double length(Vector a) noexcept nogil:
 
 cdef inline Vector direction(Vector a) noexcept nogil:
     cdef double size = length(a)
-    return vector(a.x / size, a.y / size, a.z / size) if size > 0 else a
+    return divided(a, size) if size > 0 else a
 
 
 cdef inline Vector absolute(Vector a) noexcept nogil:
@@ -68,6 +72,15 @@ cdef inline int sign_of(double value) noexcept nogil:
     return (value > 0) - (value < 0)
 
 
+cdef void *start_of(array) except? NULL:
+    """Of a contiguous array."""
+    cdef Py_buffer buffer
+    PyObject_GetBuffer(array, &buffer, 0)
+    cdef void *start = buffer.buf
+    PyBuffer_Release(&buffer)
+    return start
+
+
 cdef class Held:
     """Keeps arrays alive while pointers to them are in use."""
 
@@ -77,12 +90,7 @@ cdef class Held:
         self.arrays = []
 
     cdef void *data(self, array) except NULL:
-        """Of a contiguous array."""
-        cdef Py_buffer buffer
-        cdef void *start
-        PyObject_GetBuffer(array, &buffer, 0)
-        start = buffer.buf
-        PyBuffer_Release(&buffer)
+        cdef void *start = start_of(array)
         self.arrays.append(array)
         return start if start != NULL else <void *>self
 

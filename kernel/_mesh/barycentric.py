@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray, dot, lengths
+from ..arrays import FloatArray, IndexArray, cross_rows, dot, lengths
 
 _NEXT = [1, 2, 0]
 
@@ -27,8 +27,8 @@ def nearest_weights(
     on_side = np.where(rising, first, second) * (1 - t) + np.where(rising, second, first) * t
 
     to_corner = donor[:, None] - point[:, :, None]
-    normal = np.cross(donor[:, 1] - donor[:, 0], donor[:, 2] - donor[:, 0])[:, None, None]
-    shares = dot(np.cross(to_corner[:, :, _NEXT], to_corner[:, :, [2, 0, 1]]), normal)
+    normal = cross_rows(donor[:, 1] - donor[:, 0], donor[:, 2] - donor[:, 0])[:, None, None]
+    shares = dot(cross_rows(to_corner[:, :, _NEXT], to_corner[:, :, [2, 0, 1]]), normal)
     inside = ((shares > 0).all(axis=2) & (distance.min(axis=2) > slack))[..., None]
     total = np.where(inside, shares.sum(axis=2, keepdims=True), 1)
     return np.where(inside, shares / total, on_side), distance

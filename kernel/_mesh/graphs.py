@@ -46,6 +46,7 @@ def count_of(labels: IndexArray) -> int:
     return int(labels.max(initial=-1)) + 1
 
 
+@compiled
 def spanning_links(count: int, a: IndexArray, b: IndexArray) -> Mask:
     """The links that join what the earlier ones have left apart."""
     chosen, group = np.zeros(len(a), bool), arange(count)

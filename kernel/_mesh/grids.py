@@ -11,6 +11,7 @@ from ..arrays import (
     IndexArray,
     arange,
     chunks,
+    cross_rows,
     group_rows,
     lengths,
     no_indices,
@@ -67,7 +68,7 @@ def _samples(
     corners = triangles.take(3 * each + (longest + arange(3)[:, None]) % 3)
     a, b, apex = vertices.take(corners, axis=0)
     base = lengths(b - a)
-    height = lengths(np.cross(b - a, apex - a)) / np.maximum(base, 1e-300)
+    height = lengths(cross_rows(b - a, apex - a)) / np.maximum(base, 1e-300)
     rows = np.ceil(height / step).clip(1).astype(Index)
     owner = np.repeat(each, rows)
     up = (ranges(0 * rows, rows) + 1 / 3) / rows[owner]

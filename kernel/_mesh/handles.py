@@ -5,18 +5,19 @@ from heapq import heappop, heappush
 
 import numpy as np
 
+from .._compiled import compiled
 from ..arrays import (
     FloatArray,
     Index,
     IndexArray,
     Mask,
     arange,
-    lengths,
     mask_of,
     scattered,
     sort_rows,
 )
 from .graphs import spanning_links
+from .measures import side_lengths
 from .topology import Edges
 
 _MOST_VISITED = 300  # vertices around a start: a loop that needs more is no short one
@@ -36,22 +37,18 @@ def short_loops(vertices: FloatArray, edges: Edges, longest: float, near: Mask) 
     """
     mark = _marks(edges, len(vertices))
     order = sort_rows(edges.tail)
-    starts = np.searchsorted(edges.tail[order], arange(len(vertices) + 1)).tolist()
-    steps = lengths(vertices[edges.head] - vertices[edges.tail])
-    graph = _Graph(starts, edges.head[order].tolist(), steps[order].tolist(), mark[order].tolist())
+    starts = np.searchsorted(edges.tail[order], arange(len(vertices) + 1))
+    steps = side_lengths(vertices, edges.tail.reshape(-1, 3)).reshape(-1)
+    graph = _Graph(starts, edges.head[order], steps[order], mark[order])
     # Every such loop has a marked edge, so only their ends are tried.
-    tried, found = (
-        (~mask_of(len(vertices), edges.tail[(mark != 0) & (edges.direction > 0)])).tolist(),
-        [],
-    )
-    for start in np.flatnonzero(_within(edges, steps, near, longest / 2)).tolist():
-        if not tried[start] and (closed := graph.shortest_loop(start, longest, tried)):
-            found.append(closed)
-    loops, taken = [], set[int]()
-    for _, loop in sorted(found):
-        if near[loop].any() and taken.isdisjoint(loop):
+    marked = mask_of(len(vertices), edges.tail[(mark != 0) & (edges.direction > 0)])
+    origins = np.flatnonzero(marked & _within(edges, steps, near, longest / 2))
+    loops, taken = [], np.zeros(len(vertices), bool)
+    for _, loop in sorted(_shortest_loops(graph, origins, longest, _MOST_VISITED, _SKIPPED)):
+        if near[loop].any() and not taken[loop].any():
             loops.append(loop)
-            taken.update(x for at in loop for x in graph.head[starts[at] : starts[at + 1]])
+            for at in loop:
+                taken[graph.head[starts[at] : starts[at + 1]]] = True
     return loops
 
 
@@ -68,11 +65,17 @@ def _marks(edges: Edges, count: int) -> IndexArray:
     mark = np.zeros(len(edges.tail), Index)
     mark[a[~crossing]] = 1 + scattered(a[~crossing])
     mark[b[~crossing]] = -mark[a[~crossing]]
-    unknown = mask_of(len(mark), np.append(a[crossing], b[crossing])).reshape(-1, 3)
+    return _balanced(mark, mask_of(len(mark), np.append(a[crossing], b[crossing])), edges.twin)
+
+
+@compiled
+def _balanced(mark: IndexArray, unknown: Mask, twins: IndexArray) -> IndexArray:
+    """With the unknown marks filled in, from the leaves of the tree that crosses their edges."""
+    mark, unknown = mark.copy(), unknown.reshape(-1, 3).copy()
     leaves = np.flatnonzero(unknown.sum(axis=1) == 1)
     while len(leaves):
         side = 3 * leaves + unknown[leaves].argmax(axis=1)
-        twin = edges.twin[side]
+        twin = twins[side]
         mark[side] = -mark.reshape(-1, 3)[leaves].sum(axis=1)
         mark[twin] = -mark[side]
         unknown.flat[side] = unknown.flat[twin] = False
@@ -96,40 +99,54 @@ def _within(edges: Edges, steps: FloatArray, near: Mask, reach: float) -> Mask:
 class _Graph:
     """The half-edges that leave vertex v are those from `starts[v]` to `starts[v + 1]`."""
 
-    starts: list[int]
-    head: list[int]
-    length: list[float]
-    mark: list[int]
+    starts: IndexArray
+    head: IndexArray
+    length: FloatArray
+    mark: IndexArray
 
-    def shortest_loop(
-        self, start: int, longest: float, tried: list[bool]
-    ) -> tuple[float, list[int]] | None:
-        """With its length. Two shortest paths from the start close it where their marks differ."""
-        done: dict[
-            int, tuple[float, int, int]
-        ] = {}  # the way to each vertex, its marks, and the one before
-        waiting, best = [(0.0, start, 0, -1)], (longest * (1 + 2 * _SKIPPED), -1, -1)
-        while waiting and 2 * waiting[0][0] < best[0] and len(done) < _MOST_VISITED:
+
+_Reached = dict[
+    int, tuple[float, int, int]
+]  # the way to each vertex, its marks, and the one before
+
+
+@compiled
+def _shortest_loops(
+    graph: _Graph, origins: IndexArray, longest: float, most_visited: int, skipped: float
+) -> list[tuple[float, list[int]]]:
+    """With their lengths. Two shortest paths from an origin close a loop where their marks differ."""
+    starts, head, length, mark = (column.tolist() for column in vars(graph).values())
+    found, tried = [], set[int]()
+    for start in origins.tolist():
+        if start in tried:
+            continue
+        done: _Reached = {}
+        waiting, best = [(0.0, start, 0, -1)], (longest * (1 + 2 * skipped), -1, -1)
+        while waiting and 2 * waiting[0][0] < best[0] and len(done) < most_visited:
             way, at, total, before = heappop(waiting)
             if at in done:
                 continue
             done[at] = way, total, before
-            for row in range(self.starts[at], self.starts[at + 1]):
-                end, onward = self.head[row], way + self.length[row]
+            for row in range(starts[at], starts[at + 1]):
+                end, onward = head[row], way + length[row]
                 if end not in done:
-                    heappush(waiting, (onward, end, total + self.mark[row], at))
-                elif done[end][1] != total + self.mark[row]:
+                    heappush(waiting, (onward, end, total + mark[row], at))
+                elif done[end][1] != total + mark[row]:
                     best = min(best, (onward + done[end][0], at, end))
-        farthest = done[next(reversed(done))][0]
-        for at, (way, _, _) in done.items():
-            tried[at] |= way < 2 * _SKIPPED * farthest
-        if best[1] < 0:
-            return None
-        one, other = [best[1]], [best[2]]
-        while one[-1] != other[-1]:
-            path = (
-                one if (done[one[-1]][0], one[-1] != start) > (done[other[-1]][0], False) else other
-            )
-            path.append(done[path[-1]][2])
-        length = best[0] - 2 * done[one[-1]][0]
-        return (length, one + other[-2::-1]) if length <= longest else None
+        near = 2 * skipped * done[next(reversed(done))][0] if done else 0
+        tried.update(at for at, (way, _, _) in done.items() if way < near)
+        if best[1] >= 0:
+            loop, shared = _traced(done, start, *best[1:])
+            if best[0] - 2 * shared <= longest:
+                found.append((best[0] - 2 * shared, loop))
+    return found
+
+
+def _traced(done: _Reached, start: int, *ends: int) -> tuple[list[int], float]:
+    """The loop of the paths to an edge's two ends, and the length of what they have in common."""
+    one, other = ([end] for end in ends)
+    while one[-1] != other[-1]:
+        farther = (done[one[-1]][0], one[-1] != start) > (done[other[-1]][0], False)
+        path = one if farther else other
+        path.append(done[path[-1]][2])
+    return one + other[-2::-1], done[one[-1]][0]

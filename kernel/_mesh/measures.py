@@ -9,6 +9,7 @@ from ..arrays import (
     Index,
     IndexArray,
     chunks,
+    cross_rows,
     dot,
     lengths,
     row_max,
@@ -40,6 +41,7 @@ def sides(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
     return corners.take([1, 2, 0], axis=1) - corners
 
 
+@compiled
 def side_lengths(vertices: FloatArray, triangles: IndexArray) -> FloatArray:
     result = np.empty((len(triangles), 3))
     for part in chunks(len(triangles)):
@@ -79,8 +81,8 @@ def in_plane(vectors: FloatArray, normal: FloatArray) -> FloatArray:
 
 
 def in_plane_axes(normal: FloatArray) -> tuple[FloatArray, FloatArray]:
-    across = unit(np.cross(normal, np.eye(3)[abs(normal).argmin(axis=1)]))
-    return across, np.cross(normal, across)
+    across = unit(cross_rows(normal, np.eye(3)[abs(normal).argmin(axis=1)]))
+    return across, cross_rows(normal, across)
 
 
 def cones(vertices: FloatArray, triangles: IndexArray, shell: IndexArray) -> FloatArray:
@@ -136,7 +138,7 @@ def solid_angles(points: FloatArray, corners: FloatArray) -> FloatArray:
     a, b, c = (corners[..., k, :] - points for k in range(3))
     la, lb, lc = lengths(a), lengths(b), lengths(c)
     below = la * lb * lc + dot(a, b) * lc + dot(b, c) * la + dot(c, a) * lb
-    return np.arctan2(dot(a, np.cross(b, c)), below) / (2 * np.pi)
+    return np.arctan2(dot(a, cross_rows(b, c)), below) / (2 * np.pi)
 
 
 def side_for(area: FloatArray) -> FloatArray:

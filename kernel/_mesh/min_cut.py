@@ -1,10 +1,17 @@
 """The cheapest choice of yes or no for each node of a graph."""
 
-from collections import deque
-
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray, Mask, cumsum, group_rows, plus_or_minus
+from ..arrays import (
+    FloatArray,
+    IndexArray,
+    Mask,
+    cumsum,
+    group_rows,
+    plus_or_minus,
+    ranges,
+    sort_rows,
+)
 
 
 def best_choice(gain: FloatArray, a: IndexArray, b: IndexArray, cost: FloatArray) -> Mask:
@@ -35,43 +42,47 @@ class _Network:
     """Gains flow along links to losses. Arc k and arc k ^ 1 are the two ways along one link."""
 
     def __init__(self, gain: FloatArray, a: IndexArray, b: IndexArray, cost: FloatArray) -> None:
-        self._spare: list[float] = gain.tolist()
-        self._head: list[int] = np.stack([b, a], axis=1).reshape(-1).tolist()
-        self._room: list[float] = np.repeat(cost, 2).tolist()
-        self._arcs: list[list[int]] = [[] for _ in gain]
-        for arc in range(len(self._head)):
-            self._arcs[self._head[arc ^ 1]].append(arc)
+        self._spare, self._room = gain.copy(), np.repeat(cost, 2)
+        self._tail, self._head = (np.stack(x, axis=1).reshape(-1) for x in ([a, b], [b, a]))
+        self._by_tail, self._count = (
+            sort_rows(self._tail),
+            np.bincount(self._tail, minlength=len(gain)),
+        )
+        self._start = cumsum(self._count) - self._count
 
-    def still_reached(self) -> list[bool]:
-        """After the most flow, the nodes that some gain can still reach."""
+    def still_reached(self) -> Mask:
+        """After the most flow, the nodes that some gain can still reach.
+
+        In each round, all that is spare runs down the shortest ways to the losses, as far as there is room.
+        Those ways only get longer, so the rounds end.
+        """
         while True:
-            arrival, losses = self._search()
-            if not losses:
-                return [node in arrival for node in range(len(self._spare))]
-            for node in losses:
-                self._push(node, arrival)
+            steps, reached = self._search(self._spare < 0, backwards=True)
+            if not (self._spare[reached] > 0).any():
+                return self._search(self._spare > 0, backwards=False)[1]
+            for arcs in reversed(steps):
+                self._push(arcs[self._spare[self._tail[arcs]] > 0])
 
-    def _search(self) -> tuple[dict[int, int], list[int]]:
-        """The last arc of a shortest way from a gain to each node, and the losses among those."""
-        arrival = {node: -1 for node, spare in enumerate(self._spare) if spare > 0}
-        waiting, losses = deque(arrival), []
-        while waiting:
-            for arc in self._arcs[waiting.popleft()]:
-                if self._room[arc] > 0 and (node := self._head[arc]) not in arrival:
-                    arrival[node] = arc
-                    waiting.append(node)
-                    if self._spare[node] < 0:
-                        losses.append(node)
-        return arrival, losses
+    def _search(self, start: Mask, *, backwards: bool) -> tuple[list[IndexArray], Mask]:
+        """The arcs with room that each step of a search takes to new nodes, and all nodes that it reaches."""
+        steps, reached, front = [], start, np.flatnonzero(start)
+        while len(front):
+            arcs = self._by_tail[ranges(self._start[front], self._count[front])]
+            arcs = arcs[~reached[self._head[arcs]] & (self._room[arcs ^ backwards] > 0)]
+            front = np.unique(self._head[arcs])
+            reached[front] = True
+            steps.append(arcs ^ backwards)
+        return steps, reached
 
-    def _push(self, end: int, arrival: dict[int, int]) -> None:
-        way, start = [], end
-        while arrival[start] >= 0:
-            way.append(arrival[start])
-            start = self._head[way[-1] ^ 1]
-        flow = min(self._spare[start], -self._spare[end], *(self._room[arc] for arc in way))
-        self._spare[start] -= flow
-        self._spare[end] += flow
-        for arc in way:
-            self._room[arc] -= flow
-            self._room[arc ^ 1] += flow
+    def _push(self, arcs: IndexArray) -> None:
+        """Each node shares what it has among its arcs, by their room."""
+        if not len(arcs):
+            return
+        first, node = group_rows(self._tail[arcs])
+        nodes, room = self._tail[arcs[first]], self._room[arcs]
+        spare, total = self._spare[nodes], np.bincount(node, room)
+        flow = room * (np.minimum(spare, total) / total)[node]
+        self._spare[nodes] = np.maximum(spare - total, 0)
+        np.add.at(self._spare, self._head[arcs], flow)
+        self._room[arcs] -= flow
+        self._room[arcs ^ 1] += flow

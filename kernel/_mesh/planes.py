@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray, dot, sum_rows
+from ..arrays import FloatArray, IndexArray, cross_rows, dot, sum_rows
 
 _XX = np.array([[0, 3, 4], [3, 1, 5], [4, 5, 2]])
 
@@ -25,7 +25,7 @@ def moves_into_planes(
     rows = moments + damping * np.bincount(point, minlength=count).clip(1)[:, None, None] * np.eye(
         3
     )
-    inverse = np.cross(rows[:, [1, 2, 0]], rows[:, [2, 0, 1]])
+    inverse = cross_rows(rows[:, [1, 2, 0]], rows[:, [2, 0, 1]])
     inverse /= dot(inverse[:, 0], rows[:, 0])[:, None, None]
     pull, move = sum_rows(point, count, normal * height[:, None]), np.zeros((count, 3))
     for _ in range(passes):

@@ -21,7 +21,7 @@ from ..arrays import (
     mixed,
 )
 from .graphs import components
-from .topology import Edges, compact, group_copies, may_have_copies, parities
+from .topology import Edges, compact, group_copies, parities
 
 
 @dataclass(frozen=True)
@@ -44,15 +44,33 @@ class Surface:
     def of(cls, vertices: FloatArray, welded: IndexArray) -> "Surface":
         """From triangles whose vertices are welded already."""
         axis, facing = views(vertices, welded)
-        if facing.all() and not may_have_copies(welded):
-            each = arange(len(welded))
-            return cls(vertices, welded, np.ones(len(each), Index), each, axis, facing, each)
+        if facing.all():
+            first, weight, group = group_copies(welded)
+            if len(first) == len(welded):
+                return cls(vertices, welded, weight, first, axis, facing, first)
+            return cls(
+                vertices,
+                welded.take(first, axis=0),
+                weight,
+                first,
+                axis[first],
+                facing[first],
+                group,
+            )
         real = np.flatnonzero(facing)
-        first, weight, group = group_copies(welded[real])
+        first, weight, group = group_copies(welded.take(real, axis=0))
         face_of = full(len(welded), -1)
         face_of[real] = group
         chosen = real[first]
-        return cls(vertices, welded[chosen], weight, chosen, axis[chosen], facing[chosen], face_of)
+        return cls(
+            vertices,
+            welded.take(chosen, axis=0),
+            weight,
+            chosen,
+            axis[chosen],
+            facing[chosen],
+            face_of,
+        )
 
     def __len__(self) -> int:
         return len(self.faces)

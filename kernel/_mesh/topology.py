@@ -18,8 +18,8 @@ from ..arrays import (
     cumsum,
     full,
     group_rows,
-    inverse_of,
     least_in_groups,
+    look_up,
     mask_of,
     next_in_run,
     plus_or_minus,
@@ -119,7 +119,13 @@ class Edges:
         """Each edge's uses one way minus those the other way. The surface leaks where it is not 0."""
         if not len(self):
             return self.uses
-        return np.add.reduceat((self.direction * weight)[self.by_edge], self.starts)
+        if np.ndim(weight):
+            return np.add.reduceat((self.direction * weight)[self.by_edge], self.starts)
+        found, sides = np.zeros(len(self), Index), self.half_edges(~self.regular)
+        if len(sides):
+            uses, way = self.uses[~self.regular], plus_or_minus(self.tail[sides] < self.head[sides])
+            found[~self.regular] = weight * np.add.reduceat(way, cumsum(uses) - uses)
+        return found
 
     def around(self, ordered: IndexArray) -> IndexArray:
         """For half-edges sorted by edge, the one that follows each in its edge's cycle."""
@@ -216,24 +222,25 @@ def group_copies(triangles: IndexArray) -> tuple[IndexArray, IndexArray, IndexAr
     Returns for each group its first triangle that faces the way most of them do, and how many more
     face that way than the other; and for each triangle its group.
     """
-    if not may_have_copies(triangles):
-        each = arange(len(triangles))
-        return each, np.ones(len(each), Index), each.copy()
-    first, group = group_rows(*_in_order(triangles))
-    rising = parities(triangles)
-    net = np.bincount(group, rising).astype(Index)
-    first = least_in_groups(group, rising * net[group] < 0)
-    order = np.argsort(first)
-    return first[order], abs(net[order]), inverse_of(order)[group]
+    chosen, weight = arange(len(triangles)), np.ones(len(triangles), Index)
+    if not len(rows := may_be_copies(triangles)):
+        return chosen, weight, chosen
+    group, rising = group_rows(*_in_order(triangles[rows]))[1], parities(triangles[rows])
+    net = np.bincount(group, rising).astype(Index)[group]
+    chosen[rows], weight[rows] = rows[least_in_groups(group, rising * net < 0)[group]], abs(net)
+    stands = chosen == arange(len(chosen))
+    return np.flatnonzero(stands), weight[stands], (cumsum(stands) - 1)[chosen]
 
 
 @compiled
-def may_have_copies(triangles: IndexArray) -> bool:
+def may_be_copies(triangles: IndexArray) -> IndexArray:
+    """In order, at least the triangles that have the same corners as another."""
     low, middle, high = _in_order(triangles)
     count = count_of(high)
-    return not run_heads(
-        np.sort((low * count + middle) * count + high)
-    ).all()  # wrapping only adds ties
+    keys = (low * count + middle) * count + high  # wrapping only adds ties
+    ordered = np.sort(keys)
+    repeated = ordered[~run_heads(ordered)]
+    return np.flatnonzero(look_up(repeated, keys) >= 0) if len(repeated) else repeated
 
 
 def _in_order(triangles: IndexArray) -> tuple[IndexArray, IndexArray, IndexArray]:

@@ -15,7 +15,18 @@ from .._search.surface_tree import SurfaceTree
 from .._solid.draft import Draft, added_beside
 from .._solid.finish import Finished
 from .._solid.settling.settle import united
-from ..arrays import FloatArray, IndexArray, Mask, arange, dot, extents, lengths, sum_rows, unit
+from ..arrays import (
+    FloatArray,
+    IndexArray,
+    Mask,
+    arange,
+    cross_rows,
+    dot,
+    extents,
+    lengths,
+    sum_rows,
+    unit,
+)
 from .thickness import Walls
 
 _SPARE = 1.04  # of the thickness: a copy is a little nearer to the far side where the wall curves
@@ -48,7 +59,7 @@ class _Creases:
     def of(cls, tree: SurfaceTree, edges: Edges) -> "_Creases":
         own, beyond = tree.normals.repeat(3, axis=0), tree.normals[edges.twin // 3]
         along = tree.vertices[edges.head] - tree.vertices[edges.tail]
-        return cls(edges, dot(own, beyond), dot(np.cross(own, beyond), along) < 0)
+        return cls(edges, dot(own, beyond), dot(cross_rows(own, beyond), along) < 0)
 
 
 @dataclass(frozen=True)

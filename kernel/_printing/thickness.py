@@ -19,6 +19,7 @@ from ..arrays import (
     IndexArray,
     Mask,
     arange,
+    cross_rows,
     dot,
     group_rows,
     least_in_groups,
@@ -130,7 +131,7 @@ def _on_grooves(tree: SurfaceTree, edges: Edges, step: float) -> tuple[FloatArra
     a, b = a[sharp], b[sharp]
     start, one, other = tree.vertices[edges.tail[a]], tree.normals[a // 3], tree.normals[b // 3]
     along = tree.vertices[edges.head[a]] - start
-    counts = np.ceil(lengths(along) / step).astype(Index) * (dot(np.cross(one, other), along) < 0)
+    counts = np.ceil(lengths(along) / step).astype(Index) * (dot(cross_rows(one, other), along) < 0)
     row = np.repeat(arange(len(a)), counts)
     # A long groove has samples close to its ends, since it is often thinnest there.
     share = (ranges(0 * counts, counts) + _AT_END) / (counts[row] - 1 + 2 * _AT_END)

@@ -8,10 +8,21 @@ from .._columns import columns_of, cross, inner
 from .._compiled import compiled
 from .._mesh.barycentric import nearest_weights
 from .._mesh.measures import heights, longest_sides
-from .._mesh.topology import Edges
-from ..arrays import FloatArray, IndexArray, Mask, dot, lengths, mask_of, no_indices, unit
+from .._mesh.topology import next_corners, pair_keys
+from ..arrays import (
+    FloatArray,
+    IndexArray,
+    Mask,
+    cross_rows,
+    dot,
+    group_rows,
+    lengths,
+    mask_of,
+    no_indices,
+    unit,
+)
 from .box_tree import Pairs, in_batches
-from .boxes import in_order, overlaps_between, overlaps_within, widened_boxes
+from .boxes import overlaps_between, overlaps_within, widened_boxes
 
 _SAMPLE, _MOST_NEIGHBOURS = 32, 1000  # as in a fan of thousands of slivers
 _SPARE = 1.001  # of the reach, so that the first, quick search misses nothing by its own rounding
@@ -44,17 +55,16 @@ def near_misses(vertices: FloatArray, triangles: IndexArray, reach: float, at: M
     But the apex of a sliver is one, with its own long side for the triangle. Where thousands of
     long triangles crowd, some are passed over.
     """
-    points = np.flatnonzero(mask_of(len(vertices), triangles))[:, None]
-    faces = _uncrowded(vertices, triangles)
-    ends = Edges.of_triangles(faces).ends
-    face, point = in_order([_close_elements(vertices, faces, points, _SPARE * reach, at)])
-    one, other = in_order([_close_elements(vertices, ends, ends, _SPARE * reach, at)])
+    found = _close_corners(vertices, _uncrowded(vertices, triangles), _SPARE * reach, at)
+    to_faces, of_edges = (rows[at[rows].any(axis=1)] for rows in found)
+    later = pair_keys(of_edges[:, :2], len(vertices)) > pair_keys(of_edges[:, 2:], len(vertices))
+    of_edges[later] = of_edges[later][:, [2, 3, 0, 1]]
+    to_faces, of_edges = (rows[group_rows(*rows.T)[0]] for rows in (to_faces, of_edges))
     thin = triangles[(heights(vertices, triangles) <= reach) & at[triangles].any(axis=1)]
     slivers = np.take_along_axis(
         thin, (longest_sides(vertices, thin)[:, None] + [2, 0, 1, 1]) % 3, 1
     )
-    to_faces = np.vstack([np.hstack([points[point], faces[face]]), slivers])
-    return _measured(vertices, to_faces, np.hstack([ends[one], ends[other]]), reach)
+    return _measured(vertices, np.vstack([to_faces, slivers]), of_edges, reach)
 
 
 def _uncrowded(vertices: FloatArray, triangles: IndexArray) -> IndexArray:
@@ -78,17 +88,29 @@ def _measured(
 
 
 @compiled
+def _close_corners(vertices: FloatArray, faces: IndexArray, reach: float, at: Mask) -> Pairs:
+    """At least the near misses of a vertex with a face, and of two edges, each as four corners.
+
+    A closed surface runs along each edge both ways, so only the way to the higher vertex is taken.
+    """
+    points = np.flatnonzero(mask_of(len(vertices), faces))[:, None]
+    tail, head = faces.reshape(-1), next_corners(faces)
+    ends = np.stack([tail[tail < head], head[tail < head]], axis=1)
+    face, point = _close_elements(vertices, faces, points, reach, at)
+    one, other = _close_elements(vertices, ends, ends, reach, at)
+    return np.hstack([points[point], faces[face]]), np.hstack([ends[one], ends[other]])
+
+
 def _close_elements(
     vertices: FloatArray, elements: IndexArray, others: IndexArray, reach: float, at: Mask
 ) -> Pairs:
-    """At least the near misses of triangles with points, or once each those of edges with the same edges."""
+    """Of triangles with points, or once each of edges with the same edges."""
     edges = others.shape[1] == 2
     boxes = widened_boxes(vertices, others, reach / 2 if edges else reach)
     batches = overlaps_within(*boxes) if edges else overlaps_between(vertices, elements, *boxes)
     marked, other_marked = at[elements].any(axis=1), at[others].any(axis=1)
     found = [(no_indices(), no_indices())]
     for a, b in in_batches(batches):
-        a, b = (np.minimum(a, b), np.maximum(a, b)) if edges else (a, b)
         own, theirs = columns_of(elements, a), columns_of(others, b)
         rows = np.flatnonzero((marked[a] | other_marked[b]) & (own[:, None] != theirs).all((0, 1)))
         p, q, r, s = columns_of(vertices, np.concatenate([own, theirs])[:, rows]).swapaxes(0, 1)
@@ -106,7 +128,7 @@ def _to_triangles(vertices: FloatArray, corners: IndexArray) -> NearMisses:
     weights = nearest_weights(triangle, np.zeros((len(point), 1, 3)), corners[:, 1:], 0.0)[0][:, 0]
     way = -(weights[..., None] * triangle).sum(axis=1)
     # Over a triangle its normal is the surer direction, however small the distance.
-    normal = unit(np.cross(triangle[:, 1] - triangle[:, 0], triangle[:, 2] - triangle[:, 0]))
+    normal = unit(cross_rows(triangle[:, 1] - triangle[:, 0], triangle[:, 2] - triangle[:, 0]))
     over, height = (weights > 0).all(axis=1), -dot(normal, triangle[:, 0])
     way[over] = (normal * height[:, None])[over]
     return NearMisses(
@@ -117,9 +139,9 @@ def _to_triangles(vertices: FloatArray, corners: IndexArray) -> NearMisses:
 def _between_edges(vertices: FloatArray, corners: IndexArray) -> NearMisses:
     """Where they are nearest at an end, that is a vertex's miss, and the distance here is infinite."""
     p, q, r, s = vertices.take(corners.T, axis=0)
-    normal = np.cross(q - p, s - r)
+    normal = cross_rows(q - p, s - r)
     square = np.maximum(dot(normal, normal), 1e-300)
-    t, u = (dot(np.cross(r - p, along), normal) / square for along in (s - r, q - p))
+    t, u = (dot(cross_rows(r - p, along), normal) / square for along in (s - r, q - p))
     way = normal * (dot(p - r, normal) / square)[:, None]
     within = (t > 0) & (t < 1) & (u > 0) & (u < 1)
     share = np.stack([1 - t, t, u - 1, -u], axis=1)

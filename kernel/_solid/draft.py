@@ -3,6 +3,7 @@
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -145,15 +146,19 @@ class Draft:
         touching = mask_of(len(self.surface), self.contacts.pairs)
         return self.surface.triangles_in(touching) | (self.surface.face_of < 0)
 
+    def marked(self, **fields: Any) -> "Draft":
+        """As `replace`, for a change that leaves the surface and its contacts. It keeps what is known."""
+        draft = copy(self)
+        vars(draft).update(fields)
+        vars(draft).pop("face_source", None)
+        return draft
+
     def searched(self) -> "Draft":
         """The same, with only the offending triangles still marked as changed."""
-        return replace(self, changed=self.offending)
+        return self.marked(changed=self.offending)
 
     def roughened(self, at: Mask) -> "Draft":
-        """With these vertices rough too. It keeps what is known of its surface and contacts."""
-        draft = copy(self)
-        vars(draft)["rough"] = self.rough | at
-        return draft
+        return self.marked(rough=self.rough | at)
 
     def only(self, kept: Mask | IndexArray) -> "Draft":
         rows = np.flatnonzero(kept) if kept.dtype == bool else kept
@@ -222,7 +227,7 @@ class Draft:
 
     def rewired(self, triangles: IndexArray, error: float) -> "Draft":
         """With other corners for some triangles, which moves the surface by up to `error`."""
-        differs = (triangles != self.triangles).any(axis=1)
+        differs = row_max(triangles != self.triangles)
         draft = replace(
             self,
             triangles=triangles,
@@ -230,7 +235,7 @@ class Draft:
             rough=self.rough | mask_of(len(self.vertices), triangles[differs]),
             movement=max(self.movement, error),
         )
-        return draft.only(~has_repeats(triangles))
+        return draft.only(~gone) if (gone := has_repeats(triangles)).any() else draft
 
     def moved_to(self, positions: FloatArray, first_new: int | None = None) -> "Draft":
         """With vertices on the lattice, nearest to these positions. Those that meet become one.

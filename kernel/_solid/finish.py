@@ -80,7 +80,7 @@ def finish(
     before, tally = (after.rounds, after.tally) if after else (0, Tally())
     most = len(draft) + _MOST_GROWTH * np.count_nonzero(draft.offending) + _SPARE_TRIANGLES
     draft = draft.roughened(mask_of(len(draft.vertices), draft.triangles[draft.changed]))
-    fortifyings = 0
+    fortifyings, made = 0, no_indices()  # vertices that were rough before they were fortified
     for rounds in range(1, MOST_ROUNDS + 1):
         progress("settling")
         tally = tally.after(draft)
@@ -92,11 +92,12 @@ def finish(
         elif is_settled(draft):
             if sturdy and draft.lattice == Lattice() and fortifyings < _FORTIFYINGS:
                 size = usual_feature(draft.vertices[mask_of(len(draft.vertices), draft.triangles)])
+                made = np.append(made, np.flatnonzero(draft.rough))
                 draft = fortified(draft, size, close_slits=not fortifyings)
                 fortifyings += 1
             if is_settled(draft):
                 progress("verifying")
-                done = _verified(draft, may_vanish)
+                done = _verified(draft.roughened(mask_of(len(draft.vertices), made)), may_vanish)
         if done is not None:
             if not (len(done.triangles) or may_vanish):
                 raise NothingLeft("Nothing solid is left: the faces enclose no volume")

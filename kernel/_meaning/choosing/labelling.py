@@ -14,6 +14,7 @@ from ..._arrangement.spaces import Spaces
 from ..._mesh.graphs import count_of
 from ..._mesh.measures import diagonal, normals
 from ..._mesh.min_cut import best_choice
+from ..._search.boxes import box_elements, near_any
 from ..._search.nearest import nearest_triangles
 from ...arrays import FloatArray, IndexArray, Mask, dot, mask_of, sum_rows, unit
 from ..angles import ONWARD
@@ -129,7 +130,7 @@ def _screened(capped: Capped) -> Mask:
     draft, caps = capped.draft, capped.caps
     cap, others = draft.triangles[capped.is_cap], np.flatnonzero(~capped.is_cap)
     body, of_cap = np.pad(capped.body, (0, len(draft)), constant_values=-1), capped.body[caps.face]
-    if len(np.unique(body[others])) < 2:
+    if not (len(cap) and np.ptp(body[others])):
         return np.zeros(len(caps), bool)
     way = unit(normals(draft.vertices, draft.triangles))
 
@@ -163,10 +164,11 @@ def _flaps(
         / np.bincount(cell, minlength=len(cells))[asked, None]
     )
     probes, cell = np.concatenate([corners, middles]), np.concatenate([cell, np.flatnonzero(asked)])
-    boundary, reach = (
-        extract(cells, direction),
-        _FLAP * max(thickness, capped.leeway),
+    reach, surface = _FLAP * max(thickness, capped.leeway), cells.surface
+    around = near_any(
+        *box_elements(probes - reach, probes + reach), surface.vertices, surface.faces
     )
+    boundary = extract(cells, direction * around[cells.face])
     near = nearest_triangles(boundary.vertices, boundary.triangles, probes, reach)
     standing = spaces.patch[cell[~mask_of(len(cell), near.point)]]
     return asked & ~mask_of(len(spaces.front), standing)[spaces.patch]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._arrangement.polygons import Polygons, triangulate
+from ..._compiled import compiled
 from ..._exact.points import Points
 from ..._exact.predicates import turn
 from ..._mesh.loops import cheapest_triangulations, corner_triples
@@ -14,6 +15,7 @@ from ...arrays import (
     Mask,
     arange,
     chunks,
+    cross_rows,
     cumsum,
     dot,
     full,
@@ -21,6 +23,7 @@ from ...arrays import (
     lengths,
     mask_of,
     no_indices,
+    sort_rows,
     unit,
 )
 from .creases import find_creases
@@ -45,11 +48,8 @@ def span(rims: Rims) -> IndexArray:
         rims, arange(len(rims)), (rims.sizes > 3) & rims.flat & ~creased & ~joined
     )
     spanned |= creased
-    found = [caps]
-    for size in np.unique(rims.sizes[~spanned & ~long]).tolist():
-        loops = np.flatnonzero(~spanned & ~long & (rims.sizes == size))
-        for part in chunks(len(loops), 1 + 200_000 // size**3):
-            found.append(_span_least(rims, rims.rows(loops[part]).reshape(-1, size)))
+    short = np.flatnonzero(~spanned & ~long)
+    found = [caps, _span_least(rims, short[sort_rows(rims.sizes[short])], _SHAPE, _FOLD)]
     chords = creases | {
         loop: _shortcut(rims, loop, same) for loop in np.flatnonzero(~spanned & long).tolist()
     }
@@ -120,21 +120,31 @@ def span_in_plane(rims: Rims, outer: IndexArray, wanted: Mask) -> tuple[Mask, In
     return wanted & ~crossed[outer], rows[triangles[~crossed[owner]]]
 
 
-def _span_least(rims: Rims, rows: IndexArray) -> IndexArray:
-    """For loops (k, size), the caps with the least area that also go on smoothly from their rims."""
+@compiled
+def _span_least(rims: Rims, loops: IndexArray, shape: float, fold: float) -> IndexArray:
+    """The caps with the least area that also go on smoothly from their rims. The loops come by size."""
+    found = [no_indices(3)]
+    for size in np.unique(rims.sizes[loops]).tolist():
+        alike = loops[rims.sizes[loops] == size]
+        for part in chunks(len(alike), 1 + 200_000 // size**3):
+            found.append(_span_alike(rims, rims.rows(alike[part]).reshape(-1, size), shape, fold))
+    return np.concatenate(found)
+
+
+def _span_alike(rims: Rims, rows: IndexArray, shape: float, fold: float) -> IndexArray:
     size = rows.shape[1]
     if size == 3:
         return rows
     triples = corner_triples(size)
     corners = rims.vertices[rims.point[rows.T]][triples]
     sides = corners[[1, 2, 0]] - corners
-    squares, normal = dot(sides, sides), np.cross(sides[0], sides[1])
-    cost = lengths(normal) / 2 + _SHAPE * squares.sum(axis=0)
+    squares, normal = dot(sides, sides), cross_rows(sides[0], sides[1])
+    cost = lengths(normal) / 2 + shape * (squares[0] + squares[1] + squares[2])
     for side in range(3):
         on_rim = np.flatnonzero((triples[side] + 1) % size == triples[(side + 1) % 3])
         past = rims.beyond[rows.T[triples[side, on_rim]]]
         bend = (1 - dot(unit(normal[on_rim]), past)) * past.any(axis=-1)
-        cost[on_rim] += _FOLD * bend**3 * squares[side, on_rim]
+        cost[on_rim] += fold * (bend * bend * bend) * squares[side, on_rim]
     chosen = cheapest_triangulations(size, cost)[1]
     return rows[arange(len(rows))[:, None, None], chosen].reshape(-1, 3)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import IndexArray, cumsum, dot, lengths, unit
+from ...arrays import IndexArray, cross_rows, cumsum, dot, lengths, unit
 from .rims import FEW_CORNERS, Rims
 
 _MOST_BENDS = 300
@@ -12,8 +12,10 @@ _TWIST = 1e-3  # radians
 
 def find_creases(rims: Rims, loops: IndexArray) -> dict[int, tuple[int, int]]:
     """For those of the loops that a chord divides into two flat ones, that chord's corners."""
+    if not len(loops):
+        return {}
     along = unit(rims.offset[rims.following] - rims.offset)
-    bend = np.cross(along, along[rims.following])
+    bend = cross_rows(along, along[rims.following])
     twisted = abs(dot(bend, along[rims.following[rims.following]])) > _TWIST
     few = np.bincount(rims.loop, twisted)[loops] <= _MOST_TWISTS
     creases = {}

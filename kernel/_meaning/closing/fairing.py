@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._compiled import compiled
 from ..._mesh.measures import areas, corner_angles, normals
 from ..._mesh.topology import Edges, edge_keys, next_corner, pair_keys
 from ...arrays import (
@@ -118,13 +119,23 @@ def _flipped(old: Membrane) -> Membrane:
 
 def _relaxed(old: Membrane) -> Membrane:
     """Each inner node of a curved cap goes over its neighbours' middle, and takes their mean normal."""
-    points, normal = old.points.copy(), old.normal.copy()
     free = np.flatnonzero(old.trust[old.fixed :] >= 0) + old.fixed
     node, other = old.triangles.reshape(-1), old.triangles[:, [1, 2, 0]].reshape(-1)
     node = look_up(free, node)
-    node, other = node[node >= 0], other[node >= 0]
+    if not len(free):
+        return old
+    points, normal = _relaxed_nodes(old, free, node[node >= 0], other[node >= 0], _RELAXATIONS)
+    return replace(old, points=points, normal=normal)
+
+
+@compiled
+def _relaxed_nodes(
+    old: Membrane, free: IndexArray, node: IndexArray, other: IndexArray, rounds: int
+) -> tuple[FloatArray, FloatArray]:
+    """Each `node` is a place among the free ones, and has that row's `other` for a neighbour."""
+    points, normal = old.points.copy(), old.normal.copy()
     valence = np.bincount(node, minlength=len(free))[:, None]
-    for _ in range(_RELAXATIONS if len(free) else 0):
+    for _ in range(rounds):
         mean = sum_rows(node, len(free), points[other]) / valence
         around = normal[np.where(normal[other].any(axis=1), other, free[node])]
         mean_normal = sum_rows(node, len(free), around) / valence
@@ -134,4 +145,4 @@ def _relaxed(old: Membrane) -> Membrane:
             * old.trust[free]
         )
         points[free], normal[free] = _lifted(mean, mean_normal, pull), unit(mean_normal)
-    return replace(old, points=points, normal=normal)
+    return points, normal

@@ -17,6 +17,7 @@ from ...arrays import (
     IndexArray,
     Mask,
     arange,
+    cross_rows,
     cumsum,
     dot,
     group_rows,
@@ -171,7 +172,7 @@ class _Stretches:
             for values in (rims.course, rims.beyond, capped.facing)
         )
         self._start = rims.vertices[rims.point[self.row]] + rims.side[self.row] / 2
-        self.outward = unit(np.cross(self._beyond, self._along))
+        self.outward = unit(cross_rows(self._beyond, self._along))
         self.bend = 1 - dot(self._beyond, self._facing)
         self.cost = capped.depth[self.loop] * (_STRAIGHT_ON + self.bend)
         self._radius = np.minimum(
@@ -184,7 +185,7 @@ class _Stretches:
         rims, capped = self._rims, self._capped
 
         def alongside(at: IndexArray, far: IndexArray) -> Mask:
-            running = dot(self._along[at], rims.course[far])
+            running = dot(self._along.take(at, axis=0), rims.course.take(far, axis=0))
             return (rims.loop[far] != self.loop[at]) & (
                 (abs(running) if either_way else -running) > ALONG
             )
@@ -232,12 +233,11 @@ class _Stretches:
     def _bends(self, at: IndexArray, far: IndexArray, way: FloatArray) -> FloatArray:
         """The mean at a wall's two ends; for one with no length, half that between the faces."""
         rims = self._rims
-        here = _forward(way, self.outward[at], self._beyond[at], rims.torn[self.loop[at]])
-        there = _forward(-way, rims.outward[far], rims.beyond[far], rims.torn[rims.loop[far]])
+        own, other = self.outward.take(at, axis=0), rims.outward.take(far, axis=0)
+        here = _forward(way, own, self._beyond.take(at, axis=0), rims.torn[self.loop[at]])
+        there = _forward(-way, other, rims.beyond.take(far, axis=0), rims.torn[rims.loop[far]])
         touching = lengths(way) <= rims.slack[self.loop[at]]
-        return (
-            np.where(touching, 1 + dot(self.outward[at], rims.outward[far]), 2 - here - there) / 2
-        )
+        return np.where(touching, 1 + dot(own, other), 2 - here - there) / 2
 
     def _nearest_side(self, corners: IndexArray, place: FloatArray) -> tuple[IndexArray, Mask]:
         """Of the sides at each cap triangle's corners the nearest, and whether the place is on it."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import FloatArray, IndexArray, arange, cumsum, dot, ranges
+from ...arrays import FloatArray, IndexArray, arange, cross_rows, cumsum, dot, ranges
 from .caps import span
 from .rims import Rims
 
@@ -30,7 +30,7 @@ def split_polygons(
         np.zeros((len(corner_vertex), 3)),
     )
     a, b, c = points[corner_vertex[triangles.T]]
-    facing = dot(np.cross(b - a, c - a), loops.normal[polygon])
+    facing = dot(cross_rows(b - a, c - a), loops.normal[polygon])
     awkward = (np.bincount(polygon, facing <= 0) > 0) & loops.normal.any(axis=1)
     if awkward.any():
         rims = loops.only(np.flatnonzero(awkward))

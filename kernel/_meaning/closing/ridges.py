@@ -2,7 +2,17 @@
 
 import numpy as np
 
-from ...arrays import FloatArray, IndexArray, dot, full, join, least_in_groups, lengths, unit
+from ...arrays import (
+    FloatArray,
+    IndexArray,
+    cross_rows,
+    dot,
+    full,
+    join,
+    least_in_groups,
+    lengths,
+    unit,
+)
 from ..angles import ALONG, EVEN, PARALLEL, SHARP
 from .chords import Loops
 from .rims import Rims
@@ -17,8 +27,8 @@ _MISS = 0.02  # of that width: how nearly three ridges must meet
 def add_ridges(loops: Loops, rims: Rims, opening: IndexArray, size: FloatArray) -> None:
     """`opening` is given for each loop, and `size`, of the faces beside it, for each row."""
     before, after = rims.beyond[rims.previous], rims.beyond
-    outward = np.cross(rims.beyond, unit(rims.side))
-    way = unit(np.cross(before, after))
+    outward = cross_rows(rims.beyond, unit(rims.side))
+    way = unit(cross_rows(before, after))
     way *= np.sign(dot(way, outward + outward[rims.previous]))[:, None]
     sharp = (abs(dot(before, after)) < SHARP) & ~(rims.flat & rims.lone(opening))[rims.loop]
     # On a coarse organic surface, every corner is sharp. Beside a ridge, the faces go on evenly.

@@ -13,6 +13,7 @@ from ...arrays import (
     IndexArray,
     Mask,
     arange,
+    cross_rows,
     cumsum,
     dot,
     extents,
@@ -90,7 +91,7 @@ class Rims:
     def normal(self) -> FloatArray:
         """As long as the area that the loop shows in that direction."""
         start = self.vertices[self.point] - self.vertices[self.point[self.starts]][self.loop]
-        return sum_rows(self.loop, len(self), np.cross(start, start[self.following])) / 2
+        return sum_rows(self.loop, len(self), cross_rows(start, start[self.following])) / 2
 
     @cached_property
     def width(self) -> FloatArray:
@@ -116,7 +117,7 @@ class Rims:
     @cached_property
     def torn(self) -> Mask:
         """Loops that zigzag, and so follow no edge that anybody drew."""
-        turn = dot(np.cross(unit(self.side[self.previous]), unit(self.side)), self.beyond)
+        turn = dot(cross_rows(unit(self.side[self.previous]), unit(self.side)), self.beyond)
         turn *= dot(self.beyond[self.previous], self.beyond) > ALONG
         ahead = turn[self.following]
         tooth = (turn * ahead < 0) & (np.minimum(abs(turn), abs(ahead)) > _TOOTH)
@@ -131,7 +132,7 @@ class Rims:
     @cached_property
     def outward(self) -> FloatArray:
         """From each side, the way in which its face would go on."""
-        return unit(np.cross(self.beyond, self.course))
+        return unit(cross_rows(self.beyond, self.course))
 
     def share(self, values: FloatArray) -> FloatArray:
         """Each loop's mean along its length."""
@@ -169,7 +170,7 @@ def find_rims(vertices: FloatArray, edges: Edges, weight: IndexArray, piece: Ind
         up = unit(corner_normals(vertices, near)[at])
         back, ahead = vertices[start[arriving]] - vertices[at], vertices[end[onward]] - vertices[at]
         across: FloatArray = dot(ahead, back) - dot(ahead, up) * dot(back, up)
-        order = np.argsort(np.arctan2(dot(np.cross(ahead, back), up), across) % (2 * np.pi))
+        order = np.argsort(np.arctan2(dot(cross_rows(ahead, back), up), across) % (2 * np.pi))
         linked, taken = set(), set()
         for one, other in zip(arriving[order].tolist(), onward[order].tolist(), strict=True):
             if one not in linked and other not in taken:

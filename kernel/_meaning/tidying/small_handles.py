@@ -21,7 +21,7 @@ from ..._solid.finish import CRUMB_SHARE, Finished, finish
 from ..._solid.settling.settle import normalize
 from ..._solid.small_parts import part_sizes
 from ..._solid.sturdy.fortify import usual_feature
-from ...arrays import Index, Mask, arange, lengths, mask_of, no_indices, plus_or_minus
+from ...arrays import Index, Mask, arange, cross_rows, lengths, mask_of, no_indices, plus_or_minus
 from ..closing.caps import span
 from ..closing.rims import find_rims
 from ..stitching.joining import Pieces
@@ -57,15 +57,16 @@ def without_handles(
     progress: Progress,
 ) -> Finished:
     """Without those that the loops lead around, which are no wider than `width`."""
+    given = finished
     best, shells, spared = finished, len(np.unique(finished.shell)), np.zeros((0, 3))
     for _ in range(_ROUNDS):
         loops = loops_of(finished) if handle_count(finished.triangles, finished.shell) else []
         loops = [x for x in loops if not (lengths(spared - finished.vertices[x[0]]) <= width).any()]
         if not loops:
             break
-        cut = finish(normalize(_cut_at(finished, loops))[0], progress, after=finished)
+        cut = finish(normalize(_cut_at(finished, loops))[0], progress, after=finished, sturdy=False)
         if (islands := _islands(cut, width)).any():
-            cut = finish(cut.draft.only(~islands), progress, after=cut)
+            cut = finish(cut.draft.only(~islands), progress, after=cut, sturdy=False)
         if _own_area(finished) - _own_area(cut) > len(loops) * CRUMB_SHARE * _own_area(finished):
             break  # handles that take so much with them were no small ones
         # Loops that are cut together can sever a part. Then one of them is spared, and it is done again.
@@ -79,7 +80,7 @@ def without_handles(
         for shell in np.flatnonzero((area >= area[extra].max() / 4) & (area < area.max())):
             own = SurfaceTree(cut.vertices, cut.triangles[cut.shell == shell])
             spared = np.vstack([spared, places[own.within(places, np.inf).distance.argmin()]])
-    return best
+    return given if best is given else finish(best.draft, progress, after=best)
 
 
 def _own_area(solid: Finished) -> float:
@@ -104,7 +105,7 @@ def _spurious_loops(
         points = vertices[loop] - vertices[loop[0]]
         following = np.roll(points, -1, axis=0)
         length = lengths(following - points).sum()
-        width = lengths(np.cross(points, following).sum(axis=0)) / max(length, 1e-300)
+        width = lengths(cross_rows(points, following).sum(axis=0)) / max(length, 1e-300)
         made = capped[loop].mean() > 1 / 3
         if width < (widest if made else noise / 2):
             found.append(loop)

@@ -32,7 +32,7 @@ class Window:
         near = near_any(*boxes, draft.vertices, draft.triangles)
         inside = np.flatnonzero(near)
         used, triangles = compact(len(draft.vertices), draft.triangles[inside])
-        free = ~mask_of(len(draft.vertices), draft.triangles[~near])[used]
+        free = ~mask_of(len(draft.vertices), draft.triangles.compress(~near, axis=0))[used]
         part = Draft(
             draft.vertices[used],
             triangles,

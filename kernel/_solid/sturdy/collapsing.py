@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._mesh.graphs import components, disjoint_links
 from ..._mesh.measures import heights, longest_sides, normals, side_lengths
-from ..._mesh.topology import next_corner, next_corners
+from ..._mesh.topology import Edges, next_corner, next_corners
 from ...arrays import (
     FloatArray,
     IndexArray,
@@ -17,6 +17,7 @@ from ...arrays import (
     least_in_groups,
     lengths,
     mask_of,
+    row_max,
     scattered,
     unit,
 )
@@ -36,6 +37,8 @@ def without_short_edges(draft: Draft, size: float, spare: FloatArray, turn: int)
     a, b = thin.reshape(-1), next_corners(thin)
     length = lengths(vertices[a] - vertices[b])
     short = np.flatnonzero(length < size)
+    if not len(short):
+        return draft
     a, b = np.minimum(a, b)[short], np.maximum(a, b)[short]
     target = (
         _whole_clusters(vertices, a, b, size)
@@ -67,7 +70,10 @@ def _merged(
     """`way` is how far each vertex's going to its target moves the surface."""
     target = np.where(way <= spare, target, arange(len(target)))
     stays = np.unique(target[target != arange(len(target))])
-    pinched = _pinched(draft)
+    if not len(stays):
+        return draft
+    anchors = mask_of(len(target), stays)
+    pinched = _pinched(draft, anchors[target])
 
     def merged(chosen: Mask) -> Mask:
         return mask_of(len(target), stays[chosen])[target] & (target != arange(len(target)))
@@ -75,12 +81,12 @@ def _merged(
     def with_merges(chosen: Mask) -> tuple[Draft, Mask]:
         now = np.where(merged(chosen), target, arange(len(target)))
         trial = _without_thin_twins(draft.rewired(now[draft.triangles], 0.0), size)
-        return trial, _pinched(trial) > np.bincount(now, pinched, len(now))
+        return trial, _pinched(trial, anchors) > np.bincount(now, pinched, len(now))
 
     result, chosen = checked(draft, stays, with_merges)
     gone = np.flatnonzero(merged(chosen))
     np.minimum.at(spare, target[gone], spare[gone] - way[gone])
-    return replace(result, movement=max(draft.movement, (draft.drift + way)[gone].max(initial=0)))
+    return result.marked(movement=max(draft.movement, (draft.drift + way)[gone].max(initial=0)))
 
 
 def _whole_clusters(vertices: FloatArray, a: IndexArray, b: IndexArray, size: float) -> IndexArray:
@@ -101,8 +107,14 @@ def _pairs(count: int, a: IndexArray, b: IndexArray, turn: int) -> IndexArray:
 
 def without_slivers(draft: Draft, size: float, free: Mask, turn: int) -> Draft:
     """Each sliver's long side is swapped for the other diagonal, where that leaves wider triangles."""
-    vertices, triangles, edges = draft.vertices, draft.triangles, draft.edges
-    thin = np.flatnonzero(specks(draft, size))
+    vertices, triangles, thin = (
+        draft.vertices,
+        draft.triangles,
+        np.flatnonzero(specks(draft, size, size)),
+    )
+    if not len(thin):
+        return draft
+    edges = draft.edges
     side = 3 * thin + longest_sides(vertices, triangles[thin])
     side = side[(edges.twin[side] >= 0) & free[edges.tail[side]] & free[edges.head[side]]]
     # An obtuse one may be wider than the surface may move, so its neighbour must lie in its plane.
@@ -112,7 +124,10 @@ def without_slivers(draft: Draft, size: float, free: Mask, turn: int) -> Draft:
     side = side[(rise < size) | (heights(vertices, own) < size)]
     side, one, other, width = better_diagonals(vertices, edges, side, scattered(side + turn))
     sliver, neighbour, apex = side // 3, edges.twin[side] // 3, one[:, 2]
-    pinched = _pinched(draft)
+    if not len(side):
+        return draft
+    anchors = mask_of(len(vertices), apex)
+    pinched = _pinched(draft, anchors)
 
     def with_flips(chosen: Mask) -> tuple[Draft, Mask]:
         flipped, source = triangles.copy(), draft.source.copy()
@@ -120,35 +135,32 @@ def without_slivers(draft: Draft, size: float, free: Mask, turn: int) -> Draft:
         source[sliver[chosen]] = source[neighbour[chosen]]
         error = float((np.minimum(width, size) + draft.drift[apex])[chosen].max())
         trial = _without_thin_twins(replace(draft, source=source).rewired(flipped, error), size)
-        return trial, _pinched(trial) > pinched
+        return trial, _pinched(trial, anchors) > pinched
 
     return checked(draft, apex, with_flips)[0]
 
 
-def specks(draft: Draft, size: float) -> Mask:
-    return _are_thin(draft, size) | are_obtuse(draft, size)
+def specks(draft: Draft, size: float, width: float) -> Mask:
+    """Rough triangles that are under the width, or whose corners are all but in line.
 
-
-def are_obtuse(draft: Draft, size: float) -> Mask:
-    """Rough triangles whose corners are all but in line, which volume meshers take for one edge.
-
-    The user's count only if they are so narrow that nobody sees their area go to a neighbour.
+    Volume meshers take those for one edge. The user's count only if they are so narrow that nobody
+    sees their area go to a neighbour.
     """
-    rows = np.flatnonzero(draft.touching(draft.rough))
-    height = heights(draft.vertices, draft.triangles[rows])
-    keep = (height < _UNSEEN * size) | (draft.source[rows] < 0)
-    rows, height = rows[keep], height[keep]
-    shortest = side_lengths(draft.vertices, draft.triangles[rows]).min(axis=1)
-    return mask_of(len(draft), rows[height < _IN_LINE * shortest])
+    height = heights(draft.vertices, draft.triangles)
+    rows = np.flatnonzero(
+        ((height < _UNSEEN * size) | (draft.source < 0)) & draft.touching(draft.rough)
+    )
+    shortest = -row_max(-side_lengths(draft.vertices, draft.triangles.take(rows, axis=0)))
+    return mask_of(len(draft), rows[(height[rows] < width) | (height[rows] < _IN_LINE * shortest)])
 
 
 def _are_thin(draft: Draft, size: float) -> Mask:
     return (heights(draft.vertices, draft.triangles) < size) & draft.touching(draft.rough)
 
 
-def _pinched(draft: Draft) -> IndexArray:
-    """At each vertex, how many faces its edges have beyond two. A new pinch would pierce a thin wall."""
-    edges = draft.edges
+def _pinched(draft: Draft, at: Mask) -> IndexArray:
+    """At these vertices, how many faces their edges have beyond two. A new pinch would pierce a thin wall."""
+    edges = Edges.of_triangles(draft.triangles[draft.touching(at)])
     crowded = np.flatnonzero(edges.uses > 2)
     ends = np.concatenate([edges.tail[edges.first[crowded]], edges.head[edges.first[crowded]]])
     return np.bincount(ends, np.tile(edges.uses[crowded] - 2, 2), len(draft.vertices))

@@ -15,7 +15,6 @@ from ...arrays import FloatArray, IndexArray, Mask, full, look_up, mask_of
 from ..draft import Draft
 from ..settling.window import Window
 from .collapsing import (
-    are_obtuse,
     specks,
     without_middle_vertices,
     without_short_edges,
@@ -81,10 +80,12 @@ def cleared_under(draft: Draft, length: float, progress: Progress, *, close_slit
 
 
 def fortified(draft: Draft, size: float, *, close_slits: bool, clearance: float = 0.0) -> Draft:
-    """It is not proved that all is cleared. If it has pressed slits shut, the draft must be cut again."""
-    spare, rough = full(len(draft.vertices), _FARTHEST * size), draft.rough
-    given, touched, clearance = draft, np.zeros(len(rough), bool), clearance or _CLEARANCE * size
+    """It is not proved that all is cleared. If it has pressed slits shut, the draft must be cut again.
 
+    It is left rough only where there was trouble.
+    """
+    spare, clearance = full(len(draft.vertices), _FARTHEST * size), clearance or _CLEARANCE * size
+    touched, troubled = np.zeros((2, len(spare)), bool)
     collapse = partial(_collapsed, size=size, turns=_TURNS)
     part = partial(_parted, clearance=clearance)
 
@@ -92,27 +93,30 @@ def fortified(draft: Draft, size: float, *, close_slits: bool, clearance: float 
         return part(collapse(window, own), own)
 
     # Specks come first, since they are found without a search, and are the cause of most near misses.
-    steps: list[_Work] = [collapse, part, *[both] * _WINDOWS]
-    for step in steps:
-        trouble = _specks(draft, clearance, size)
-        if step is not collapse:
+    steps: list[tuple[_Work, bool]] = [(collapse, False), (part, True), *[(both, True)] * _WINDOWS]
+    for step, searching in steps:
+        trouble = mask_of(len(spare), draft.triangles[specks(draft, size, clearance)])
+        if searching:
             trouble |= _near_missing(draft, clearance)
-        if trouble.any():
-            if (
-                close_slits
-                and step in (collapse, part)
-                and (pressed := with_slits_pressed(draft, trouble, size))
-            ):
-                return replace(pressed, changed=pressed.changed | pressed.touching(touched))
-            draft, changed = _in_a_window(draft, trouble, size, spare, step)
-            touched |= changed
-            draft = replace(draft, rough=changed | (rough if step is collapse else False))
-        elif step is not collapse:
-            break
+            troubled |= trouble
+            if not trouble.any():
+                break
+            draft = draft.marked(rough=np.zeros(len(spare), bool))
+        if not trouble.any():
+            continue
+        if (
+            close_slits
+            and step is not both
+            and (pressed := with_slits_pressed(draft, trouble, size))
+        ):
+            pressed = pressed.roughened(troubled | touched)
+            return replace(pressed, changed=pressed.changed | pressed.touching(touched))
+        draft, changed = _in_a_window(draft, trouble, size, spare, step)
+        touched |= changed
     if not touched.any():
-        return given
+        return draft.marked(rough=troubled)
     # What was done within the windows is searched once more, in the whole mesh.
-    return replace(draft, rough=rough | touched, changed=draft.touching(touched))
+    return replace(draft, rough=troubled | touched, changed=draft.touching(touched))
 
 
 def _in_a_window(
@@ -132,16 +136,9 @@ def _in_a_window(
     if part.triangles is window.part.triangles and part.vertices is window.part.vertices:
         return draft, np.zeros(len(trouble), bool)
     spare[used] = np.where(movable[used], own, spare[used])
-    draft = window.put_back(part)
-    changed = mask_of(len(trouble), draft.triangles[draft.changed])
-    return replace(draft, changed=np.zeros(len(draft), bool)), changed
-
-
-def _specks(draft: Draft, clearance: float, size: float) -> Mask:
-    """Their vertices."""
-    own = draft.only(draft.touching(draft.rough))
-    found = (heights(own.vertices, own.triangles) < clearance) | are_obtuse(own, size)
-    return mask_of(len(draft.vertices), own.triangles[found])
+    done = window.put_back(part)
+    changed = mask_of(len(trouble), done.triangles[done.changed])
+    return replace(done, changed=np.zeros(len(done), bool), rough=draft.rough | changed), changed
 
 
 def _near_missing(draft: Draft, clearance: float) -> Mask:
@@ -163,13 +160,13 @@ def _collapsed(draft: Draft, spare: FloatArray, size: float, turns: int) -> Draf
     """Each way of collapsing is tried once. The turns that are left go on only where that has helped."""
     start, free = draft, spare > 0
     for turn in range(turns, turns + _WAYS):
-        if not specks(draft, size).any():
+        if not specks(draft, size, size).any():
             return draft
         before = draft
         draft = without_slivers(without_short_edges(draft, size, spare, turn), size, free, turn)
         if draft.triangles is before.triangles or turn == turns + _WAYS - 1:
             draft = without_middle_vertices(draft, size, spare)
-    left = specks(draft, size) & draft.touching(_neighbours(start) != _neighbours(draft))
+    left = specks(draft, size, size) & draft.touching(_neighbours(start) != _neighbours(draft))
     if turns <= _WAYS or not left.any():
         return draft
     onward = partial(_collapsed, size=size, turns=turns - _WAYS)

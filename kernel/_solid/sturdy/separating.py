@@ -6,6 +6,7 @@ place of their linear program.
 
 import numpy as np
 
+from ..._compiled import compiled
 from ..._mesh.topology import compact
 from ..._search.near_misses import NearMisses
 from ...arrays import FloatArray, IndexArray, Mask, dot, lengths, sum_rows
@@ -28,7 +29,7 @@ def separated(draft: Draft, misses: NearMisses, clearance: float, spare: FloatAr
     )
     # Where not all could be had, moves shrink until none closes a gap by more than half.
     for _ in range(_HALVINGS):
-        closing = _widening(corners, misses, move) < -misses.distance / 2
+        closing = _widening(corners, misses.share, misses.way, move) < -misses.distance / 2
         if not closing.any():
             break
         move[np.unique(corners[closing])] /= 2
@@ -50,32 +51,49 @@ def separated(draft: Draft, misses: NearMisses, clearance: float, spare: FloatAr
     return result
 
 
-def _widening(corners: IndexArray, misses: NearMisses, move: FloatArray) -> FloatArray:
-    return dot(dot(move[corners], misses.way[:, None]), misses.share)
+def _widening(
+    corners: IndexArray, share: FloatArray, way: FloatArray, move: FloatArray
+) -> FloatArray:
+    return dot(dot(move.take(corners, axis=0), way[:, None]), share)
 
 
 def _least_moves(
     corners: IndexArray, misses: NearMisses, wanted: FloatArray, ease: FloatArray
 ) -> FloatArray:
-    """Each miss pushes on its corners, harder for as long as it has not widened as `wanted`.
-
-    That is gradient ascent, with momentum, on the dual of the least squares problem.
-    """
     at, pull = corners.reshape(-1), misses.share * ease[corners]
     load = np.bincount(at, abs(misses.share).reshape(-1), len(ease))
     rate = 1 / np.maximum(dot(abs(pull), load[corners]), 1e-300) * pull.any(axis=1)
     pushes = pull[..., None] * misses.way[:, None]
+    enough = (_AIM - 1) / 4 * wanted.max()
+    return _pushed_apart(
+        corners, misses.share, misses.way, pushes, rate, wanted, len(ease), _SWEEPS, enough
+    )
+
+
+@compiled
+def _pushed_apart(
+    corners: IndexArray,
+    share: FloatArray,
+    way: FloatArray,
+    pushes: FloatArray,
+    rate: FloatArray,
+    wanted: FloatArray,
+    count: int,
+    sweeps: int,
+    enough: float,
+) -> FloatArray:
+    """Each miss pushes on its corners, harder for as long as it has not widened as `wanted`.
+
+    That is gradient ascent, with momentum, on the dual of the least squares problem.
+    """
     force = earlier = np.zeros(len(wanted))
-    for sweep in range(_SWEEPS):
+    for sweep in range(sweeps):
         ahead = force + sweep / (sweep + 3) * (force - earlier)
         rows = np.flatnonzero(ahead)
-        move = sum_rows(
-            corners[rows].reshape(-1),
-            len(ease),
-            (pushes[rows] * ahead[rows, None, None]).reshape(-1, 3),
-        )
-        left = wanted - _widening(corners, misses, move)
-        if left.max() < (_AIM - 1) / 4 * wanted.max():
+        pushed = (pushes[rows] * ahead[rows, None, None]).reshape(-1, 3)
+        move = sum_rows(corners[rows].reshape(-1), count, pushed)
+        left = wanted - _widening(corners, share, way, move)
+        if left.max() < enough:
             break
         force, earlier = np.maximum(ahead + rate * left, 0), force
     return move
