@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import kernel
 from ..kernel.arrays import IndexArray, Mask, arange
-from ..kernel.mesh import read_options, repair_only
+from ..kernel.mesh import PartialRepair, read_options, repair_at_once, repair_only
 from .data import mirrors
 from .data.polymesh import Mesh
 
@@ -53,7 +53,20 @@ def repair_some(
     if planes:
         sides = checked.open_sides(arange(len(mesh[1]))) | mirrors.seams(mesh, planes)
         checked, how = replace(checked, keep_open=sides), {"judge": judge}
-    found = repair_only((mesh[0].astype(np.float64), mesh[1]), only, checked, whole, known, **how)
+    exact = mesh[0].astype(np.float64), mesh[1]
+    return _spliceable(repair_only(exact, only, checked, whole, known, **how))
+
+
+def repair_some_at_once(
+    mesh: Mesh, options: dict[str, Any], only: Mask, known: dict[str, IndexArray]
+) -> Repair | None:
+    """As `repair_some` with no mirrors, if that takes only a moment."""
+    exact = mesh[0].astype(np.float64), mesh[1]
+    found = repair_at_once(exact, only, read_options(len(mesh[1]), **options), known)
+    return _spliceable(found) if found else None
+
+
+def _spliceable(found: PartialRepair) -> Repair:
     partial = {"old_vertex": found.old_vertex, "fresh": found.fresh}
     return Repair(found.result, found.defects, partial, found.confirmed)
 

@@ -23,7 +23,7 @@ from .data.ghosts import ghost_of
 from .data.guesses import large_guesses
 from .data.measures import crumbs
 from .data.polymesh import Mesh, PolyMesh
-from .steered_repair import repair_all, repair_some
+from .steered_repair import Repair, repair_all, repair_some, repair_some_at_once
 from .wording import FLAWS
 
 Tell = Callable[[str, float], object]
@@ -156,18 +156,36 @@ def _check(task: Parcel, tell: Tell) -> Parcel:
     return Parcel("done", {**defects, "lines": report.intersection_lines}, {"crumbs": list(small)})
 
 
+def at_once(task: Parcel) -> Parcel | None:
+    """The outcome of a repair of some places, if that is had sooner than another process starts."""
+    options, known = _repair_options(task), task.defects()
+    if options.pop("mirrors", ()) or not known:
+        return None
+    try:
+        done = repair_some_at_once(task.mesh, options, task.arrays["only"], known)
+    except (kernel.MeshError, MemoryError):
+        return None  # `perform` puts it into words
+    return _repaired(task, done, options, mirrored=False) if done else None
+
+
+def _repair_options(task: Parcel) -> dict[str, Any]:
+    return task.details | {x: task.arrays[x] for x in ("treat_as", "keep_open") if x in task.arrays}
+
+
 def _repair(task: Parcel, tell: Tell) -> Parcel:
     """Its arrays may have `only`, options for each triangle, and the defects that are known."""
-    options = task.details | {
-        x: task.arrays[x] for x in ("treat_as", "keep_open") if x in task.arrays
-    }
+    options = _repair_options(task)
     planes = mirrors.closing(task.mesh, options.pop("mirrors", ()))
     if "only" in task.arrays:
         known = task.defects() or None
         done = repair_some(task.mesh, planes, options, task.arrays["only"], known, tell)
     else:
         done = repair_all(task.mesh, planes, options, tell)
-    result, solid = done.result, not (planes or any(map(len, done.defects.values())))
+    return _repaired(task, done, options, mirrored=bool(planes))
+
+
+def _repaired(task: Parcel, done: Repair, options: dict[str, Any], *, mirrored: bool) -> Parcel:
+    result, solid = done.result, not (mirrored or any(map(len, done.defects.values())))
     details = {"report": asdict(result.report), "confirmed": done.confirmed, "guesses": {}}
     if done.confirmed:
         details["guesses"] = large_guesses(task.mesh, result, options)

@@ -106,9 +106,9 @@ def sort_rows(*columns: NDArray[Any]) -> IndexArray:
             key <<= width
             key |= column.astype(Index, copy=False) - least
         else:
-            if bits > 32:
+            if bits > 32 or 16 * np.count_nonzero(key[1:] < key[:-1]) < len(key):
                 return np.argsort(key, kind="stable")
-            # numpy sorts 16 bits by counting, which is twice as quick again.
+            # numpy sorts 16 bits by counting, which is twice as quick again, unless they are nearly in order.
             order = np.argsort(key.astype(np.uint16), kind="stable")
             high = (key >> 16).astype(np.uint16)
             return order[np.argsort(high[order], kind="stable")] if bits > 16 else order

@@ -13,7 +13,7 @@ from ._mesh.handles import handle_count
 from ._mesh.measures import areas, diagonal, nearby_origin, normals, solid_angles, spacing, volumes
 from ._mesh.surface import loose_parts, position_hashes, weld
 from ._mesh.topology import Edges, compact, edge_keys, next_corner, parities
-from ._operations.repair_only import repair_only
+from ._operations.repair_only import PartialRepair, repair_at_once, repair_only
 from ._printing.drains import DRAIN_WALLS
 from ._search.boxes import box_elements, near_any
 from ._search.nearest import nearest_triangles
@@ -26,6 +26,7 @@ from ._solid.small_parts import part_sizes
 __all__ = [
     "DRAIN_WALLS",
     "Edges",
+    "PartialRepair",
     "Split",
     "SurfaceTree",
     "areas",
@@ -50,6 +51,7 @@ __all__ = [
     "part_sizes",
     "position_hashes",
     "read_options",
+    "repair_at_once",
     "repair_only",
     "solid_angles",
     "spacing",

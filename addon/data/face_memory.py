@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...kernel.arrays import Index, IndexArray, look_up
+from ...kernel.arrays import Index, IndexArray, arange, look_up, no_indices, ranges
 from ...kernel.mesh import position_hashes
 from .polymesh import PolyMesh
 
@@ -15,13 +15,19 @@ class FaceMemory:
 
     hashes: IndexArray  # sorted
     values: IndexArray
+    polygons: IndexArray | None = None  # their numbers in the mesh as it was; not saved
 
     @classmethod
     def of(cls, mesh: PolyMesh, values: IndexArray) -> "FaceMemory":
         """The polygons whose value is not 0."""
-        hashes = _hashes(mesh.bare_polygons(values != 0))
+        polygons = np.flatnonzero(values)
+        corners = ranges(mesh.starts[polygons], mesh.sizes[polygons])
+        points = mesh.positions[mesh.corner_vertex[corners]]
+        hashes = _hashes(
+            PolyMesh(points, mesh.sizes[polygons], arange(len(corners)), no_indices(3))
+        )
         order = np.argsort(hashes)
-        return cls(hashes[order], values[values != 0][order])
+        return cls(hashes[order], values[polygons[order]], polygons[order])
 
     @classmethod
     def from_words(cls, words: IndexArray) -> "FaceMemory":
@@ -35,10 +41,14 @@ class FaceMemory:
             np.int32
         )
 
-    def recall(self, mesh: PolyMesh) -> IndexArray:
+    def recall(self, mesh: PolyMesh, *, unchanged: bool = False) -> IndexArray:
         """Each polygon's value; 0 if it had none, or has been touched."""
+        found = np.zeros(len(mesh.sizes), Index)
+        if unchanged and self.polygons is not None:
+            found[self.polygons] = self.values
+            return found
         if not len(self.hashes):
-            return np.zeros(len(mesh.sizes), Index)
+            return found
         return np.append(self.values, 0)[look_up(self.hashes, _hashes(mesh))]
 
 

@@ -67,11 +67,12 @@ class PolyMesh:
 
     @cached_property
     def triangles(self) -> IndexArray:
-        return self.corner_vertex[self.triangle_corners]
+        return self.corner_vertex.take(self.triangle_corners)
 
     @cached_property
     def triangle_polygon(self) -> IndexArray:
-        return np.repeat(arange(len(self.sizes)), self.sizes - 2)
+        each = arange(len(self.sizes))
+        return each if len(self.corner_vertex) == 3 * len(each) else np.repeat(each, self.sizes - 2)
 
     @cached_property
     def corner_polygon(self) -> IndexArray:

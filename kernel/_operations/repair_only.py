@@ -31,6 +31,7 @@ from .._solid.small_parts import small_parts
 from ..arrays import FloatArray, IndexArray, Mask, cumsum, mask_of, sort_rows
 
 _FLOAT32 = Lattice()
+_FEW_TRIANGLES = 3000  # around the places: their repair takes about a tenth of a second
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,27 @@ def repair_only(
     if dropped or not (confirmed or known):
         after, confirmed = judged(patched, before, judge), True
     report = _report(mesh, replace(places, patched=patched, defects=after), before)
-    return _tidy(mesh, patched, after, replace(report, small_parts=dropped), lattice, confirmed)
+    report = replace(
+        report, small_parts=dropped, volume=volume(patched.vertices, patched.triangles)
+    )
+    return _tidy(mesh, patched, after, report, lattice, confirmed)
+
+
+def repair_at_once(
+    mesh: tuple[FloatArray, IndexArray], only: Mask, options: Options, known: dict[str, IndexArray]
+) -> PartialRepair | None:
+    """The same as `repair_only`, if that takes only a moment: for plain places that are small.
+
+    The volume is not measured.
+    """
+    before = as_masks(known, len(mesh[1]))
+    wanted = only & any_of(before)
+    if options.grid or options.min_part_size or not wanted.any():
+        return None
+    if not (places := repair_in_place(*mesh, wanted, before, options, _FLOAT32, _FEW_TRIANGLES)):
+        return None
+    report = _report(mesh, places, before)
+    return _tidy(mesh, places.patched, places.defects, report, _FLOAT32, confirmed=False)
 
 
 def _from_whole(
@@ -104,7 +125,7 @@ def _from_whole(
 def _report(
     mesh: tuple[FloatArray, IndexArray], places: RepairedPlaces, before: Defects
 ) -> RepairReport:
-    """The figures are counted again, for the changes that were made."""
+    """The figures are counted again, for the changes that were made. The volume is left to the caller."""
     (vertices, triangles), patched, whole = mesh, places.patched, places.figures
     new, role = patched.triangles[patched.fresh], roles(patched.source[patched.fresh])
     gone = patched.gone_of(len(triangles))
@@ -135,7 +156,7 @@ def _report(
         bases=min(whole.bases, pieces("cap")),
         thickened_area=min(whole.thickened_area, float(areas(vertices, triangles[gone]).sum())),
         cleared=min(whole.cleared, int(gone.sum())),
-        cavities=min(whole.cavities, count_of(loose_parts(vertices, sound))),
+        cavities=min(whole.cavities, count_of(loose_parts(vertices, sound))) if len(sound) else 0,
     )
     changed = bool(len(new) or gone.any())
     return RepairReport(
@@ -143,7 +164,7 @@ def _report(
         after={kind: int(found.sum()) for kind, found in places.defects.items()},
         rounds=places.rounds * changed,
         movement=places.movement if len(having("kept")) else 0.0,
-        volume=volume(patched.vertices, patched.triangles),
+        volume=np.nan,
         **asdict(figures),
     )
 

@@ -116,16 +116,20 @@ def repair_in_place(
     before: Defects,
     options: Options,
     lattice: Lattice,
+    most: float = np.inf,
 ) -> RepairedPlaces | None:
     """What needs no decision about inside and outside, from the faces around it alone; else None.
 
     That is a plain hole, a crack, and faces that are flipped, doubled or flat. `before` may name more
     triangles than it should. Parts that are buried or inside out are not looked for again.
+    It declines if more than `most` triangles are around the places.
     """
     sheets = options.told("sheet", np.flatnonzero(wanted))
     if options.alters_valid_solids or options.base or sheets.any() or before["shell"][wanted].any():
         return None
     place, inside = _around(vertices, triangles, wanted, any_of(before, _NEVER_NEW))
+    if np.count_nonzero(inside) > most:
+        return None
     rows, outside = np.flatnonzero(inside), triangles.compress(~inside, axis=0)
     used, corners = compact(len(vertices), triangles[rows])
     at_border = mask_of(len(vertices), outside)[triangles[rows]]

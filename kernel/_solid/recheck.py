@@ -30,6 +30,8 @@ def spoiled_polygons(
     A caller that has seen most polygons pass may name the others as `doubted`. That is quicker, but no proof.
     """
     count = max(count_of(before.polygon), count_of(after.polygon))
+    if np.array_equal(before.triangles, after.triangles):
+        return np.zeros(count, bool)
     vertices = vertices.astype(np.float64, copy=False)
     gone, new = _differing(before, after, count)
     both = np.concatenate([before.triangles[gone], after.triangles[new, ::-1]])

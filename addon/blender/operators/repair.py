@@ -98,6 +98,9 @@ class _Repairing(GeometryOperator):
         quickly = self.options.is_invoke and not self.copy
         return only_at(task, polygons, obj, mesh, geometry, quickly=quickly)
 
+    def repairs_places(self) -> bool:
+        return bool(self.only)
+
     def rehearse(self, outcomes: list[Parcel]) -> Iterator[None]:
         self._rehearsals: dict[int, Rehearsal] = {}
         for ticket, outcome in zip(self._tickets, outcomes, strict=True):

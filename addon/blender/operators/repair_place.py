@@ -33,6 +33,9 @@ class EXACT_REPAIR_OT_repair_place(GeometryOperator):
         cls.poll_message_set(_NO_PLACE)
         return _framed_defect(context, context.object) is not None
 
+    def repairs_places(self) -> bool:
+        return True
+
     def task(
         self,
         context: bpy.types.Context,
@@ -40,7 +43,6 @@ class EXACT_REPAIR_OT_repair_place(GeometryOperator):
         mesh: bpy.types.Mesh,
         geometry: PolyMesh,
     ) -> Parcel:
-        freshness.look_at(obj, mesh)
         if (stop := _framed_defect(context, obj)) is None:
             raise Refusal(_NO_PLACE)
         polygons = mask_of(len(geometry.sizes), tour.polygons_at(obj, stop))

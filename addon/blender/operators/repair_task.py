@@ -54,9 +54,11 @@ def only_at(
     *,
     quickly: bool,
 ) -> Parcel:
-    """`quickly` takes the last check's word for the rest, and leaves the next to the background."""
+    """`quickly` takes the last check's word for the rest, and leaves the next to the background.
+
+    `freshness` must have looked at the mesh.
+    """
     arrays: Arrays = {"only": polygons[geometry.triangle_polygon]}
-    freshness.look_at(obj, mesh)
     if quickly and findings.has_findings(obj) and latest.is_fresh(obj):
         flags = latest.flags_of(obj, mesh, geometry)[geometry.triangle_polygon]
         rows = np.flatnonzero(flags)

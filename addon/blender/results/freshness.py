@@ -37,11 +37,12 @@ def seems_current(obj: bpy.types.Object, results: bpy.types.PropertyGroup | None
     return bool(known_fingerprint(obj) == (results or obj.data.exact_repair).fingerprint)
 
 
-def look_at(obj: bpy.types.Object, mesh: bpy.types.Mesh) -> None:
-    """Make the quick answers sure ones, from the object's plain mesh."""
+def look_at(obj: bpy.types.Object, mesh: bpy.types.Mesh) -> str:
+    """Make the quick answers sure ones, from the object's plain mesh. Gives its fingerprint."""
     _fingerprints[obj.data.session_uid] = fingerprint(mesh), next(_looks)
     if not obj.data.is_editmode:
         _touched.discard(obj.data.session_uid)
+    return _fingerprints[obj.data.session_uid][0]
 
 
 def known_fingerprint(obj: bpy.types.Object) -> str:

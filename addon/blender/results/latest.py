@@ -13,6 +13,7 @@ from ....kernel.arrays import FloatArray, IndexArray
 from ....kernel.mesh import nearest_triangles, spacing
 from ...data.face_memory import FaceMemory
 from ...data.polymesh import PolyMesh
+from ..transfer.meshes import fingerprint
 from . import findings
 from .freshness import known_fingerprint, seems_current
 
@@ -83,7 +84,8 @@ def flags_of(obj: bpy.types.Object, mesh: bpy.types.Mesh, geometry: PolyMesh) ->
         flags = findings.stored_memory(obj.data).recall(geometry)
     if checked := in_memory(obj):
         bits = findings.DEFECT_BITS
-        return flags & ~bits | checked.memory.recall(geometry) & bits
+        unchanged = checked.fingerprint == fingerprint(mesh)
+        return flags & ~bits | checked.memory.recall(geometry, unchanged=unchanged) & bits
     return flags
 
 

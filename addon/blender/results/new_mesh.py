@@ -86,7 +86,7 @@ def replace_places(
     def carried_with(alone: Mask) -> Carried:
         return splice(_without_findings(old), result, old_vertex, fresh, nearby, alone)
 
-    return _write(obj, old, result, carried_with)
+    return _write(obj, old, result, carried_with, spliced=True)
 
 
 def _without_findings(mesh: PolyMesh) -> PolyMesh:
@@ -94,14 +94,19 @@ def _without_findings(mesh: PolyMesh) -> PolyMesh:
 
 
 def _write(
-    obj: bpy.types.Object, old: PolyMesh, result: Result, carried_with: Callable[[Mask], Carried]
+    obj: bpy.types.Object,
+    old: PolyMesh,
+    result: Result,
+    carried_with: Callable[[Mask], Carried],
+    *,
+    spliced: bool = False,
 ) -> Carried:
     """`carried_with` is given the result's triangles that must not be joined into polygons."""
     alone = np.zeros(len(result.triangles), bool)
     carried = carried_with(alone)
     with _or_restored(obj, old) as references:
         for left in reversed(range(_WRITINGS)):
-            write_object(obj, carried.mesh)
+            write_object(obj, carried.mesh, old if spliced and left == _WRITINGS - 1 else None)
             if not (spoiled := _spoiled_as_stored(obj.data, result, carried)).any():
                 break
             if not left:

@@ -4,6 +4,7 @@ import bpy
 
 from ...data.polymesh import PolyMesh
 from ...tasks import Parcel
+from ..results import freshness
 from ..transfer.meshes import fingerprint, has_edges_of, read_geometry
 from ..transfer.objects import (
     applied_mesh,
@@ -68,7 +69,7 @@ class GeometryOperator(PerObjectOperator):
         require_keepable(obj, copy=self.copy)
         with plain_mesh(obj) as mesh:
             geometry = self.geometries[obj.session_uid] = geometry_of(mesh)
-            return fingerprint(mesh), self.task(context, obj, mesh, geometry)
+            return freshness.look_at(obj, mesh), self.task(context, obj, mesh, geometry)
 
     def write(
         self, context: bpy.types.Context, obj: bpy.types.Object, ticket: Ticket, outcome: Parcel

@@ -10,7 +10,7 @@ from typing import ClassVar
 
 import bpy
 
-from ...tasks import Parcel, perform
+from ...tasks import Parcel, at_once, perform
 from ..results import freshness
 from ..settings import fill_from_scene
 from .job import Job
@@ -36,6 +36,10 @@ class KernelOperator(bpy.types.Operator):
     def prepare(self, context: bpy.types.Context) -> list[Parcel]:
         """The tasks. There may be none."""
         raise NotImplementedError
+
+    def repairs_places(self) -> bool:
+        """Then its tasks may be too small to be worth a second process."""
+        return False
 
     def rehearse(self, outcomes: list[Parcel]) -> Iterator[None]:
         """Work that shortens `conclude`, in steps between which the window lives. It writes nothing."""
@@ -81,11 +85,15 @@ class KernelOperator(bpy.types.Operator):
         return self.start(context)
 
     def start(self, context: bpy.types.Context) -> set[str]:
-        """In the second process."""
+        """In the second process, unless it is done at once."""
         if self._must_wait():
             return {"CANCELLED"}
+        if tasks := self._prepared(context) if self.repairs_places() else []:
+            outcomes = list(filter(None, map(at_once, tasks)))
+            if len(outcomes) == len(tasks):
+                return self._concluded(context, outcomes)
         try:
-            self._job = Job(self.bl_label, lambda: self._prepared(context))
+            self._job = Job(self.bl_label, lambda: tasks or self._prepared(context))
         except OSError as error:
             self.report({"ERROR"}, f"The work could not be started: {error}")
             return {"CANCELLED"}

@@ -59,16 +59,22 @@ def read_object(obj: bpy.types.Object, geometry: PolyMesh) -> PolyMesh:
     return replace(geometry, layers=layers, weights=read_weights(obj))
 
 
-def write_object(obj: bpy.types.Object, data: PolyMesh) -> None:
-    """Replace the object's mesh data. Its groups and shape keys must be those that `data` has."""
+def write_object(obj: bpy.types.Object, data: PolyMesh, old: PolyMesh | None = None) -> None:
+    """Replace the object's mesh data. Its groups and shape keys must be those that `data` has.
+
+    If `data` only adds to the `old` data that it has now, its vertices and their weights stay in place.
+    """
     mesh = obj.data
     roles = _read_roles(mesh)
-    _make_points(mesh, len(data.positions), data.weights)
+    if old is not None and _adds_to(old, data) and not mesh.shape_keys:
+        _add_points(obj, len(data.positions), data.weights)
+    else:
+        _make_points(mesh, len(data.positions), data.weights)
     if not len(data.positions):
         mesh.update()
         return
     _add_polygons(mesh, data.positions, data.sizes, data.corner_vertex)
-    mesh.edges.add(len(data.edges))
+    mesh.edges.add(len(data.edges) - len(mesh.edges))
     for name, values in ((".edge_verts", data.edges), (".corner_edge", data.corner_edge)):
         mesh.attributes[name].data.foreach_set("value", values.astype(np.int32).reshape(-1))
     mesh.update()
@@ -130,11 +136,36 @@ def _add_polygons(
     mesh: bpy.types.Mesh, positions: FloatArray, sizes: IndexArray, corner_vertex: IndexArray
 ) -> None:
     mesh.vertices.add(len(positions) - len(mesh.vertices))
-    mesh.loops.add(len(corner_vertex))
-    mesh.polygons.add(len(sizes))
+    mesh.loops.add(len(corner_vertex) - len(mesh.loops))
+    mesh.polygons.add(len(sizes) - len(mesh.polygons))
     mesh.attributes["position"].data.foreach_set("vector", positions.reshape(-1))
     mesh.attributes[".corner_vert"].data.foreach_set("value", corner_vertex.astype(np.int32))
     mesh.polygons.foreach_set("loop_start", (cumsum(sizes) - sizes).astype(np.int32))
+
+
+def _adds_to(old: PolyMesh, new: PolyMesh) -> bool:
+    def lists(mesh: PolyMesh) -> tuple[FloatArray, ...]:
+        return (
+            mesh.positions,
+            mesh.sizes,
+            mesh.corner_vertex,
+            mesh.edges,
+            *vars(mesh.weights).values(),
+        )
+
+    pairs = zip(lists(old), lists(new), strict=True)
+    return all(np.array_equal(start, whole[: len(start)]) for start, whole in pairs) and bool(
+        (new.weights.vertex[len(old.weights.vertex) :] >= len(old.positions)).all()
+    )
+
+
+def _add_points(obj: bpy.types.Object, count: int, weights: Weights) -> None:
+    new = weights.vertex >= len(obj.data.vertices)
+    obj.data.vertices.add(count - len(obj.data.vertices))
+    for vertex, group, weight in zip(
+        *(x[new].tolist() for x in vars(weights).values()), strict=True
+    ):
+        obj.vertex_groups[group].add([vertex], weight, "REPLACE")
 
 
 def _make_points(mesh: bpy.types.Mesh, count: int, weights: Weights) -> None:

@@ -70,7 +70,7 @@ class _Border:
 
 def usual_tolerance(vertices: FloatArray, triangles: IndexArray) -> float:
     """A small share of the mesh's size or of its edges, but more than rounding can open."""
-    points = vertices[mask_of(len(vertices), triangles)]
+    points = vertices.compress(mask_of(len(vertices), triangles), axis=0)
     edge = float(np.median(side_lengths(vertices, triangles[:: len(triangles) // 50_000 + 1])))
     by_size = min(_SHARE_OF_DIAGONAL * diagonal(points), _SHARE_OF_EDGE * edge)
     return max(by_size, 4 * float(spacing(points).max()))

@@ -17,7 +17,7 @@ from exact_repair.addon.blender.transfer.poses import obstacle, pose_of
 from exact_repair.addon.blender.ui.defect_overlay import by_rarity
 from exact_repair.addon.blender.ui.findings_panel import state_of
 from exact_repair.addon.blender.ui.overview_panels import measure_lines, worst_first
-from exact_repair.addon.tasks import mesh_task, perform
+from exact_repair.addon.tasks import at_once, mesh_task, perform
 
 ops = bpy.ops.exact_repair
 
@@ -91,6 +91,40 @@ def test_a_quick_repair_is_called_valid_only_after_a_check_of_the_whole():
     ops.step()
     ops.repair_place()
     assert_valid(obj)
+
+
+def test_only_a_small_plain_place_is_repaired_at_once():
+    def task_for(mesh):
+        obj = new_object(mesh)
+        ops.check()
+        geometry = read_geometry(obj.data)
+        everywhere = np.ones(len(geometry.sizes), bool)
+        return only_at(
+            mesh_task("repair", geometry), everywhere, obj, obj.data, geometry, quickly=True
+        )
+
+    ring = shapes.torus(80, 40)
+    small = task_for(shapes.without(ring, [0]))
+    quick, slow = at_once(small), perform(small)
+    del quick.details["report"]["volume"], slow.details["report"]["volume"]
+    assert (quick.details, list(quick.arrays)) == (slow.details, list(slow.arrays))
+    assert all(np.array_equal(quick.arrays[name], x) for name, x in slow.arrays.items())
+    assert at_once(task_for(shapes.without(ring, range(0, 6400, 97)))) is None
+    assert at_once(task_for(cubes((0, 2), (1, 3)))) is None
+
+
+def test_a_cap_that_is_appended_has_weights_and_leaves_the_others():
+    points, triangles = shapes.ball(4)
+    obj = new_object((points, triangles[points[triangles][..., 2].min(axis=1) < 0.95]))
+    for name, weight in (("Arm", 0.25), ("Leg", 0.75)):
+        obj.vertex_groups.new(name=name).add(range(len(points)), weight, "REPLACE")
+    ops.check()
+    ops.step()
+    ops.repair_place()
+    assert_valid(obj)
+    assert len(obj.data.vertices) > len(points)
+    for vertex in obj.data.vertices:
+        assert [x.weight for x in vertex.groups if x.group < 2] == pytest.approx([0.25, 0.75])
 
 
 def test_a_rare_kind_covers_a_common_one_and_a_hidden_kind_is_not_visited():

@@ -141,7 +141,7 @@ def test_if_triangles_are_stored_wrongly_too_nothing_changes(monkeypatch):
     obj.data.uv_layers.new()
     before, write = snapshot(obj), new_mesh.write_object
 
-    def askew(obj, data):
+    def askew(obj, data, old=None):
         write(obj, data)
         if len(data.positions) != 40:
             obj.data.vertices[0].co.x += 1
