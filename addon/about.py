@@ -2,5 +2,5 @@
 
 from ..kernel import PATH_IN_USE
 
-VERSION = "0.3.0"
+VERSION = "0.4.0"
 DESCRIPTION = f"Exact Repair {VERSION} ({PATH_IN_USE})"

@@ -34,7 +34,7 @@ def as_solid(
         )
         return draft, False
     found = survey(vertices[used], triangles)
-    draft = Draft.surveyed(vertices[used], found.welded, found.surface, found.contacts, lattice)
+    draft = Draft.surveyed(found, lattice)
     if found.valid:
         remember(given)
         return draft, False

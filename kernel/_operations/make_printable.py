@@ -26,7 +26,7 @@ from .._solid.driver import Stage, run_stages
 from .._solid.finish import Finished, finish
 from .._solid.small_parts import part_sizes
 from .._solid.stl_parting import part
-from .._solid.survey import survey
+from .._solid.survey import survey_input
 from ..arrays import Index
 
 _GAP = 2.0  # walls: a narrower opening is no use for taking out supports, resin or powder
@@ -80,10 +80,8 @@ def make_printable(
     points = given[used]
     require_wall_within(points, min_wall)
     tell("checking")
-    before = survey(points, corners)
-    if not len(before.surface):
-        raise RepairError("Nothing is left: no triangle has any area", before.counts)
-    draft = Draft.surveyed(points, before.welded, before.surface, before.contacts, lattice)
+    before = survey_input(points, corners)
+    draft = Draft.surveyed(before, lattice)
     work = _Printing(
         given=draft,
         options=Options(min_wall=float(min_wall)),

@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import RepairError
 from .._interface.arguments import (
     read_lattice,
     read_mask,
@@ -33,7 +32,7 @@ from .._solid.far_meshes import fit_for, origin_for
 from .._solid.finish import Finished
 from .._solid.small_parts import without_small_parts
 from .._solid.stl_parting import part
-from .._solid.survey import survey
+from .._solid.survey import survey_input
 from ..arrays import FloatArray, IndexArray
 from .repair_only import repair_only
 
@@ -141,10 +140,8 @@ def _repair_whole(
     points = given[used] - origin
     require_wall_within(points, options.min_wall)
 
-    before = survey(points, corners)
-    if not len(before.surface):
-        raise RepairError("Nothing is left: no triangle has any area", before.counts)
-    draft = Draft.surveyed(points, before.welded, before.surface, before.contacts, lattice)
+    before = survey_input(points, corners)
+    draft = Draft.surveyed(before, lattice)
     work = Repair(given=draft, options=options, progress=tell)
     if before.valid or options.goal == "surface":
         work.finished = Finished(points, corners, draft, 0, before.counts)

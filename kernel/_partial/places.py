@@ -20,7 +20,7 @@ from .._solid.driver import run_stages
 from .._solid.figures import Figures
 from .._solid.finish import Finished
 from .._solid.open_surface import FORBIDDEN_IN_SURFACE
-from .._solid.survey import DEFECT_KINDS, survey
+from .._solid.survey import DEFECT_KINDS, survey, survey_input
 from ..arrays import FloatArray, IndexArray, Mask, arange, extents, lengths, mask_of
 from .changes import Changes, Patched, changes_between
 
@@ -193,11 +193,8 @@ def _around(
 def _as_surface(
     vertices: FloatArray, triangles: IndexArray, wanted: Mask, options: Options, lattice: Lattice
 ) -> RepairedPlaces:
-    found = survey(vertices, triangles)
-    if not len(found.surface):
-        raise RepairError("No triangle has any area")
-    before = as_masks(found.defects, len(triangles))
-    draft = Draft.surveyed(vertices, found.welded, found.surface, found.contacts, lattice)
+    found = survey_input(vertices, triangles)
+    before, draft = as_masks(found.defects, len(triangles)), Draft.surveyed(found, lattice)
     as_given = Finished(vertices, triangles, draft, 0, found.counts)
     work = Repair(given=draft, options=options, progress=Progress(), finished=as_given)
     new = run_stages(work, SURFACE)

@@ -9,7 +9,7 @@ from .._progress import Progress
 from .._search.surface_tree import SurfaceTree
 from .._solid.draft import Draft
 from .._solid.finish import Finished, finish
-from ..arrays import Mask, arange
+from ..arrays import Mask
 
 # The least volume of a shell that is kept, in cubes of the offset distance. The offset of even a
 # single point holds about four, so a smaller shell is a bubble that the sampling made.
@@ -33,12 +33,8 @@ def offset_solid(
     if not len(offset.triangles):
         return Draft.of(offset.points, offset.triangles, offset.nearest, lattice)
     triangles = offset.triangles[:, ::-1] if inward else offset.triangles
-    draft = Draft.of(
-        lattice.round(offset.points), triangles, offset.nearest[triangles[:, 0]], lattice
-    )
-    finished = finish(
-        draft.welded_at(arange(len(offset.points))), progress, may_vanish=True, sturdy=False
-    )
+    draft = Draft.rounded(offset.points, triangles, offset.nearest[triangles[:, 0]], lattice)
+    finished = finish(draft, progress, may_vanish=True, sturdy=False)
     if not len(finished.triangles):
         return finished.draft
     return finished.draft.only(~bubbles(finished, np.ones(len(finished.draft), bool), distance))

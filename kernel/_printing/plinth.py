@@ -28,5 +28,5 @@ def on_a_plinth(solid: Draft, thickness: float, frame: FloatArray) -> Draft:
     points = np.column_stack([np.tile(corners, (2, 1)), heights]) @ np.linalg.inv(frame).T
     faces = prism_faces(_SIDES)[:, :: 1 if np.linalg.det(frame) > 0 else -1]
     source = full(len(faces), added_beside(solid.source[upright[..., 2].min(axis=1).argmin()]))
-    slab = Draft.of(solid.lattice.round(points), faces, source, solid.lattice)
-    return normalize(Draft.side_by_side([solid, slab.welded_at(arange(len(points)))]))[0]
+    slab = Draft.rounded(points, faces, source, solid.lattice)
+    return normalize(Draft.side_by_side([solid, slab]))[0]

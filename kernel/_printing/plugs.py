@@ -11,7 +11,7 @@ from .._search.surface_tree import SurfaceTree
 from .._solid.draft import Draft, added_beside
 from .._solid.finish import Finished
 from .._solid.settling.settle import united
-from ..arrays import Mask, arange, unit
+from ..arrays import Mask, unit
 from .rooms import filling, find_rooms
 
 _TOLERANCE = 0.25  # walls: half of what the filling has to spare within one
@@ -32,8 +32,7 @@ def with_rooms_filled(
     points, lattice = points[used], solid.draft.lattice
     beside = tree.nearest(points[triangles].mean(axis=1))[0].triangle
     source = added_beside(solid.draft.source[beside], "plug")
-    plugs = Draft.of(lattice.round(points), triangles, source, lattice)
-    both = Draft.side_by_side([solid.draft, plugs.welded_at(arange(len(points)))])
+    both = Draft.side_by_side([solid.draft, Draft.rounded(points, triangles, source, lattice)])
     count = int(np.max(pieces(rooms.inside, rooms.links.within(rooms.inside)))) + 1
     return united(both, len(solid.draft)), count, rooms.gap
 

@@ -46,8 +46,7 @@ def tied(solid: Finished, wall: float, *, surely: bool) -> tuple[Draft | None, i
         next(ends), next(ends), _RADIUS * wall, _SIDES, past=wall / 2 * surely
     )
     source = added_beside(solid.draft.source[face[start]], "bridge").repeat(len(faces) // len(end))
-    lattice = solid.draft.lattice
-    bars = Draft.of(lattice.round(corners), faces, source, lattice).welded_at(arange(len(corners)))
+    bars = Draft.rounded(corners, faces, source, solid.draft.lattice)
     return normalize(Draft.side_by_side([solid.draft, bars]))[0], len(end)
 
 

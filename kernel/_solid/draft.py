@@ -24,6 +24,7 @@ from ..arrays import (
     mask_of,
     row_max,
 )
+from .survey import Survey
 
 # "rebuilt" is only in what release 0.3 has stored.
 ROLES = ("kept", "cap", "bridge", "back", "rebuilt", "plug")
@@ -76,6 +77,15 @@ class Draft:
         return cls(vertices, welded, source, changed, still, still, rough, 0.0, lattice)
 
     @classmethod
+    def rounded(
+        cls, points: FloatArray, triangles: IndexArray, source: IndexArray, lattice: Lattice
+    ) -> "Draft":
+        """A shape that an operation has made. Points that rounding brings together become one."""
+        return cls.of(lattice.round(points), triangles, source, lattice).welded_at(
+            arange(len(points))
+        )
+
+    @classmethod
     def given(
         cls, vertices: FloatArray, welded: IndexArray, source: IndexArray, lattice: Lattice
     ) -> "Draft":
@@ -84,15 +94,9 @@ class Draft:
         return replace(draft, changed=~draft.changed, rough=~draft.rough)
 
     @classmethod
-    def surveyed(
-        cls,
-        vertices: FloatArray,
-        welded: IndexArray,
-        surface: Surface,
-        contacts: Contacts,
-        lattice: Lattice,
-    ) -> "Draft":
+    def surveyed(cls, found: Survey, lattice: Lattice) -> "Draft":
         """The input as a draft, which does not look again for the contacts that are known."""
+        welded, surface, contacts = found.welded, found.surface, found.contacts
         proper = (
             surface.triangle
             if len(surface) == len(welded)
@@ -100,7 +104,9 @@ class Draft:
         )
         triangles = welded if len(proper) == len(welded) else welded[proper]
         offending = surface.triangles_in(mask_of(len(surface), contacts.pairs))
-        draft = replace(cls.given(vertices, triangles, proper, lattice), changed=offending[proper])
+        draft = replace(
+            cls.given(surface.vertices, triangles, proper, lattice), changed=offending[proper]
+        )
         if len(proper) < len(welded):
             triangle = np.searchsorted(proper, surface.triangle)
             surface = replace(surface, triangle=triangle, face_of=surface.face_of[proper])

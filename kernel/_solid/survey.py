@@ -6,6 +6,7 @@ import numpy as np
 
 from .._arrangement.cells import uncut_cells
 from .._arrangement.spaces import find_spaces
+from .._errors import RepairError
 from .._mesh.graphs import count_of
 from .._mesh.measures import areas, volumes
 from .._mesh.orientation import orient
@@ -53,6 +54,14 @@ def survey(vertices: FloatArray, triangles: IndexArray, changed: Mask | None = N
     surface = Surface.of(vertices, welded)
     contacts = find_contacts(surface, None if changed is None else surface.faces_of(changed))
     return list_defects(vertices, triangles, welded, surface, contacts)
+
+
+def survey_input(vertices: FloatArray, triangles: IndexArray) -> Survey:
+    """Of a mesh that is to be repaired, and so must have some area."""
+    found = survey(vertices, triangles)
+    if not len(found.surface):
+        raise RepairError("Nothing is left: no triangle has any area", found.counts)
+    return found
 
 
 def list_defects(

@@ -179,6 +179,12 @@ def geometric_mean(values):
     return float(np.exp(np.mean(np.log(values))))
 
 
+def is_closed(mesh):
+    a = shapes.welded(mesh)[1]
+    b, count = np.roll(a, 1, axis=1), len(mesh[0])
+    return np.array_equal(np.sort(a * count + b, axis=None), np.sort(b * count + a, axis=None))
+
+
 def closed_meshes(folder, least, skip):
     """Each closed mesh of a folder of .npz files (`vertices`, `triangles`) or of plain mesh files."""
     registry = part("addon.formats.registry")
@@ -191,10 +197,9 @@ def closed_meshes(folder, least, skip):
             mesh = found.positions, found.triangles
         else:
             continue
-        a = shapes.welded(mesh)[1]
-        b, count = np.roll(a, 1, axis=1), len(mesh[0])
-        closed = np.array_equal(
-            np.sort(a * count + b, axis=None), np.sort(b * count + a, axis=None)
-        )
-        if closed and len(a) >= least and not any(word in path.name for word in skip):
+        if (
+            len(mesh[1]) >= least
+            and is_closed(mesh)
+            and not any(word in path.name for word in skip)
+        ):
             yield path.stem, mesh

@@ -102,6 +102,22 @@ def shaken_soup(count):
     return _damaged(damage.soup, count)
 
 
+def depth_images(count):
+    """A lumpy ball as six noisy scans from along the axes, which overlap. Steep faces are missed."""
+    rng, cells, scans = np.random.default_rng(0), int((count / 8) ** 0.5), []
+    flat, triangles = grid(cells, cells)
+    x, y = (2 * flat[:, :2] - 1).T
+    seen = (x**2 + y**2 < 0.85)[triangles].all(axis=1)
+    ball = np.column_stack([x, y, np.sqrt((1 - x**2 - y**2).clip(0))])
+    for axis in range(3):
+        for side in (1, -1):
+            points = np.roll(ball * [side, 1, side], axis, axis=1)
+            points *= 1 + 0.05 * np.sin(5 * points).prod(axis=1, keepdims=True)
+            points[:, (2 + axis) % 3] += rng.normal(0, 0.1 / cells, len(points))
+            scans.append((points + rng.normal(0, 0.1 / cells, 3), triangles[seen]))
+    return joined(*scans)
+
+
 def bars_through_a_point(bars):
     """Here the crossings grow with the cube of the number."""
     rng = np.random.default_rng(0)
@@ -120,4 +136,5 @@ GROWTH = {
     loose_panels: 20_000,
     overlapping_scans: 20_000,
     shaken_soup: 10_000,
+    depth_images: 20_000,
 }

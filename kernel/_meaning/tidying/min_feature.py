@@ -63,6 +63,7 @@ def _cleared(given: Finished, length: float, progress: Progress) -> Cleared:
     for number in range(_ROUNDS):
         if not left:
             break
+        # A part whose diagonal is under two lengths is about one length across, and would collapse.
         crumbs = part_sizes(finished.vertices, finished.triangles, finished.shell) < 2 * length
         if crumbs[finished.shell].any():
             rest = finished.draft.only(~crumbs[finished.shell])

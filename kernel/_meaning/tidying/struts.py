@@ -12,7 +12,6 @@ from ..._solid.settling.settle import normalize
 from ...arrays import (
     IndexArray,
     Mask,
-    arange,
     group_rows,
     mask_of,
 )
@@ -73,7 +72,5 @@ def with_struts(
         vertices[vertex[a]], vertices[vertex[b]], thickness / 2, 3, past=thickness / 2
     )
     source = np.repeat(added_beside(draft.source[a // 3], "bridge"), len(faces) // len(a))
-    added = Draft.of(draft.lattice.round(struts), faces, source, draft.lattice).welded_at(
-        arange(len(struts))
-    )
+    added = Draft.rounded(struts, faces, source, draft.lattice)
     return normalize(Draft.side_by_side([draft, added]))[0], len(a)
