@@ -10,7 +10,7 @@ from .._solid.draft import Draft
 from .._solid.driver import Stage, Work
 from .._solid.finish import Finished
 from .._solid.open_surface import clean_surface, is_clean
-from .._solid.stl_parting import part_at_added
+from .._solid.stl_parting import part_gently
 from .._solid.sturdy.fortify import with_own_specks
 from ..arrays import Mask, full
 from .choosing.choose import Choice, choose
@@ -31,6 +31,8 @@ class Repair(Work):
     pieces: Pieces = field(init=False)
     capped: Capped = field(init=False)
     choice: Choice = field(init=False)
+    # A mesh that is both open and crossed is cleared of its own near misses too.
+    overhauled: bool = False
 
 
 def _stitch(work: Repair) -> None:
@@ -38,7 +40,8 @@ def _stitch(work: Repair) -> None:
     given, solid = work.given, work.options.goal == "solid"
     broken = broken_shells(given.surface, given.edges) if solid else np.ones(len(given), bool)
     if solid:
-        given = with_own_specks(given, everywhere=bool(broken.any() and len(given.contacts)))
+        work.overhauled = bool(broken.any() and len(given.contacts))
+        given = with_own_specks(given, everywhere=work.overhauled)
     work.pieces = pieces = join_pieces(given, broken, work.options)
     work.note(
         stitches=pieces.stitches,
@@ -114,7 +117,7 @@ def _tie_parts(work: Repair) -> Draft | None:
 def _part_pinches(work: Repair) -> Finished | None:
     if not _has_guessed(work) or work.result.draft.lattice != Lattice():
         return None
-    return part_at_added(work.result, work.progress)
+    return part_gently(work.result, work.progress, everywhere=work.overhauled)
 
 
 def take_out(work: Repair, lining: Mask) -> bool:

@@ -43,11 +43,15 @@ def part(finished: Finished, progress: Progress) -> tuple[Finished, int]:
     raise RepairError("Parts that touch at {location} could not be parted for STL", location=place)
 
 
-def part_at_added(finished: Finished, progress: Progress) -> Finished:
-    """Where added faces touch others. That is the nearest of misses, and stops a volume mesher."""
+def part_gently(finished: Finished, progress: Progress, *, everywhere: bool) -> Finished:
+    """Where added faces touch others, or `everywhere`, as far as the solid keeps its parts and handles.
+
+    To touch is the nearest of misses, and stops a volume mesher.
+    """
     for attempt in range(_PARTINGS):
-        first, added = weld(finished.vertices), finished.triangles[finished.draft.source < 0]
-        shared = (np.bincount(first)[first] > 1) & mask_of(len(first), first[added])[first]
+        first = weld(finished.vertices)
+        wanted = finished.triangles[(finished.draft.source < 0) | everywhere]
+        shared = (np.bincount(first)[first] > 1) & mask_of(len(first), first[wanted])[first]
         if not shared.any():
             break
         apart = finish(_drawn_back(finished, shared, attempt), progress, after=finished)
