@@ -10,7 +10,8 @@ from .._mesh.measures import areas, in_plane_axes, volumes
 from .._mesh.simplify import merges
 from .._mesh.topology import Edges
 from .._progress import Progress
-from .._search.surface_tree import SurfaceTree, ways_from
+from .._search.finder import ways_from
+from .._search.surface_tree import SurfaceTree
 from .._solid.combine import Combination
 from .._solid.draft import ROLES, Draft, added_beside, roles
 from .._solid.finish import Finished, finish

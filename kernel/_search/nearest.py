@@ -9,7 +9,7 @@ from ..arrays import FloatArray, IndexArray, Mask, full, least_in_groups, length
 from .box_index import BoxIndex
 from .box_tree import in_batches
 from .boxes import box_elements
-from .surface_tree import ways_from
+from .finder import ways_from
 
 # From points and triangles, by their indices, to whether each pair counts.
 PairTest = Callable[[IndexArray, IndexArray], Mask]

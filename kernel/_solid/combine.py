@@ -9,7 +9,7 @@ from .._arrangement.spaces import Spaces, find_spaces
 from .._progress import Progress
 from .._search.boxes import box_elements, in_order, overlaps_between
 from .._search.contacts import contacts_between
-from .._search.surface_tree import ways_from
+from .._search.finder import ways_from
 from ..arrays import IndexArray, Mask, arange, least_in_groups, lengths, row_max
 from .draft import Draft
 from .finish import Finished, finish

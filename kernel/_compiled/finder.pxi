@@ -1,4 +1,4 @@
-# Nearest points and rays, for `_search/surface_tree.py`. The formulas round just as they do there.
+# Nearest points and rays, for `_search/finder.py`. The formulas round just as they do there.
 
 cdef double QUERY_SLACK = 1e-9
 
