@@ -20,6 +20,7 @@ LAYERS = [
     "kernel._mesh",
     "kernel._search",
     "kernel._arrangement",
+    "kernel._solid.survey",
     "kernel._curved kernel._hiding kernel._solid.draft kernel._solid.figures",
     "kernel._recognition kernel._solid.settling",
     "kernel._solid.sturdy",

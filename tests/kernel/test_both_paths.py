@@ -13,6 +13,8 @@ import shapes
 from exact_repair import kernel
 from exact_repair.kernel import _compiled, arrays
 from exact_repair.kernel._meaning import operands
+from exact_repair.kernel._mesh.handles import short_loops
+from exact_repair.kernel._mesh.topology import Edges
 from exact_repair.kernel._solid import proofs
 
 needs_the_core = pytest.mark.skipif(
@@ -154,6 +156,33 @@ def test_sorting_and_looking_up(count, same):
         same(lambda first=first: arrays.group_rows(*columns[first:]))
     keys, wanted = np.sort(rng.integers(0, 3000, count)), np.arange(-5, 3005)
     same(lambda: arrays.look_up(keys, wanted))
+
+
+@needs_the_core
+def test_arithmetic_on_rows_in_any_layout(same):
+    table = np.random.default_rng(0).normal(size=(4, 5, 3, 3))
+    table[0, 0] = 0
+    rows = table[:, 0, 0]
+    pairs = [
+        (table, table[::-1]),
+        (table[:, :, 0], rows[:, None]),
+        (table[0, 0].T, rows[0]),
+        (rows[:0], rows[:1]),
+        (rows.astype(np.float32), rows),
+    ]
+    for a, b in pairs:
+        same(lambda a=a, b=b: [arrays.dot(a, b), arrays.cross_rows(a, b)])
+        same(lambda a=a: [arrays.lengths(a), arrays.unit(a)])
+        assert np.array_equal(arrays.cross_rows(a, b), np.cross(a, b))
+        assert np.allclose(arrays.dot(a, b), (a * b).sum(axis=-1))
+
+
+@needs_the_core
+def test_short_loops_around_handles(same):
+    points, triangles = shapes.tumbled(shapes.torus(30, 9, 1, 0.1), np.random.default_rng(0))
+    edges, anywhere = Edges.of_triangles(triangles), np.ones(len(points), bool)
+    assert same(lambda: short_loops(points, edges, 0.8, anywhere))
+    assert not same(lambda: short_loops(points, edges, 0.5, anywhere))
 
 
 def test_a_result_is_not_proved_again_unless_it_was_changed(monkeypatch):

@@ -137,3 +137,14 @@ def test_a_cap_does_not_touch_other_faces_at_a_point():
     result = repair(*shapes.joined(shapes.without_where(BLOCK, lambda x, y, z: z == 10), tip))
     assert_solid(result, 1000 + shapes.volume(*tip), rel=1e-3)
     assert len(np.unique(result.vertices, axis=0)) == len(result.vertices)
+
+
+def test_only_a_mesh_that_is_open_and_crossed_loses_its_own_pinches():
+    touching, holed = (shapes.box(0, 1), shapes.box(1, 2)), shapes.without(shapes.box(5, 7), [0])
+
+    def shared(*parts):
+        points = repair(*shapes.joined(*parts)).vertices
+        return len(points) - len(np.unique(points, axis=0))
+
+    assert shared(*touching, holed) == 1
+    assert shared(*touching, holed, shapes.box(6, 8)) == 0
