@@ -86,7 +86,6 @@ def make_printable(
         given=draft,
         options=Options(min_wall=float(min_wall)),
         progress=tell,
-        sturdy=False,
         gap=float(_GAP * min_wall if gap is None else gap),
         automatic=gap is None,
         one_piece=one_piece,

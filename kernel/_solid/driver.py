@@ -17,7 +17,6 @@ class Work:
 
     progress: Progress
     finished: Finished | None = None  # the last verified result
-    sturdy: bool = True  # else a late stage must see to that
     figures: Figures = field(default_factory=Figures)
 
     @property
@@ -54,7 +53,7 @@ def run_stages(work: _Work, stages: Iterable[Stage[_Work]]) -> Finished:
         try:
             made = stage.run(work)
             if isinstance(made, Draft):
-                work.finished = finish(made, work.progress, after=work.finished, sturdy=work.sturdy)
+                work.finished = finish(made, work.progress, after=work.finished)
             elif isinstance(made, Finished):
                 work.finished = made
             elif made:
