@@ -61,7 +61,9 @@ class Finder:
     ) -> Mask:
         """Rays from one face come together and run alike, so one box rules out a whole bundle."""
         heads = run_heads(*ways.T, arange(len(ways)) // _BUNDLE)
-        if 2 * heads.sum() >= len(ways) or not (len(self.triangles) and np.isfinite(reach).all()):
+        if 2 * np.count_nonzero(heads) >= len(ways) or not (
+            len(self.triangles) and np.isfinite(reach).all()
+        ):
             return np.ones(len(ways), bool)
         starts, ends = np.flatnonzero(heads), origins + ways * reach[:, None]
         low = np.minimum.reduceat(np.minimum(origins, ends), starts) - self._slack
