@@ -55,7 +55,7 @@ def near_misses(vertices: FloatArray, triangles: IndexArray, reach: float, at: M
     But the apex of a sliver is one, with its own long side for the triangle. Where thousands of
     long triangles crowd, some are passed over.
     """
-    found = _close_corners(vertices, _uncrowded(vertices, triangles), _SPARE * reach, at)
+    found = _close_corners(vertices, uncrowded(vertices, triangles), _SPARE * reach, at)
     to_faces, of_edges = (rows[at[rows].any(axis=1)] for rows in found)
     later = pair_keys(of_edges[:, :2], len(vertices)) > pair_keys(of_edges[:, 2:], len(vertices))
     of_edges[later] = of_edges[later][:, [2, 3, 0, 1]]
@@ -67,7 +67,7 @@ def near_misses(vertices: FloatArray, triangles: IndexArray, reach: float, at: M
     return _measured(vertices, np.vstack([to_faces, slivers]), of_edges, reach)
 
 
-def _uncrowded(vertices: FloatArray, triangles: IndexArray) -> IndexArray:
+def uncrowded(vertices: FloatArray, triangles: IndexArray) -> IndexArray:
     """Without the longest, for as long as their boxes meet so many others that a search would be slow."""
     while len(triangles) > _MOST_NEIGHBOURS:
         some = triangles[:: len(triangles) // _SAMPLE + 1]

@@ -100,7 +100,9 @@ def lying_on(
 
     def alike(probe: IndexArray, other: IndexArray) -> Mask:
         a, b = face[probe], others[other]
-        return (dot(normal[a], normal[b]) > SHARP) & (True if counts is None else counts(a, b))
+        return (dot(normal.take(a, axis=0), normal.take(b, axis=0)) > SHARP) & (
+            True if counts is None else counts(a, b)
+        )
 
     near = nearest_triangles(vertices, triangles[others], probes, reach, alike)
     one, other = face[near.point], others[near.triangle]

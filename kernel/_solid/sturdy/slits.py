@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._mesh.measures import heights, normals
+from ..._search.near_misses import uncrowded
 from ..._search.nearest import nearest_triangles
 from ...arrays import IndexArray, Mask, dot, extents, mask_of, row_max, unit
 from ..draft import Draft
@@ -16,11 +17,11 @@ def with_slits_pressed(draft: Draft, at: Mask, size: float) -> Draft | None:
     """One side of each slit at these vertices is pressed into the other. A cut then leaves neither."""
     vertices, rows = draft.vertices, np.flatnonzero(draft.touching(at))
     own = draft.triangles[rows]
-    own = own[heights(vertices, own) > size]
+    own = uncrowded(vertices, own[heights(vertices, own) > size])
     facing, centres = unit(normals(vertices, own)), vertices[own].mean(axis=1)
 
     def opposite(one: IndexArray, other: IndexArray) -> Mask:
-        return dot(facing[one], facing[other]) < _OPPOSITE
+        return dot(facing.take(one, axis=0), facing.take(other, axis=0)) < _OPPOSITE
 
     near = nearest_triangles(vertices, own, centres, size, opposite)
     gap = dot(near.place - centres[near.point], facing[near.point])
