@@ -78,7 +78,8 @@ def repair(
         keep_open: (m, 3) a mask of the sides that leave each corner. A surface's rims that have one are
             neither stitched nor filled.
         min_part_size: loose parts go if the diagonal of their box is under this.
-        min_feature: edges, slivers, slits, handles and crumbs under this length go, also from a valid mesh.
+        min_feature: edges, slivers, slits and handles under this length go, also from a valid mesh. So
+            do loose crumbs about that wide: the diagonal of their box is under twice the length.
         min_wall: walls that are thinner, as `thin_walls` finds them, are thickened to it: into a cavity,
             behind a sheet, and else to both sides.
         base: an open surface gets straight walls down to a flat floor, this far below its lowest point.
