@@ -13,7 +13,7 @@ from .._mesh.topology import Edges, compact, shells
 from .._progress import Progress
 from ..arrays import FloatArray, IndexArray, Mask, mask_of, no_indices, row_max
 from .draft import Draft
-from .settling.settle import is_settled, normalize, nudge
+from .settling.settle import is_settled, normalize, nudge, reaching
 from .sturdy.fortify import fortified, usual_feature
 from .survey import list_defects, survey
 
@@ -22,9 +22,11 @@ CRUMB_SHARE = 0.002  # of a shell's area: too little to change how the shell loo
 _PLAIN_ROUNDS = 2  # on a grid, before any small move: those would keep what is meant to vanish
 _FORTIFYINGS = 3  # then the draft is left to settle, sturdy or not
 _DUST_STEPS = 0.25
+# Settling that goes well adds fewer triangles than had a defect, and this many to spare.
+_SPARE_TRIANGLES = 2000
 # In float64 the small moves cannot measure the thinnest slivers, and each round may then multiply them.
-# Settling that ends adds fewer triangles than this for each that had a defect, and for the mesh as a whole.
-_MOST_GROWTH, _SPARE_TRIANGLES = 8, 2000
+# Settling that ends adds fewer triangles than this for each that had a defect.
+_MOST_GROWTH = 8
 
 
 @dataclass(frozen=True)
@@ -78,41 +80,52 @@ def finish(
         RepairError: if defects are left after `MOST_ROUNDS`, or nothing is unless it `may_vanish`.
     """
     before, tally = (after.rounds, after.tally) if after else (0, Tally())
-    most = len(draft) + _MOST_GROWTH * np.count_nonzero(draft.offending) + _SPARE_TRIANGLES
+    count, defects = len(draft), np.count_nonzero(draft.offending)
     draft = draft.roughened(mask_of(len(draft.vertices), draft.triangles[draft.changed]))
     fortifyings, made = 0, no_indices()  # vertices that were rough before they were fortified
+    done = unfortified = None
     for rounds in range(1, MOST_ROUNDS + 1):
         progress("settling")
         tally = tally.after(draft)
         if not draft.lattice.grid or rounds > _PLAIN_ROUNDS:
             draft = nudge(draft, solid=True)
-        done = None
         if not draft.surface.weight.any():
             done = Finished.empty(draft, rounds)
         elif is_settled(draft):
             if sturdy and draft.lattice == Lattice() and fortifyings < _FORTIFYINGS:
-                size = usual_feature(draft.vertices[mask_of(len(draft.vertices), draft.triangles)])
                 made = np.append(made, np.flatnonzero(draft.rough))
-                draft = fortified(draft, size, close_slits=not fortifyings)
+                unfortified = draft
+                draft = fortified(draft, _feature_size(draft), close_slits=not fortifyings)
                 fortifyings += 1
             if is_settled(draft):
                 progress("verifying")
                 done = _verified(draft.roughened(mask_of(len(draft.vertices), made)), may_vanish)
         if done is not None:
-            if not (len(done.triangles) or may_vanish):
-                raise NothingLeft("Nothing solid is left: the faces enclose no volume")
-            tally = replace(tally, contradictory=tally.contradictory + done.tally.contradictory)
-            clean = replace(done.draft, rough=done.draft.rough & (not sturdy))
-            return replace(done, draft=clean, rounds=before + rounds, tally=tally)
+            break
         last, (draft, contradictory) = draft, normalize(draft)
-        if len(draft) > most and draft.lattice.precision == "float64":
+        tally = replace(tally, contradictory=tally.contradictory + contradictory)
+        added = len(draft) - count - _SPARE_TRIANGLES
+        if added > defects and draft.lattice == Lattice():
+            draft = reaching(draft, _feature_size(draft))
+        if added > _MOST_GROWTH * defects and draft.lattice.precision == "float64":
             raise RepairError(
                 "Faces pass so nearly through one line, at {location}, that each round of settling in "
                 "float64 makes more slivers. The same mesh in float32 has no such trouble",
                 location=tuple(last.vertices[last.reach.argmax()].tolist()),
             )
-        tally = replace(tally, contradictory=tally.contradictory + contradictory)
-    raise unsettled(last)
+    if done is None and unfortified is not None:  # a fragile solid is better than none
+        done = _verified(unfortified, may_vanish)
+    if done is None:
+        raise unsettled(last)
+    if not (len(done.triangles) or may_vanish):
+        raise NothingLeft("Nothing solid is left: the faces enclose no volume")
+    tally = replace(tally, contradictory=tally.contradictory + done.tally.contradictory)
+    clean = replace(done.draft, rough=done.draft.rough & (not sturdy))
+    return replace(done, draft=clean, rounds=before + rounds, tally=tally)
+
+
+def _feature_size(draft: Draft) -> float:
+    return usual_feature(draft.vertices[mask_of(len(draft.vertices), draft.triangles)])
 
 
 def _verified(draft: Draft, may_vanish: bool) -> Finished | None:

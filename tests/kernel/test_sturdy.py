@@ -5,6 +5,7 @@ import oracle
 import pytest
 import shapes
 from oracle import assert_solid, bodies_and_handles
+from scipy.spatial import Delaunay
 
 from exact_repair.kernel import MeshError, boolean, check, cut, hollow, repair
 from exact_repair.kernel._meaning.operands import as_solid
@@ -13,7 +14,10 @@ from exact_repair.kernel._mesh.handles import short_loops
 from exact_repair.kernel._mesh.lattice import Lattice
 from exact_repair.kernel._mesh.topology import Edges
 from exact_repair.kernel._progress import Progress
+from exact_repair.kernel._solid import finish as finishing
+from exact_repair.kernel._solid.draft import Draft
 from exact_repair.kernel._solid.finish import finish
+from exact_repair.kernel._solid.settling.settle import normalize
 
 
 def mesh_of(result):
@@ -58,6 +62,42 @@ def test_clearing_specks_moves_next_to_nothing():
     result = repair(*chair(np.random.default_rng(5)))
     assert_solid(result, 15360, rel=1e-5)
     assert result.report.movement < 1e-5 * 100
+
+
+def test_a_solid_that_has_settled_is_kept_if_clearing_its_slits_does_not_settle(monkeypatch):
+    beside = shapes.box((1 + 2.0**-20, 0.2, 0.2), (2, 0.8, 0.8))
+    mesh = shapes.without(shapes.joined(shapes.box(), beside, shapes.box(0.5, (0.7, 0.7, 2))), [0])
+    assert bodies_and_handles(*mesh_of(repair(*mesh))) == (1, 0)
+    monkeypatch.setattr(finishing, "MOST_ROUNDS", 1)
+    result = repair(*mesh)
+    assert_solid(result, 1.4, rel=1e-5)
+    assert bodies_and_handles(*mesh_of(result)) == (2, 0)
+    assert len(check(*mesh_of(result)).fragile)
+
+
+def shattered_film(rng):
+    """A wall of no thickness, with other triangles on each side, once rounded and cut."""
+    sides = []
+    for _ in range(2):
+        flat = np.vstack([[(0, 0), (1, 0), (1, 1), (0, 1)], rng.uniform(0.01, 0.99, (300, 2))])
+        sides.append((np.insert(flat * (12, 0.3), 1, 0, axis=1), Delaunay(flat).simplices))
+    film = shapes.welded(shapes.joined(sides[0], shapes.inside_out(sides[1])))
+    points, triangles = shapes.turned(shapes.joined(film, shapes.box(-30, -20)), (0, 0, 1), 1.19)
+    source = np.arange(len(triangles), dtype=np.int64)
+    return normalize(
+        Draft.rounded(np.add(points, (10, 19, 6)), np.int64(triangles), source, Lattice())
+    )[0]
+
+
+def test_faces_that_multiply_in_settling_are_parted_by_a_feature_size(monkeypatch):
+    film, results = shattered_film(np.random.default_rng(0)), []
+    for spare in (10**6, -(10**6)):  # never, and from the first cut on
+        monkeypatch.setattr(finishing, "_SPARE_TRIANGLES", spare)
+        results.append(finish(film, Progress(), sturdy=False))
+    by_steps, at_once = results
+    assert oracle.faults(*mesh_of(at_once)) == []
+    assert at_once.rounds < by_steps.rounds
+    assert len(at_once.triangles) < len(by_steps.triangles)
 
 
 def test_check_finds_a_hairs_breadth_fragile_and_repair_leaves_a_valid_mesh_alone():

@@ -8,7 +8,7 @@ from ..._arrangement.boundary import extract
 from ..._arrangement.cells import cut_into_cells
 from ..._arrangement.spaces import Spaces, find_spaces
 from ..._mesh.measures import diagonal
-from ...arrays import FloatArray, Mask, arange
+from ...arrays import FloatArray, Mask, arange, mask_of
 from ..draft import Draft
 from .moves import dissolve_slivers, flip_slivers, merge_close, shake, swell
 from .window import Window
@@ -45,6 +45,16 @@ def _nudge_within(draft: Draft, free: Mask, solid: bool) -> Draft:
         if not offending.any():
             return draft.searched()
     return swell(draft.searched(), draft.movable(offending)) if solid else shake(draft)
+
+
+def reaching(draft: Draft, length: float) -> Draft:
+    """With at least this reach at each defect.
+
+    Faces that are flush but for rounding cross again after each small move, and each cut then multiplies
+    their triangles. One clear move parts them.
+    """
+    least = length * mask_of(len(draft.vertices), draft.triangles[draft.offending])
+    return draft.marked(reach=np.maximum(draft.reach, least))
 
 
 def normalize(draft: Draft) -> tuple[Draft, int]:
