@@ -120,6 +120,13 @@ def test_a_core_that_does_not_load_steps_aside_and_says_why(archive, change, tmp
     assert "volume 16.0" in printed
 
 
+def test_blender_shows_no_warning_for_the_add_on_with_its_core(archive, tmp_path):
+    shown = "import addon_utils\nprint('Warnings:', addon_utils._extensions_warnings_get())\n"
+    printed = in_blender(from_zip(archive) + REPAIR + shown, tmp_path)
+    assert "compiled core, " in printed
+    assert "Warnings: {}" in printed
+
+
 @pytest.mark.parametrize(("added", "path"), [(b"", "compiled core, "), (b"new", "you restart")])
 def test_an_update_does_not_use_the_old_core_that_is_in_memory(archive, added, path, tmp_path):
     update = with_core_changed(archive, lambda core: core + added, tmp_path / "update.zip")

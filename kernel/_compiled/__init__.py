@@ -5,6 +5,7 @@ Each has a plain twin of the same name in numpy, which says what it does. Both g
 
 import os
 import struct
+import sys
 import zlib
 from collections.abc import Callable
 from functools import wraps
@@ -37,6 +38,10 @@ def _import_core(path: Path) -> Any:
     if _is_cut_short(binary):
         raise ImportError("its file is cut short")
     found: Any = import_module("._core", __package__)
+    # Cython also lists it under the library's name. In an add-on, Blender warns of that as a violation.
+    for name, module in list(sys.modules.items()):
+        if module is found and name != f"{__package__}._core":
+            del sys.modules[name]
     # A process never unloads a binary, so after an update in Blender it gets the old core again,
     # which does not fit the new Python files. A module that comes again keeps its first loader.
     if found.__loader__ is found.__spec__.loader:
