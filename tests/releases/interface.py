@@ -38,7 +38,7 @@ def _kernel_name(name):
         fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
         names = {*vars(thing), *(field.name for field in fields)}
         found["has"] = {name: True for name in sorted(names) if not name.startswith("_")}
-        found["is a"] = {base.__name__: True for base in thing.__mro__}
+        found["is a"] = {x.__name__: True for x in thing.__mro__ if x.__name__[0] != "_"}
         if "__init__" not in vars(thing):
             return found
     parameters = inspect.signature(thing).parameters.values()
@@ -51,6 +51,8 @@ def _kernel_name(name):
 
 
 def _value(default):
+    if inspect.isfunction(default):  # its repr has an address, which differs from run to run
+        return "a function"
     return default if isinstance(default, int | float | str | tuple | None) else repr(default)
 
 

@@ -78,7 +78,7 @@ def _raised(call, *arguments, **options):
     try:
         call(*arguments, **options)
     except (kernel.MeshError, kernel.RepairError) as error:
-        return {"is a": {kind.__name__: True for kind in type(error).__mro__}}
+        return {"is a": {x.__name__: True for x in type(error).__mro__ if x.__name__[0] != "_"}}
     return None
 
 
@@ -408,7 +408,7 @@ def named_solids():
     texts = (files.stl(x).replace("pair", name) for x, name in zip(halves, "ab", strict=True))
     Path("in.stl").write_text("".join(texts))
     main(["repair", "in.stl", "-o", "out.stl"])
-    return [x for x in Path("out.stl").read_text().splitlines() if x.startswith("solid")]
+    return {"names": [x for x in Path("out.stl").read_text().splitlines() if x.startswith("solid")]}
 
 
 def _call(line, *written):
